@@ -44,6 +44,10 @@ export const OPS = [
   'multiplySell',
   'multiplyJad',
   'multiplyDia',
+  'fillDiagonals',
+  'multiplyDiagonals',
+  'fillTriangle',
+  'solveDiagonals',
   'startBlocks',
   'updateBlocks',
   'measureBlocks',
@@ -98,11 +102,18 @@ export const CONSTANTS = {
   SHARED: 11,
   MAX_SHARED_LENGTH: 1024,
 
+  /** The rows that a substitution by diagonals takes together. */
+  GROUP_ROWS: 4,
+
   /** IC(0) spreads out a row whose entries lie within this many columns of its diagonal. */
   FACTOR_WINDOW: 32_768,
 
   /** A piece whose rows span more cache lines of a vector than this does not warm them. */
   LINE_TABLE: 16_384,
+
+  /** What a piece brings into the cache before it starts: a sum of these. */
+  COLD_VECTORS: 1,
+  COLD_VALUES: 2,
 
   /** The address of four 64-bit words of zeros and then four of ones, from which a block's mask is read. */
   MASKS: 64,
@@ -126,8 +137,9 @@ export const RECORDS = {
     /** One of its rows in each cache line of a vector that it writes. */
     lines: 'Ints',
     lineCount: 'i32',
-    /** 1 if even a single system is too large for the cache. */
-    isCold: 'i32',
+    cold: 'i32',
+    /** 1 if its values are held in single precision. */
+    isSingle: 'i32',
   },
 
   /** One thread's share of packing a matrix into a stream. `source` and the positions may be absent. */
@@ -146,6 +158,8 @@ export const RECORDS = {
     parts: 'i32',
     /** 1 if each row's values end with the reciprocal of its diagonal. */
     pivots: 'i32',
+    /** 1 if values are rounded to 24 bits, so that a piece within the range of f32 takes half the room. */
+    rounds: 'i32',
     /** An index into `PAIRINGS`. */
     pairing: 'i32',
     /** `LINE_TABLE` zeros, if pieces are to list their lines. */
@@ -163,6 +177,8 @@ export const RECORDS = {
     /** Right-hand sides, interleaved. */
     width: 'i32',
     rows: 'i32',
+    /** 1 if other threads may be filling the matrix, so that a row can rely only on its own values. */
+    isFilling: 'i32',
     /** Set to 1 when a result may not be finite. */
     suspect: 'i32',
   },
@@ -205,6 +221,24 @@ export const RECORDS = {
     rowPtr: 'Ints',
     slot: 'Ints',
     given: 'Reals',
+  },
+
+  /** A stencil whose `width` diagonals on each side lie at ascending `offsets` from the main one. */
+  Diagonals: {
+    width: 'i32',
+    offsets: 'Ints',
+    rowPtr: 'Ints',
+    colIdx: 'Ints',
+    given: 'Reals',
+    /** For a product: the main diagonal, the lower ones and the upper ones, `stride` elements apart. */
+    values: 'Reals',
+    stride: 'i32',
+    /** For each piece, whether its upper entries mirror the lower. */
+    upper: 'Ints',
+    /** For a substitution: 1 forward and -1 backward, and the rest as in `Packing`. */
+    step: 'i32',
+    pivots: 'i32',
+    rounds: 'i32',
   },
 
   /** A `BlockProblem`, by rows and by columns. Entry k of a column is block source[k], or k without `source`. */

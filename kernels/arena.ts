@@ -30,10 +30,12 @@ type Fields<R extends RecordName> = { readonly [F in Field<R>]?: number | TypedA
 
 /** One or several consecutive records of abi.ts. A field is set to an integer, or to an array for its address. */
 export class Records<R extends RecordName> {
+  readonly count: number
   private readonly words: Int32Array
   private readonly fields: readonly string[]
 
   constructor(arena: Arena, name: R, count = 1) {
+    this.count = count
     this.fields = Object.keys(RECORDS[name])
     this.words = ints(arena, count * this.fields.length)
   }

@@ -6,8 +6,11 @@ import { type Arena, reals, record, upload } from './arena.ts'
 import { kernelOf, pieceRecords, type Pieces } from './pieces.ts'
 import type { Stream, StreamSpec } from './stream.ts'
 
-/** A matrix in the kernels' memory, as a stream or in a named format. */
-export type Packed = Pick<Stream, 'pieces' | 'records' | 'fill' | 'readFrom'>
+/** A matrix in the kernels' memory, as a stream or in another format. */
+export interface Packed extends Pick<Stream, 'records' | 'fill' | 'readFrom'> {
+  /** The one kernel that reads it, if it is not a stream. */
+  readonly op?: Op
+}
 
 /** The kernel that multiplies by a matrix packed in each format. */
 export const PRODUCT_OPS: Record<SpmvFormat, Op> = {
@@ -49,7 +52,7 @@ export function packInFormat(
   const records = pieceRecords(arena, pieces)
   pieces.thread.forEach((_, piece) => records.set({ code: matrix.address() }, piece))
   return {
-    pieces,
+    op: PRODUCT_OPS[format],
     records,
     fill: kernelOf('fillFormat', matrix, records),
     readFrom: (given) => void matrix.set({ given }),

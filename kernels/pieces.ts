@@ -23,6 +23,16 @@ export function pieceRecords(arena: Arena, { ptr, idx, thread }: Pieces): Record
   return records
 }
 
+/** The records of lists of starts and lengths, which are in the arena. Each has its list's number as its slot. */
+export function rangeRecords(arena: Arena, { ptr, idx }: Lists, isReversed = false): Records<'Piece'> {
+  const records = new Records(arena, 'Piece', ptr.length - 1)
+  for (let slot = 0; slot < records.count; slot++) {
+    const fields = { rows: idx.byteOffset + 4 * ptr[slot], count: (ptr[slot + 1] - ptr[slot]) / 2, slot }
+    records.set(fields, isReversed ? records.count - 1 - slot : slot)
+  }
+  return records
+}
+
 /** The kernel that is one instruction. */
 export function kernelOf(op: Op, args: { address(): number }, pieces: Records<'Piece'>): Kernel {
   return (piece, emit) => emit(op, args.address(), pieces.address(piece))

@@ -3,7 +3,7 @@ import { type Arena, ints, record, type Records } from './arena.ts'
 import { type Kernel, pieceRecords, type Pieces } from './pieces.ts'
 import type { ResidentPattern } from './resident.ts'
 
-const { BLOCK, LINE_TABLE, LOWER, UPPER, RUN_HEADER_BYTES } = CONSTANTS
+const { BLOCK, COLD_VALUES, COLD_VECTORS, LINE_TABLE, LOWER, UPPER, RUN_HEADER_BYTES } = CONSTANTS
 
 /** A smaller matrix leaves its vectors in the last-level cache, taken as 32 MiB, from one sweep to the next. */
 const MIN_COLD_ENTRIES = 4_000_000
@@ -29,6 +29,10 @@ export interface StreamSpec {
   /** Where each row and each column stands in the vectors, if not at its own index. */
   readonly rowPosition?: Int32Array
   readonly colPosition?: Int32Array
+  /** For a substitution that only preconditions: the values are rounded to single precision, in any range. */
+  readonly isRough?: boolean
+  /** Other work pushes it out of the last cache between one pass and the next. */
+  readonly isEvicted?: boolean
   /** It is for a kernel that scatters, which takes its rows one at a time. */
   readonly scatters?: boolean
   /** The values are packed anew just before each piece runs, so a thread needs room for one piece only. */
@@ -80,6 +84,7 @@ export class Stream {
       cols,
       parts: PARTS[entries],
       pivots: Number(pivots),
+      rounds: Number(spec.isRough ?? false),
     }
     this.pieces = pieces
     this.records = pieceRecords(arena, pieces)
@@ -119,8 +124,9 @@ export class Stream {
     })
     // A padded block reads, and masks, the values before it.
     const values = arena.allocate<Float64Array>(Float64Array, BLOCK + valueCount, false).subarray(BLOCK)
-    const isCold = Number(pattern.colIdx.length >= MIN_COLD_ENTRIES)
-    starts.forEach((start, piece) => records.set({ values: values.byteOffset + 8 * start, isCold }, piece))
+    const cold =
+      (pattern.colIdx.length >= MIN_COLD_ENTRIES ? COLD_VECTORS : 0) | (spec.isEvicted ? COLD_VALUES : 0)
+    starts.forEach((start, piece) => records.set({ values: values.byteOffset + 8 * start, cold }, piece))
     const warms = entries !== 'all' && !scatters && !rowPosition && pattern.rows >= MIN_WARMED_ROWS
     const lineTable = warms ? ints(arena, LINE_TABLE) : undefined
     const code = arena.allocate<Uint8Array>(Uint8Array, codeBytes, false)

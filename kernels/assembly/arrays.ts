@@ -70,3 +70,22 @@ export class Reals {
 export function sumOfLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1)
 }
+
+/** Number `j` of some stored values, which may be single. */
+// @inline
+export function valueAt<Value>(values: usize, j: usize): f64 {
+  return load<Value>(values + j * sizeof<Value>()) as f64
+}
+
+/** Numbers `j` and `j + 1`. */
+// @inline
+export function pairAt<Value>(values: usize, j: usize): v128 {
+  if (sizeof<Value>() == 8) return v128.load(values + (j << 3))
+  return f64x2.promote_low_f32x4(v128.load64_zero(values + (j << 2)))
+}
+
+/** Padding meets elements that its row has not waited for, and a solve that diverged may have left one infinite. */
+// @inline
+export function paddedProduct(value: f64, operand: f64): f64 {
+  return value != 0 ? value * operand : 0
+}

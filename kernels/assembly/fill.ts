@@ -1,22 +1,33 @@
 import { Packing, Piece } from './abi.generated'
 import { lowerCount, upperCount } from './entries'
+import { put, takeMisfit } from './rounding'
 import { Run } from './run'
 
 /** Writes the values of a piece that has been encoded. */
 export function fill(matrix: Packing, piece: Piece): void {
+  if (matrix.rounds) fillRuns<f32>(matrix, piece)
+  piece.isSingle = (matrix.rounds && !takeMisfit()) as i32
+  if (!piece.isSingle) fillRuns<f64>(matrix, piece)
+}
+
+function fillRuns<Value>(matrix: Packing, piece: Piece): void {
   let rows = piece.rows
   let to = piece.values
   for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
     const first = changetype<usize>(rows)
-    if (changetype<usize>(matrix.source)) to = fillRun(true, matrix, run, first, to)
-    else to = fillRun(false, matrix, run, first, to)
+    if (changetype<usize>(matrix.source) || (matrix.rounds && sizeof<Value>() == 8))
+      to = fillRun<Value>(false, matrix, run, first, to)
+    else to = fillRun<Value>(true, matrix, run, first, to)
     left -= run.rows
     rows = rows.from(run.rows)
   }
 }
 
+/** A plain run has no `source`, and is rounded only if it is single. */
 // @inline
-function fillRun(isMapped: bool, matrix: Packing, run: Run, rows: usize, start: usize): usize {
+function fillRun<Value>(isPlain: bool, matrix: Packing, run: Run, rows: usize, start: usize): usize {
+  const size = sizeof<Value>()
+  const rounds = size == 4 || (!isPlain && matrix.rounds != 0)
   const values = matrix.values
   const source = matrix.source
   const rowPtr = matrix.rowPtr
@@ -26,7 +37,7 @@ function fillRun(isMapped: bool, matrix: Packing, run: Run, rows: usize, start: 
   const pivots = matrix.pivots
   // The two rows of a pair take turns.
   const isPaired = run.isShared as i32
-  const step = (8 << isPaired) as usize
+  const step = size << (isPaired as usize)
   let next = start
   let left = run.rows
   do {
@@ -37,20 +48,20 @@ function fillRun(isMapped: bool, matrix: Packing, run: Run, rows: usize, start: 
       entry > stop;
       entry--, to += step
     ) {
-      store<f64>(to, values[isMapped ? source[entry] : entry])
+      put<Value>(to, values[isPlain ? entry : source.map(entry)], rounds)
     }
     for (
       let entry = rowPtr[row], stop = entry + lowerCount(parts, rowPtr, split, row);
       entry < stop;
       entry++, to += step
     ) {
-      store<f64>(to, values[isMapped ? source[entry] : entry])
+      put<Value>(to, values[isPlain ? entry : source.map(entry)], rounds)
     }
     if (pivots) {
-      store<f64>(to, 1 / values[isMapped ? source[split[row]] : split[row]])
+      put<Value>(to, 1 / values[isPlain ? split[row] : source.map(split[row])], rounds)
       to += step
     }
-    next = isPaired & ~left ? next + 8 : to - (step - 8)
+    next = isPaired & ~left ? next + size : to - (step - size)
     rows += 4
   } while (--left)
   return next

@@ -3,6 +3,7 @@ import {
   Basis,
   Blocks,
   Control,
+  Diagonals,
   Formatted,
   INSTRUCTION_WORDS,
   LaidOut,
@@ -16,6 +17,8 @@ import {
 } from './abi.generated'
 import { Ints } from './arrays'
 import { append, expand, project } from './basis'
+import { fillDiagonals, multiplyDiagonals } from './diagonal-product'
+import { fillTriangle, solveDiagonals } from './diagonal-sweep'
 import { solveSubgraph, stepOfPair } from './edges'
 import { ic0, ilu0, scaleMatrix } from './factor'
 import { Pass, passOverBlocks } from './blocks'
@@ -76,6 +79,10 @@ function call(op: i32, args: usize, piece: Piece): void {
     case Op.multiplySell: return multiplyFormat(Format.Sell, changetype<Sweep>(args), piece)
     case Op.multiplyJad: return multiplyFormat(Format.Jad, changetype<Sweep>(args), piece)
     case Op.multiplyDia: return multiplyFormat(Format.Dia, changetype<Sweep>(args), piece)
+    case Op.fillDiagonals: return fillDiagonals(changetype<Diagonals>(args), piece)
+    case Op.multiplyDiagonals: return multiplyDiagonals(changetype<Sweep>(args), piece)
+    case Op.fillTriangle: return fillTriangle(changetype<Diagonals>(args), piece)
+    case Op.solveDiagonals: return solveDiagonals(changetype<Sweep>(args), piece)
     case Op.startBlocks: return passOverBlocks(Pass.Start, changetype<Blocks>(args), piece)
     case Op.updateBlocks: return passOverBlocks(Pass.Update, changetype<Blocks>(args), piece)
     case Op.measureBlocks: return passOverBlocks(Pass.Measure, changetype<Blocks>(args), piece)

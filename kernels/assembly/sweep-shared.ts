@@ -1,28 +1,29 @@
 /* The rows of a shared run, two at a time in the lanes of a vector. Each lane adds in the order of sweep.ts. */
 import { BLOCK, SHARED, Sweep } from './abi.generated'
-import { Ints, sumOfLanes } from './arrays'
+import { Ints, pairAt, sumOfLanes } from './arrays'
 import { ANY_LENGTH, Kind } from './kind'
 import { Run } from './run'
 
 /** Returns the sum of the results. */
 // @inline
 // prettier-ignore
-export function sweepShared(kind: Kind, args: Sweep, run: Run, values: usize): f64 {
+export function sweepShared<Value>(kind: Kind, args: Sweep, run: Run, values: usize): f64 {
   switch (run.form - SHARED) {
-    case 1: return sweepPairs(kind, 1, args, run, values)
-    case 2: return sweepPairs(kind, 2, args, run, values)
-    case 3: return sweepPairs(kind, 3, args, run, values)
-    case 4: return sweepPairs(kind, 4, args, run, values)
-    case 5: return sweepPairs(kind, 5, args, run, values)
-    case 6: return sweepPairs(kind, 6, args, run, values)
-    case 7: return sweepPairs(kind, 7, args, run, values)
-    default: return sweepPairs(kind, ANY_LENGTH, args, run, values)
+    case 1: return sweepPairs<Value>(kind, 1, args, run, values)
+    case 2: return sweepPairs<Value>(kind, 2, args, run, values)
+    case 3: return sweepPairs<Value>(kind, 3, args, run, values)
+    case 4: return sweepPairs<Value>(kind, 4, args, run, values)
+    case 5: return sweepPairs<Value>(kind, 5, args, run, values)
+    case 6: return sweepPairs<Value>(kind, 6, args, run, values)
+    case 7: return sweepPairs<Value>(kind, 7, args, run, values)
+    default: return sweepPairs<Value>(kind, ANY_LENGTH, args, run, values)
   }
 }
 
 // @inline
-function sweepPairs(kind: Kind, known: i32, args: Sweep, run: Run, start: usize): f64 {
+function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start: usize): f64 {
   const length = known == ANY_LENGTH ? run.form - SHARED : known
+  const pairSize = 2 * sizeof<Value>()
   const head = length & (BLOCK - 1)
   const offsets = changetype<Ints>(run.body)
   const base = args.x + ((run.base as usize) << 3)
@@ -42,22 +43,22 @@ function sweepPairs(kind: Kind, known: i32, args: Sweep, run: Run, start: usize)
     const b = kind == Kind.Multiply ? a + 8 : base + (((load<i16>(code, 2) as i32) << 3) as usize)
     // The first block is padded at its front.
     let s0 = zero
-    let s1 = head == 3 ? term(kind, a, b, o0, v128.load(values)) : zero
+    let s1 = head == 3 ? term(kind, a, b, o0, pairAt<Value>(values, 0)) : zero
     let s2 =
       head == 3
-        ? term(kind, a, b, o1, v128.load(values, 16))
+        ? term(kind, a, b, o1, pairAt<Value>(values, 2))
         : head == 2
-          ? term(kind, a, b, o0, v128.load(values))
+          ? term(kind, a, b, o0, pairAt<Value>(values, 0))
           : zero
     let s3 =
       head == 3
-        ? term(kind, a, b, o2, v128.load(values, 32))
+        ? term(kind, a, b, o2, pairAt<Value>(values, 4))
         : head == 2
-          ? term(kind, a, b, o1, v128.load(values, 16))
+          ? term(kind, a, b, o1, pairAt<Value>(values, 2))
           : head == 1
-            ? term(kind, a, b, o0, v128.load(values))
+            ? term(kind, a, b, o0, pairAt<Value>(values, 0))
             : zero
-    values += (head as usize) << 4
+    values += (head as usize) * pairSize
     if (length >= BLOCK) {
       let block = changetype<usize>(offsets.from(head))
       if (head == 0) {
@@ -66,19 +67,19 @@ function sweepPairs(kind: Kind, known: i32, args: Sweep, run: Run, start: usize)
       }
       let blocks = length >> 2
       do {
-        s0 = f64x2.add(s0, term(kind, a, b, load<i32>(block), v128.load(values)))
-        s1 = f64x2.add(s1, term(kind, a, b, load<i32>(block, 4), v128.load(values, 16)))
-        s2 = f64x2.add(s2, term(kind, a, b, load<i32>(block, 8), v128.load(values, 32)))
-        s3 = f64x2.add(s3, term(kind, a, b, load<i32>(block, 12), v128.load(values, 48)))
+        s0 = f64x2.add(s0, term(kind, a, b, load<i32>(block), pairAt<Value>(values, 0)))
+        s1 = f64x2.add(s1, term(kind, a, b, load<i32>(block, 4), pairAt<Value>(values, 2)))
+        s2 = f64x2.add(s2, term(kind, a, b, load<i32>(block, 8), pairAt<Value>(values, 4)))
+        s3 = f64x2.add(s3, term(kind, a, b, load<i32>(block, 12), pairAt<Value>(values, 6)))
         block += 4 * BLOCK
-        values += 16 * BLOCK
+        values += pairSize * BLOCK
       } while (known == ANY_LENGTH && --blocks)
     }
     let y = f64x2.add(f64x2.add(s0, s2), f64x2.add(s1, s3))
     if (kind != Kind.Multiply) y = f64x2.sub(gather(a + toOwn, b + toOwn), y)
     if (kind == Kind.Solve || kind == Kind.Relax) {
-      y = f64x2.mul(y, v128.load(values))
-      values += 16
+      y = f64x2.mul(y, pairAt<Value>(values, 0))
+      values += pairSize
     }
     if (kind == Kind.Relax)
       y = f64x2.add(f64x2.mul(f64x2.sub(f64x2.splat(1), omega), gather(a, b)), f64x2.mul(omega, y))

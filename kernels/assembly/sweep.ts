@@ -1,46 +1,58 @@
 /*
  * The kernels that gather along the rows of a stream: substitution, the product and relaxation. They are one
- * loop, which the compiler specialises by kind, offset width and row length.
+ * loop, which the compiler specialises by kind, offset width, precision and row length.
  */
-import { BLOCK, MASKS, NARROW, Piece, SHARED, Sweep } from './abi.generated'
-import { Reals, sumOfLanes } from './arrays'
+import { BLOCK, COLD_VALUES, COLD_VECTORS, MASKS, NARROW, Piece, SHARED, Sweep } from './abi.generated'
+import { pairAt, Reals, sumOfLanes, valueAt } from './arrays'
 import { ANY_LENGTH, Kind } from './kind'
 import { blocksOf, paddingOf, Run } from './run'
 import { solveMany } from './sweep-many'
 import { sweepShared } from './sweep-shared'
-import { warm } from './warm'
+import { fetch, warm } from './warm'
 
 export function solve(args: Sweep, piece: Piece): void {
   if (args.width > 1) solveMany(args, piece, true)
-  else sweep(Kind.Solve, args, piece)
+  else if (piece.isSingle) solveSingle(args, piece)
+  else sweep<f64>(Kind.Solve, args, piece)
 }
 
 export function solveUnit(args: Sweep, piece: Piece): void {
   if (args.width > 1) solveMany(args, piece, false)
-  else sweep(Kind.SolveUnit, args, piece)
+  else if (piece.isSingle) solveUnitSingle(args, piece)
+  else sweep<f64>(Kind.SolveUnit, args, piece)
+}
+
+function solveSingle(args: Sweep, piece: Piece): void {
+  sweep<f32>(Kind.Solve, args, piece)
+}
+
+function solveUnitSingle(args: Sweep, piece: Piece): void {
+  sweep<f32>(Kind.SolveUnit, args, piece)
 }
 
 export function multiply(args: Sweep, piece: Piece): void {
-  sweep(Kind.Multiply, args, piece)
+  sweep<f64>(Kind.Multiply, args, piece)
 }
 
 export function relax(args: Sweep, piece: Piece): void {
-  sweep(Kind.Relax, args, piece)
+  sweep<f64>(Kind.Relax, args, piece)
 }
 
 // @inline
-function sweep(kind: Kind, args: Sweep, piece: Piece): void {
-  if (piece.isCold) warm(piece, changetype<Reals>(args.b), changetype<Reals>(args.x))
+function sweep<Value>(kind: Kind, args: Sweep, piece: Piece): void {
+  if (piece.cold & COLD_VALUES) fetch(piece.values, piece.entries * sizeof<Value>())
+  if (piece.cold & COLD_VECTORS) warm(piece, changetype<Reals>(args.b), changetype<Reals>(args.x))
   let values = piece.values
   let total: f64 = 0
   for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
     left -= run.rows
     if (run.isShared) {
-      total += sweepShared(kind, args, run, values)
+      total += sweepShared<Value>(kind, args, run, values)
       values +=
-        ((run.rows * (run.form - SHARED + ((kind == Kind.Solve || kind == Kind.Relax) as i32))) as usize) << 3
+        ((run.rows * (run.form - SHARED + ((kind == Kind.Solve || kind == Kind.Relax) as i32))) as usize) *
+        sizeof<Value>()
     } else {
-      total += sweepAnyRun(kind, args, run, values)
+      total += sweepAnyRun<Value>(kind, args, run, values)
       values = valuesEnd
     }
   }
@@ -52,19 +64,19 @@ let valuesEnd: usize = 0
 
 // @inline
 // prettier-ignore
-function sweepAnyRun(kind: Kind, args: Sweep, run: Run, values: usize): f64 {
-  if (run.form == NARROW) return sweepRun<i16>(kind, ANY_LENGTH, args, run, values)
+function sweepAnyRun<Value>(kind: Kind, args: Sweep, run: Run, values: usize): f64 {
+  if (run.form == NARROW) return sweepRun<i16, Value>(kind, ANY_LENGTH, args, run, values)
   switch (run.form) {
-    case 0: return sweepRun<i16>(kind, 0, args, run, values)
-    case 1: return sweepRun<i16>(kind, 1, args, run, values)
-    case 2: return sweepRun<i16>(kind, 2, args, run, values)
-    case 3: return sweepRun<i16>(kind, 3, args, run, values)
-    case 4: return sweepRun<i16>(kind, 4, args, run, values)
-    case 5: return sweepRun<i16>(kind, 5, args, run, values)
-    case 6: return sweepRun<i16>(kind, 6, args, run, values)
-    case 7: return sweepRun<i16>(kind, 7, args, run, values)
-    case 8: return sweepRun<i16>(kind, 8, args, run, values)
-    default: return sweepRun<i32>(kind, ANY_LENGTH, args, run, values)
+    case 0: return sweepRun<i16, Value>(kind, 0, args, run, values)
+    case 1: return sweepRun<i16, Value>(kind, 1, args, run, values)
+    case 2: return sweepRun<i16, Value>(kind, 2, args, run, values)
+    case 3: return sweepRun<i16, Value>(kind, 3, args, run, values)
+    case 4: return sweepRun<i16, Value>(kind, 4, args, run, values)
+    case 5: return sweepRun<i16, Value>(kind, 5, args, run, values)
+    case 6: return sweepRun<i16, Value>(kind, 6, args, run, values)
+    case 7: return sweepRun<i16, Value>(kind, 7, args, run, values)
+    case 8: return sweepRun<i16, Value>(kind, 8, args, run, values)
+    default: return sweepRun<i32, Value>(kind, ANY_LENGTH, args, run, values)
   }
 }
 
@@ -73,8 +85,9 @@ function sweepAnyRun(kind: Kind, args: Sweep, run: Run, values: usize): f64 {
  * The loops test at their end: V8 lifts invariants only out of a body that is sure to run.
  */
 // @inline
-function sweepRun<Offset>(kind: Kind, length: i32, args: Sweep, run: Run, start: usize): f64 {
+function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run, start: usize): f64 {
   const size = sizeof<Offset>()
+  const valueSize = sizeof<Value>()
   const base = args.x + ((run.base as usize) << 3)
   const toOwn = (kind == Kind.Multiply ? args.y : args.b) - args.x
   const omega = kind == Kind.Relax ? args.omega[0] : 1
@@ -88,33 +101,36 @@ function sweepRun<Offset>(kind: Kind, length: i32, args: Sweep, run: Run, start:
     if (length == ANY_LENGTH) {
       const shape = load<Offset>(code + size) as i32
       const padding = (paddingOf(shape) as usize) << 3
-      values -= padding
-      let low = v128.and(products<Offset>(x, code + 2 * size, values, 0), v128.load(32 - padding, MASKS))
+      values -= (paddingOf(shape) as usize) * valueSize
+      let low = v128.and(
+        products<Offset, Value>(x, code + 2 * size, values, 0),
+        v128.load(32 - padding, MASKS),
+      )
       let high = v128.and(
-        products<Offset>(x, code + 2 * size, values, 2),
+        products<Offset, Value>(x, code + 2 * size, values, 2),
         v128.load(32 - padding, MASKS + 16),
       )
       code += (2 + BLOCK) * size
-      values += 8 * BLOCK
+      values += valueSize * BLOCK
       let blocks = blocksOf(shape)
       if (blocks > 0) {
         do {
-          low = f64x2.add(low, products<Offset>(x, code, values, 0))
-          high = f64x2.add(high, products<Offset>(x, code, values, 2))
+          low = f64x2.add(low, products<Offset, Value>(x, code, values, 0))
+          high = f64x2.add(high, products<Offset, Value>(x, code, values, 2))
           code += size * BLOCK
-          values += 8 * BLOCK
+          values += valueSize * BLOCK
         } while (--blocks)
       }
       y = sumOfLanes(f64x2.add(low, high))
     } else {
-      y = length == 0 ? 0 : shortSum(length, x, code + size, values)
+      y = length == 0 ? 0 : shortSum<Value>(length, x, code + size, values)
       code += ((length + 1) as usize) * size
-      values += (length as usize) << 3
+      values += (length as usize) * valueSize
     }
     if (kind != Kind.Multiply) y = load<f64>(x + toOwn) - y
     if (kind == Kind.Solve || kind == Kind.Relax) {
-      y *= load<f64>(values)
-      values += 8
+      y *= valueAt<Value>(values, 0)
+      values += valueSize
     }
     if (kind == Kind.Relax) y = (1 - omega) * load<f64>(x) + omega * y
     store<f64>(kind == Kind.Multiply ? x + toOwn : x, y)
@@ -126,22 +142,25 @@ function sweepRun<Offset>(kind: Kind, length: i32, args: Sweep, run: Run, start:
 
 /** The sum of a row of a uniform run, in the very order of a ragged one: its bits do not depend on its run. */
 // @inline
-function shortSum(length: i32, x: usize, columns: usize, values: usize): f64 {
+function shortSum<Value>(length: i32, x: usize, columns: usize, values: usize): f64 {
   if (length < 5) {
     // Zeros for the padding change nothing but the sign of a zero, for which one is enough.
-    const last = term(x, columns, values, length - 1)
+    const last = term<Value>(x, columns, values, length - 1)
     if (length == 1) return last + 0
-    const even = term(x, columns, values, length - 2)
+    const even = term<Value>(x, columns, values, length - 2)
     if (length == 2) return even + last + 0
-    const odd = term(x, columns, values, length - 3) + last
-    return length == 3 ? even + odd + 0 : term(x, columns, values, 0) + even + odd
+    const odd = term<Value>(x, columns, values, length - 3) + last
+    return length == 3 ? even + odd + 0 : term<Value>(x, columns, values, 0) + even + odd
   }
-  const high = products<i16>(x, columns, values, length - 2)
-  let low = products<i16>(x, columns, values, length - 4)
-  if (length == 5) return sumOfLanes(f64x2.add(low, f64x2.add(lastLane(term(x, columns, values, 0)), high)))
-  if (length == 7) low = f64x2.add(lastLane(term(x, columns, values, 0)), low)
-  if (length == 8) low = f64x2.add(products<i16>(x, columns, values, 0), low)
-  const sum = sumOfLanes(f64x2.add(low, f64x2.add(products<i16>(x, columns, values, length - 6), high)))
+  const high = products<i16, Value>(x, columns, values, length - 2)
+  let low = products<i16, Value>(x, columns, values, length - 4)
+  if (length == 5)
+    return sumOfLanes(f64x2.add(low, f64x2.add(lastLane(term<Value>(x, columns, values, 0)), high)))
+  if (length == 7) low = f64x2.add(lastLane(term<Value>(x, columns, values, 0)), low)
+  if (length == 8) low = f64x2.add(products<i16, Value>(x, columns, values, 0), low)
+  const sum = sumOfLanes(
+    f64x2.add(low, f64x2.add(products<i16, Value>(x, columns, values, length - 6), high)),
+  )
   return length == 6 ? sum + 0 : sum
 }
 
@@ -151,18 +170,15 @@ function lastLane(value: f64): v128 {
 }
 
 // @inline
-function term(x: usize, columns: usize, values: usize, j: usize): f64 {
-  return load<f64>(values + (j << 3)) * load<f64>(operand<i16>(x, columns, j))
+function term<Value>(x: usize, columns: usize, values: usize, j: usize): f64 {
+  return valueAt<Value>(values, j) * load<f64>(operand<i16>(x, columns, j))
 }
 
 /** Terms `j` and `j + 1` of a row. */
 // @inline
-function products<Offset>(x: usize, columns: usize, values: usize, j: usize): v128 {
+function products<Offset, Value>(x: usize, columns: usize, values: usize, j: usize): v128 {
   const first = v128.load64_zero(operand<Offset>(x, columns, j))
-  return f64x2.mul(
-    v128.load(values + (j << 3)),
-    v128.load64_lane(operand<Offset>(x, columns, j + 1), first, 1),
-  )
+  return f64x2.mul(pairAt<Value>(values, j), v128.load64_lane(operand<Offset>(x, columns, j + 1), first, 1))
 }
 
 /** The address that the `j`th of some offsets leads to from `x`. */

@@ -55,3 +55,13 @@ export function warmMany(piece: Piece, b: usize, x: usize, width: i32, rows: i32
   }
   warmed = bits
 }
+
+/** Reads each line of a stretch, in four places at once: a core draws more from memory so than along one stream. */
+export function fetch(start: usize, bytes: usize): void {
+  const quarter = (bytes >> 8) << 6
+  let bits = 0
+  for (let at = start, end = start + quarter; at < end; at += 64)
+    bits ^=
+      load<i32>(at) ^ load<i32>(at + quarter) ^ load<i32>(at + 2 * quarter) ^ load<i32>(at + 3 * quarter)
+  warmed = bits
+}

@@ -19,6 +19,7 @@ import type { Scope } from '../memory.ts'
 interface Held {
   readonly request: StreamRequest
   readonly pattern: ResidentPattern
+  readonly pieces: Pieces
   readonly stream: Packed
 }
 
@@ -74,7 +75,7 @@ export class CpuBinder implements Binder {
   readonly pack = async (request: StreamRequest, pieces: Pieces): Promise<PackedMatrix> => {
     const isLive = !this.usage.constant.has(request.matrix.values)
     const twin = this.packed.find(
-      (other) => sameRequest(other.request, request) && samePieces(other.stream.pieces, pieces),
+      (other) => sameRequest(other.request, request) && samePieces(other.pieces, pieces),
     )
     const { records, fill } = twin?.stream ?? (await this.encode(request, pieces, isLive))
     return {
@@ -106,9 +107,9 @@ export class CpuBinder implements Binder {
     if (streams.length === 0) return
     await this.engine.borrow(async (scratch) => {
       const resident = snapshot ?? (this.engine.heap.holds(values) ? values : upload(scratch, values))
-      for (const { stream } of streams) {
+      for (const { pieces, stream } of streams) {
         stream.readFrom(resident)
-        await this.engine.runEach(stream.pieces.thread, [stream.fill])
+        await this.engine.runEach(pieces.thread, [stream.fill])
       }
     })
   }
@@ -132,7 +133,7 @@ export class CpuBinder implements Binder {
       ? packInFormat(this.arena, layout, spec, pieces)
       : await Stream.encode(this.arena, spec, pieces, this.engine.runEach)
     if (transient) stream.readFrom(this.values(matrix))
-    this.packed.push({ request, pattern, stream })
+    this.packed.push({ request, pattern, pieces, stream })
     return stream
   }
 }

@@ -42,6 +42,8 @@ export interface Operator {
   readonly backward: boolean
   readonly rows: Space
   readonly cols: Space
+  /** Whether a triangle's values may be held in single precision. */
+  readonly isRough?: boolean
   /** How a whole matrix is held for products. Default 'auto'. */
   readonly format?: SpmvFormat
 }

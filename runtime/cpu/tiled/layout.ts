@@ -14,8 +14,9 @@ import { evenShares } from '../../../dag/shares.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { renumber } from '../../../dag/toposort.ts'
 import { symmetricGraph } from '../../../dag/triangle.ts'
-import { type Arena, ints, Records, upload } from '../../../kernels/arena.ts'
-import type { Pieces } from '../../../kernels/pieces.ts'
+import { type Arena, ints, type Records, upload } from '../../../kernels/arena.ts'
+import { distancesOf } from '../../../kernels/diagonals.ts'
+import { type Pieces, rangeRecords } from '../../../kernels/pieces.ts'
 import type { ResidentPattern } from '../../../kernels/resident.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { identity } from '../../../reorder/permutation.ts'
@@ -58,11 +59,14 @@ export class Layout {
   /** Where each row stands in a vector, if not at its own index. */
   readonly position?: Int32Array
   /** For each tile, its stretches of a vector. */
+  readonly stretches: Lists
   readonly ranges: Records<'Piece'>
-  private readonly arena: Arena
-  private readonly space: Space
+  /** If the space's pattern is held by diagonals, their distances from the main one. */
+  readonly distances?: Int32Array
   /** Whether its rows mostly share their offsets, and so are best not sorted by length. */
   private readonly isRegular: boolean
+  private readonly arena: Arena
+  private readonly space: Space
   private readonly bundlePtr?: Int32Array
 
   constructor(arena: Arena, space: Space, strategy: CpuStrategy, threads: number) {
@@ -90,14 +94,9 @@ export class Layout {
     this.position = isInPlace ? undefined : ints(arena, rows)
     this.isRegular = isStencilLike && !this.position
     const laid = isInPlace ? stretches : this.place(this.position!)
-    this.ranges = new Records(arena, 'Piece', graph.size)
-    const pairs = upload(arena, laid.idx)
-    for (let tile = 0, { ptr: first } = laid; tile < graph.size; tile++) {
-      this.ranges.set(
-        { rows: pairs.subarray(first[tile]), count: (first[tile + 1] - first[tile]) / 2, slot: tile },
-        tile,
-      )
-    }
+    this.stretches = { ptr: laid.ptr, idx: upload(arena, laid.idx) }
+    this.ranges = rangeRecords(arena, this.stretches)
+    this.distances = this.isRegular ? distancesOf(space.pattern) : undefined
   }
 
   get size(): number {

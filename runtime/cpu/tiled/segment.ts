@@ -2,7 +2,6 @@ import { weave } from '../../../dag/cluster/weave.ts'
 import { type Access, jointGraph } from '../../../dag/joint.ts'
 import { type Arena, reals, record, upload } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
-import { PRODUCT_OPS } from '../../../kernels/formatted.ts'
 import { kernelOf } from '../../../kernels/pieces.ts'
 import { cached } from '../../cached.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
@@ -33,6 +32,7 @@ export class Segment {
   readonly after: (() => void)[] = []
   readonly program: Program
   private readonly shared: Shared
+  private readonly steps: readonly PlainStep[]
   private readonly passes: Pass[] = []
   private readonly factored = new Set<Float64Array>()
   /** The last pass, if it is local to the rows of this space, so that more steps can join it. */
@@ -40,6 +40,7 @@ export class Segment {
 
   constructor(shared: Shared, steps: readonly PlainStep[], threads: number) {
     this.shared = shared
+    this.steps = steps
     for (const step of steps) this.add(step)
     const { passes } = this
     const nodes = passes.flatMap((pass) => Array.from(pass.owner, (_, node) => ({ pass, node })))
@@ -137,8 +138,9 @@ export class Segment {
     pass.accesses.push(access('read', A, rows))
     if (step.op === 'multiply') {
       pass.accesses.push(gather('read', step.x), access('write', step.y, rows))
-      const args = record(arena, 'Sweep', { x, y: storage.array(step.y) })
-      return { ...pass, kernels: [kernelOf(PRODUCT_OPS[A.format ?? 'auto'], args, stream.records)] }
+      const isFilling = Number(this.steps.some((other) => other.op === 'fill' && other.A === A))
+      const args = record(arena, 'Sweep', { x, y: storage.array(step.y), isFilling })
+      return { ...pass, kernels: [kernelOf(stream.op ?? 'multiply', args, stream.records)] }
     }
     const isRelaxation = step.op === 'relax'
     pass.accesses.push(
@@ -151,10 +153,8 @@ export class Segment {
       b: storage.array(step.b),
       omega: isRelaxation ? this.cellOf(step.omega) : 0,
     })
-    return {
-      ...pass,
-      kernels: [kernelOf(isRelaxation ? 'relax' : A.pivots ? 'solve' : 'solveUnit', args, stream.records)],
-    }
+    const op = stream.op ?? (isRelaxation ? 'relax' : A.pivots ? 'solve' : 'solveUnit')
+    return { ...pass, kernels: [kernelOf(op, args, stream.records)] }
   }
 
   private factorPass({ kind, space, values: original, shift }: Extract<PlainStep, { op: 'factor' }>): Pass {

@@ -1,6 +1,7 @@
 import type { Lists } from '../../../dag/graph.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { reals } from '../../../kernels/arena.ts'
+import { packDiagonals } from '../../../kernels/diagonals.ts'
 import { type Packed, packInFormat } from '../../../kernels/formatted.ts'
 import { type ResidentPattern, residentPattern } from '../../../kernels/resident.ts'
 import { Stream } from '../../../kernels/stream.ts'
@@ -14,6 +15,12 @@ import { Layout } from './layout.ts'
 
 /** Elements between the vectors of a basis, or those of 2^k elements would share cache sets. */
 const BASIS_GAP = 80
+
+/** With its factors and vectors, a matrix of this size outgrows a last cache of 64 MiB. */
+const MIN_EVICTED_ENTRIES = 2_500_000
+
+/** Elements in a cache line. */
+const LINE = 8
 
 /** What stands in shared memory for each operand of a solver. Each is made when it is first asked for. */
 export class Storage {
@@ -55,24 +62,13 @@ export class Storage {
   }
 
   async encode(A: Operator): Promise<void> {
-    if (this.streams.has(A)) return
-    const { engine, scope } = this
-    const [rows, cols] = [this.layout(A.rows), this.layout(A.cols)]
-    const pattern = this.pattern(A.pattern)
-    const spec = { ...A, pattern, rowPosition: rows.position, colPosition: cols.position }
-    const layout = layoutOf(A.pattern, A.format)
-    if (layout) {
-      this.streams.set(A, packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.owner }))
-      return
-    }
-    const pieces = engine.inspect(() => rows.piecesOf(A, pattern))
-    this.streams.set(A, await Stream.encode(scope, spec, pieces, engine.runEach))
+    if (!this.streams.has(A)) this.streams.set(A, await this.pack(A))
   }
 
   array(operand: Vector | Basis | Scalar): Float64Array {
     return cached(this.arrays, operand, () => {
       if (operand.kind === 'scalar') return reals(this.scope, operand.length)
-      if (operand.kind === 'vector') return reals(this.scope, operand.space.pattern.rows)
+      if (operand.kind === 'vector') return this.vectorIn(operand.space)
       return this.scope.allocate<Float64Array>(Float64Array, operand.capacity * strideOf(operand), false)
     })
   }
@@ -90,8 +86,31 @@ export class Storage {
     if (position) for (let row = 0; row < into.length; row++) into[row] = factor * array[position[row]]
     else for (let row = 0; row < into.length; row++) into[row] = factor * array[row]
   }
+
+  /** In the format that was named for it, by diagonals if it is its space's stencil, or else as a stream. */
+  private async pack(A: Operator): Promise<Packed> {
+    const { engine, scope } = this
+    const [rows, cols] = [this.layout(A.rows), this.layout(A.cols)]
+    const pattern = this.pattern(A.pattern)
+    const isEvicted = pattern.colIdx.length >= MIN_EVICTED_ENTRIES
+    const spec = { ...A, pattern, isEvicted, rowPosition: rows.position, colPosition: cols.position }
+    const layout = layoutOf(A.pattern, A.format)
+    if (layout) return packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.owner })
+    const isOwn = rows === cols && A.pattern.colIdx === A.rows.pattern.colIdx && A.format !== 'csr'
+    const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.stretches)
+    if (diagonals) return diagonals
+    const pieces = engine.inspect(() => rows.piecesOf(A, pattern))
+    return Stream.encode(scope, spec, pieces, engine.runEach)
+  }
+
+  /** Diagonals run past the ends of a vector, into margins of zeros. */
+  private vectorIn(space: Space): Float64Array {
+    const { rows } = space.pattern
+    const margin = LINE * Math.ceil((this.layout(space).distances?.at(-1) ?? 0) / LINE)
+    return reals(this.scope, rows + 2 * margin).subarray(margin, margin + rows)
+  }
 }
 
 export function strideOf({ space }: Basis): number {
-  return 8 * Math.ceil(space.pattern.rows / 8) + BASIS_GAP
+  return LINE * Math.ceil(space.pattern.rows / LINE) + BASIS_GAP
 }

@@ -1,24 +1,21 @@
 /* Tiles as stretches of consecutive rows: for each tile, a list of starts and lengths in turn. */
 import type { Lists } from '../../../dag/graph.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
-
-const SAMPLES = 499
+import { shareOfRows } from '../../../matrix/sample.ts'
 
 /** The share of rows that must repeat the offsets of the row before. */
 const MIN_REPEATS = 0.6
 
 /** Whether most rows, judging by a sample, have their columns at the same offsets as the row before. */
 export function isStencil({ rows, rowPtr, colIdx }: Pattern): boolean {
-  let repeats = 0
-  for (let sample = 0; sample < SAMPLES && rows > 1; sample++) {
-    // The golden ratio keeps the sample out of step with the lines of any grid.
-    const row = 1 + Math.floor(((sample * 0.6180339887) % 1) * (rows - 1))
-    const length = rowPtr[row] - rowPtr[row - 1]
+  const repeats = (row: number): boolean => {
+    const length = row > 0 ? rowPtr[row] - rowPtr[row - 1] : -1
+    if (rowPtr[row + 1] - rowPtr[row] !== length) return false
     let k = rowPtr[row]
     while (k < rowPtr[row + 1] && colIdx[k] === colIdx[k - length] + 1) k++
-    if (k === rowPtr[row + 1] && k - rowPtr[row] === length) repeats++
+    return k === rowPtr[row + 1]
   }
-  return repeats >= MIN_REPEATS * SAMPLES
+  return shareOfRows(rows, repeats) >= MIN_REPEATS
 }
 
 /** For lists of ascending rows. */

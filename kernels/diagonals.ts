@@ -1,0 +1,76 @@
+/* A stencil held by diagonals, with no indices: for a solver, whose vectors have margins for the rows at the ends. */
+import type { Lists } from '../dag/graph.ts'
+import type { Pattern } from '../matrix/csr.ts'
+import { offsetsOf } from '../matrix/formats/diagonals.ts'
+import { CONSTANTS } from './abi.ts'
+import { type Arena, ints, reals, record, type Records, upload } from './arena.ts'
+import type { Packed } from './formatted.ts'
+import { kernelOf, rangeRecords } from './pieces.ts'
+import type { StreamSpec } from './stream.ts'
+
+/** Slots for each entry that still pay if the values turn out to be unsymmetric. */
+const MAX_SLOTS = 1.25
+
+/** Elements in a page, and between diagonals past a whole number of pages: they then fall in different cache sets. */
+const [PAGE, STAGGER] = [512, 40]
+
+/** The ascending distances of a square pattern's diagonals from the main one, if it nearly fills them on both sides. */
+export function distancesOf(P: Pattern): Int32Array | undefined {
+  const distances = Int32Array.from(new Set(offsetsOf(P).map(Math.abs).filter(Boolean))).sort()
+  const slots = (1 + 2 * distances.length) * P.rows
+  return distances.length > 0 && slots <= MAX_SLOTS * P.colIdx.length ? distances : undefined
+}
+
+/** Packs for a product or a substitution, if there is a kernel for it. Piece k is the kth list of `stretches`. */
+export function packDiagonals(
+  arena: Arena,
+  spec: StreamSpec,
+  distances: Int32Array,
+  stretches: Lists,
+): Packed | undefined {
+  const { entries, pattern } = spec
+  const isSweepable = distances[0] === 1 && !(distances[1] < CONSTANTS.GROUP_ROWS)
+  if (entries === 'off-diagonal' || (entries !== 'all' && !isSweepable)) return undefined
+  const { rowPtr, colIdx } = pattern
+  const matrix = record(arena, 'Diagonals', {
+    rowPtr,
+    colIdx,
+    width: distances.length,
+    offsets: upload(arena, distances),
+  })
+  const records = rangeRecords(arena, stretches, entries === 'upper')
+  const cold = spec.isEvicted ? CONSTANTS.COLD_VALUES : 0
+  for (let piece = 0; piece < records.count; piece++) records.set({ code: matrix.address(), cold }, piece)
+  const readFrom = (given: Float64Array): void => void matrix.set({ given })
+  if (entries === 'all') {
+    const stride = PAGE * Math.ceil((pattern.rows + distances.at(-1)!) / PAGE) + STAGGER
+    const values = reals(arena, (1 + 2 * distances.length) * stride)
+    matrix.set({ stride, values, upper: ints(arena, records.count) })
+    return { records, readFrom, fill: kernelOf('fillDiagonals', matrix, records), op: 'multiplyDiagonals' }
+  }
+  matrix.set({
+    step: entries === 'lower' ? 1 : -1,
+    pivots: Number(spec.pivots),
+    rounds: Number(spec.isRough ?? false),
+  })
+  reserve(arena, records, stretches, distances.length + 1, pattern.rows)
+  return { records, readFrom, fill: kernelOf('fillTriangle', matrix, records), op: 'solveDiagonals' }
+}
+
+/** Gives each piece room for `width` doubles a row. */
+function reserve(
+  arena: Arena,
+  records: Records<'Piece'>,
+  { ptr, idx }: Lists,
+  width: number,
+  rows: number,
+): void {
+  let values = arena.allocate<Float64Array>(Float64Array, width * rows, false).byteOffset
+  for (let piece = 0; piece < records.count; piece++) {
+    const list = records.get('slot', piece)
+    let entries = 0
+    for (let k = ptr[list]; k < ptr[list + 1]; k += 2) entries += width * idx[k + 1]
+    records.set({ values, entries }, piece)
+    values += 8 * entries
+  }
+}
