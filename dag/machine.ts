@@ -31,5 +31,8 @@ export const STREAM = { lines: 256, share: 1 / 12 }
 /** Work whose data fits a core's private cache, taken as 1 MiB, with room for a second loop's. */
 export const CACHE_COST = 32_768
 
+/** Work whose data is well past any core's private cache. */
+export const UNCACHED_COST = 8 * CACHE_COST
+
 /** The share of a loop's time that is saved when all of its data is still in that cache. */
 export const REUSE_GAIN = 0.3

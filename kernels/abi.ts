@@ -64,6 +64,9 @@ export type Op = (typeof OPS)[number]
 /** Which two rows may be a pair of a shared run. */
 export const PAIRINGS = ['never', 'independent', 'adjacent'] as const
 
+/** Which rows are siblings: none, those with equal columns, or those that also have the row before them. */
+export const KINSHIPS = ['none', 'equal', 'chained'] as const
+
 export const CONSTANTS = {
   INSTRUCTION_WORDS: 3,
 
@@ -79,7 +82,7 @@ export const CONSTANTS = {
   RUN_BASE: 0,
   /** u16: rows in the run. */
   RUN_ROWS: 4,
-  /** u16: `NARROW`, `WIDE`, `SHARED` plus a length, or the length of every row of a uniform run, whose offsets have 16 bits. */
+  /** u16: `NARROW`, `WIDE`, `FAMILIES`, `SHARED` plus a length, or the length of every row of a uniform run, whose offsets have 16 bits. */
   RUN_FORM: 6,
   /** The address of the next run. */
   RUN_NEXT: 8,
@@ -96,10 +99,16 @@ export const CONSTANTS = {
   WIDE: 10,
   BLOCK: 4,
   /**
+   * A run of families, which are rows with one list of columns, all in 16 bits: the number of rows, the first as in
+   * a narrow run, and the offset from it of each.
+   */
+  FAMILIES: 11,
+  MAX_FAMILY: 3,
+  /**
    * A run whose rows all have their columns at the same offsets. These stand once, with 32 bits, and then the
    * rows with 16. The rows run in pairs, whose values alternate.
    */
-  SHARED: 11,
+  SHARED: 12,
   MAX_SHARED_LENGTH: 1024,
 
   /** The rows that a substitution by diagonals takes together. */
@@ -162,6 +171,8 @@ export const RECORDS = {
     rounds: 'i32',
     /** An index into `PAIRINGS`. */
     pairing: 'i32',
+    /** An index into `KINSHIPS`. */
+    kinship: 'i32',
     /** `LINE_TABLE` zeros, if pieces are to list their lines. */
     lineTable: 'Ints',
     /** Where the next piece's code goes. */

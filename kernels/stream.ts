@@ -1,4 +1,4 @@
-import { CONSTANTS, PAIRINGS } from './abi.ts'
+import { CONSTANTS, KINSHIPS, PAIRINGS } from './abi.ts'
 import { type Arena, ints, record, type Records } from './arena.ts'
 import { type Kernel, pieceRecords, type Pieces } from './pieces.ts'
 import type { ResidentPattern } from './resident.ts'
@@ -74,6 +74,7 @@ export class Stream {
     const split = entries === 'all' ? rowPtr.subarray(1) : pattern.split
     const pairing =
       scatters || rowPosition || colPosition ? 'never' : entries === 'all' ? 'adjacent' : 'independent'
+    const kinship = scatters || entries === 'off-diagonal' ? 'none' : entries === 'all' ? 'equal' : 'chained'
     const fields = {
       rowPtr,
       colIdx,
@@ -84,12 +85,14 @@ export class Stream {
       cols,
       parts: PARTS[entries],
       pivots: Number(pivots),
+      pairing: PAIRINGS.indexOf(pairing),
+      kinship: KINSHIPS.indexOf(kinship),
       rounds: Number(spec.isRough ?? false),
     }
     this.pieces = pieces
     this.records = pieceRecords(arena, pieces)
     for (const thread of new Set(pieces.thread)) {
-      this.packings.set(thread, record(arena, 'Packing', { ...fields, pairing: PAIRINGS.indexOf(pairing) }))
+      this.packings.set(thread, record(arena, 'Packing', fields))
     }
   }
 

@@ -1,6 +1,6 @@
 import { simulate } from '../cost.ts'
 import { type Graph, totalCost } from '../graph.ts'
-import { CACHE_COST, FORK_COST } from '../machine.ts'
+import { CACHE_COST, FORK_COST, UNCACHED_COST } from '../machine.ts'
 import { type Schedule, sparseWaits } from '../schedule.ts'
 import { assignTiles } from './assign.ts'
 import { bandTiles } from './bands.ts'
@@ -20,8 +20,11 @@ const MIN_QUOTA = 1024
 /** The search ends at a tiling that keeps the threads this busy: inspection time against run time. */
 const GOOD_EFFICIENCY = 0.6
 
-/** Threads must promise this speed-up. Below it, the model's error could turn the gain into a loss. */
-const MIN_SPEEDUP = 1.4
+/**
+ * Threads must promise this speed-up. Below it, the model's error could turn the gain into a loss. Work that has
+ * outgrown a core's cache needs less, as each thread brings bandwidth of its own.
+ */
+const MIN_SPEEDUP = { cached: 1.4, uncached: 1.2 }
 
 /** Tiles with their owners, and the schedule that runs them with the nodes of each still ascending. */
 export interface Clustering extends Tiling {
@@ -29,10 +32,10 @@ export interface Clustering extends Tiling {
 }
 
 /** The tiling and assignment that the cost model finds fastest, which may be one thread's. */
-export function cluster(graph: Graph, threads: number, minSpeedup = MIN_SPEEDUP): Clustering {
+export function cluster(graph: Graph, threads: number, minSpeedup?: number): Clustering {
   const work = totalCost(graph)
   let best: Clustering | undefined
-  let bestTime = work / minSpeedup
+  let bestTime = work / (minSpeedup ?? minSpeedupFor(work))
   const coarsest = Math.min(CACHE_COST, work / (threads * TILES_PER_THREAD))
   const isGood = (): boolean => work / (threads * bestTime) >= GOOD_EFFICIENCY
   for (const tile of threads > 1 && work > 4 * FORK_COST ? [bandTiles, growTiles] : []) {
@@ -48,6 +51,10 @@ export function cluster(graph: Graph, threads: number, minSpeedup = MIN_SPEEDUP)
   if (best) return best
   const chunks = chunkTiles(graph, CACHE_COST)
   return owned(chunks, new Int32Array(chunks.graph.size), threads)
+}
+
+export function minSpeedupFor(work: number): number {
+  return work > UNCACHED_COST ? MIN_SPEEDUP.uncached : MIN_SPEEDUP.cached
 }
 
 function owned(tiling: Tiling, owner: Int32Array, threads: number): Clustering {

@@ -1,3 +1,4 @@
+import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
 import { newInts } from '../scratch.ts'
 
@@ -15,10 +16,13 @@ const SORTING = [MAX_SORTED_COST + 2, FREE_BUNDLE_WIDTH, FREE_BUNDLE_WIDTH].map(
   (length) => new Int32Array(length),
 )
 
-/** An order of the nodes, cut into bundles whose nodes are independent of each other. */
+/** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
+const FAMILIES = { share: 0.35, preds: 8 }
+
+/** An order of the nodes, and its cuts into bundles of independent nodes if it has any. */
 export interface Bundles {
   readonly order: Int32Array
-  readonly bundlePtr: Int32Array
+  readonly bundlePtr?: Int32Array
 }
 
 /**
@@ -27,6 +31,7 @@ export interface Bundles {
  * bundle after those of its predecessors that has room. Tasks are in a topological order.
  */
 export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
+  if (hasFamilies(graph)) return { order: nodes }
   const { size, predPtr, preds } = graph
   const bundleOf = newInts(size)
   // Bundle 0 stays empty: it is where the nodes are that have none yet.
@@ -63,6 +68,20 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
   return bundles
 }
 
+/** Rows with the same columns gain more by sharing their operands, which they can only side by side. */
+function hasFamilies({ size, predPtr, preds }: Graph): boolean {
+  const isSibling = (node: number): boolean => {
+    const [first, end] = [predPtr[node], predPtr[node + 1]]
+    if (end - first <= FAMILIES.preds || first - predPtr[node - 1] !== end - first - 1) return false
+    return (
+      preds[first] === preds[predPtr[node - 1]] &&
+      preds[end - 2] === preds[first - 1] &&
+      preds[end - 1] === node - 1
+    )
+  }
+  return shareOfRows(size, isSibling) >= FAMILIES.share
+}
+
 /** Whether any of nodes[first..stop) waits for another of them. Marks those it passes with bundle `base`. */
 function hasInnerEdge(
   { predPtr, preds }: Graph,
@@ -85,7 +104,7 @@ function hasInnerEdge(
  * Sorts each bundle by cost, in place, so that rows of equal length form runs that a kernel takes without
  * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle.
  */
-export function sortIntoRuns({ order, bundlePtr }: Bundles, cost: ArrayLike<number>): void {
+export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: ArrayLike<number>): void {
   const [next, nodes, keys] = SORTING
   for (let bundle = 0; bundle + 1 < bundlePtr.length; bundle++) {
     const first = bundlePtr[bundle]

@@ -12,3 +12,9 @@ export const enum Kind {
 
 /** In place of a length that the compiler knows: the run, or each row, gives its own. */
 export const ANY_LENGTH = -1
+
+/** An element of b. Adding zero rids it of a minus zero, so the sign of a zero sum cannot reach the result. */
+// @inline
+export function rightHandSide(address: usize): f64 {
+  return load<f64>(address) + 0
+}

@@ -2,9 +2,21 @@
  * Writes the indices of a piece's rows as runs. A row lists its entries toward the diagonal, so that the one
  * whose operand is computed last also comes last.
  */
-import { MAX_RUN_ROWS, MAX_UNIFORM_LENGTH, NARROW, Packing, Pairing, Piece, WIDE } from './abi.generated'
+import {
+  FAMILIES,
+  MAX_FAMILY,
+  MAX_RUN_ROWS,
+  MAX_UNIFORM_LENGTH,
+  NARROW,
+  Packing,
+  Pairing,
+  Piece,
+  WIDE,
+} from './abi.generated'
+import { Ints } from './arrays'
 import { lengthOf, lowerCount, upperCount } from './entries'
 import { paddingOf, Run, shapeOf } from './run'
+import { familySize } from './siblings'
 import { encodeShared, sharedRows } from './stencil'
 import { listLines } from './warm'
 
@@ -13,6 +25,9 @@ const MIN_UNIFORM_ROWS = 4
 
 /** A wide run keeps this many rows, so that scattered far columns do not break the piece into scraps. */
 const MIN_WIDE_ROWS = 4
+
+/** A run of families ends after this many rows without a sibling, which a ragged run takes sooner. */
+const MAX_ALONE = 8
 
 /** A shared run must have this many entries and rows together, to repay the change of run. */
 const MIN_SHARED_WORK = 48
@@ -50,17 +65,47 @@ function encodeByLength(matrix: Packing, piece: Piece, first: i32, count: i32, c
     const length = lengthOf(matrix, rows[stop++])
     while (stop < count && lengthOf(matrix, rows[stop]) == length) stop++
     if (stop - start < MIN_UNIFORM_ROWS || length > MAX_UNIFORM_LENGTH) continue
-    code = encodeRows(
-      matrix,
-      piece,
-      start,
-      stop,
-      length,
-      encodeRows(matrix, piece, first, start, NARROW, code),
-    )
+    code = encodeRows(matrix, piece, start, stop, length, encodeRagged(matrix, piece, first, start, code))
     first = stop
   }
-  return encodeRows(matrix, piece, first, count, NARROW, code)
+  return encodeRagged(matrix, piece, first, count, code)
+}
+
+/** Writes rows first..stop as runs of families where there are some, and else as ragged ones. Returns the end. */
+function encodeRagged(matrix: Packing, piece: Piece, first: i32, stop: i32, start: usize): usize {
+  let code = start
+  let run = changetype<Run>(0)
+  for (let k = first, size = 1, alone = MAX_ALONE; k < stop; k += size) {
+    const rows = piece.rows.from(k)
+    size = familySize(matrix, rows, stop - k)
+    alone = size > 1 ? 0 : alone + 1
+    if (alone > MAX_ALONE) continue
+    const joins = changetype<usize>(run) != 0 && k == first && run.rows <= MAX_RUN_ROWS - MAX_FAMILY
+    let end = joins ? encodeFamily(matrix, rows, size, run.base, code) : 0
+    if (end == 0 && size > 1) {
+      code = encodeRows(matrix, piece, first, k, NARROW, code)
+      first = k
+      const base = matrix.rowPosition.map(rows[0])
+      end = encodeFamily(matrix, rows, size, base, changetype<Run>(code).body)
+      run = changetype<Run>(end ? code : 0)
+      if (end) run.set(base, 0, FAMILIES, 0)
+    }
+    if (end == 0) continue
+    run.set(run.base, run.rows + size, FAMILIES, end)
+    code = end
+    first = k + size
+  }
+  return encodeRows(matrix, piece, first, stop, NARROW, code)
+}
+
+/** Returns the end of its code, or 0 if an offset does not fit. */
+function encodeFamily(matrix: Packing, rows: Ints, size: i32, base: i32, start: usize): usize {
+  const at = matrix.rowPosition.map(rows[0])
+  const code = encodeRow<i16>(matrix, rows[0], at, base, NARROW, start + 2)
+  if (code == 0) return 0
+  let misfit = put<i16>(start, size)
+  for (let k = 0; k < size; k++) misfit |= put<i16>(code + 2 * k, matrix.rowPosition.map(rows[k]) - at)
+  return misfit ? 0 : code + 2 * size
 }
 
 /** Writes rows first..stop as runs of a form, with wide ones for the rows that it cannot hold. Returns the end. */

@@ -83,3 +83,16 @@ export function paddingOf(shape: i32): i32 {
 export function blocksOf(shape: i32): i32 {
   return shape >> 3
 }
+
+/** The address that the `j`th of some offsets leads to from `x`. */
+// @inline
+export function operand<Offset>(x: usize, offsets: usize, j: usize): usize {
+  return x + (((load<Offset>(offsets + j * sizeof<Offset>()) as i32) << 3) as usize)
+}
+
+/** The elements that offsets `j` and `j + 1` lead to. */
+// @inline
+export function operands<Offset>(x: usize, offsets: usize, j: usize): v128 {
+  const first = v128.load64_zero(operand<Offset>(x, offsets, j))
+  return v128.load64_lane(operand<Offset>(x, offsets, j + 1), first, 1)
+}

@@ -1,5 +1,5 @@
 /* Substitution for several right-hand sides at once, interleaved so that a row's operands lie side by side. */
-import { Piece, SHARED, Sweep, WIDE } from './abi.generated'
+import { FAMILIES, Piece, SHARED, Sweep, WIDE } from './abi.generated'
 import { sumOfLanes } from './arrays'
 import { Run } from './run'
 import { warmMany } from './warm'
@@ -50,12 +50,17 @@ function solveRun<Offset>(
   let values = start
   let total = f64x2.splat(0)
   let left = run.rows
+  let sibling = 0
   do {
-    const x =
-      base + (((isShared ? (load<i16>(code) as i32) : (load<Offset>(code) as i32)) * rowBytes) as usize)
+    // A sibling's columns are its family's and then the rows before it, which the code lists next.
+    const isFamily = sizeof<Offset>() == 2 && form == FAMILIES
+    const row = isFamily ? code + 2 : code
+    const origin =
+      base + (((isShared ? (load<i16>(row) as i32) : (load<Offset>(row) as i32)) * rowBytes) as usize)
     const first = values
-    let length = isShared ? form - SHARED : Run.lengthAt<Offset>(form, code)
-    let column = isShared ? run.body : Run.columnsAt<Offset>(form, code)
+    let length = isShared ? form - SHARED : Run.lengthAt<Offset>(form, row) + sibling
+    let column = isShared ? run.body : Run.columnsAt<Offset>(form, row)
+    const x = isFamily ? origin + (((load<i16>(column + 2 * length) as i32) * rowBytes) as usize) : origin
     let s0 = loadLanes(lanes, x + toB)
     let s1 = lanes == 8 ? v128.load(x + toB, 16) : s0
     let s2 = lanes == 8 ? v128.load(x + toB, 32) : s0
@@ -63,7 +68,7 @@ function solveRun<Offset>(
     if (length > 0) {
       do {
         const value = v128.load64_splat(values)
-        const operand = x + (((load<Offset>(column) as i32) * rowBytes) as usize)
+        const operand = origin + (((load<Offset>(column) as i32) * rowBytes) as usize)
         s0 = f64x2.sub(s0, f64x2.mul(value, loadLanes(lanes, operand)))
         if (lanes == 8) {
           s1 = f64x2.sub(s1, f64x2.mul(value, v128.load(operand, 16)))
@@ -84,7 +89,11 @@ function solveRun<Offset>(
     total = f64x2.add(total, sum)
     // The values of the second row of a pair stand between those of the first.
     values = isShared && !(left & 1) ? first + 8 : values + (pivots ? 8 : 8 - valueStep)
-    code = isShared ? code + 2 : column
+    if (!isFamily) code = isShared ? code + 2 : column
+    else if (++sibling == load<i16>(code)) {
+      code = column + 2
+      sibling = 0
+    }
   } while (--left)
   if (!isFinite(sumOfLanes(total))) args.suspect = 1
   return values

@@ -76,7 +76,7 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
       } while (known == ANY_LENGTH && --blocks)
     }
     let y = f64x2.add(f64x2.add(s0, s2), f64x2.add(s1, s3))
-    if (kind != Kind.Multiply) y = f64x2.sub(gather(a + toOwn, b + toOwn), y)
+    if (kind != Kind.Multiply) y = f64x2.sub(f64x2.add(gather(a + toOwn, b + toOwn), zero), y)
     if (kind == Kind.Solve || kind == Kind.Relax) {
       y = f64x2.mul(y, pairAt<Value>(values, 0))
       values += pairSize

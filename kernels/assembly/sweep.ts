@@ -2,10 +2,21 @@
  * The kernels that gather along the rows of a stream: substitution, the product and relaxation. They are one
  * loop, which the compiler specialises by kind, offset width, precision and row length.
  */
-import { BLOCK, COLD_VALUES, COLD_VECTORS, MASKS, NARROW, Piece, SHARED, Sweep } from './abi.generated'
+import {
+  BLOCK,
+  COLD_VALUES,
+  COLD_VECTORS,
+  FAMILIES,
+  MASKS,
+  NARROW,
+  Piece,
+  SHARED,
+  Sweep,
+} from './abi.generated'
 import { pairAt, Reals, sumOfLanes, valueAt } from './arrays'
-import { ANY_LENGTH, Kind } from './kind'
-import { blocksOf, paddingOf, Run } from './run'
+import { ANY_LENGTH, Kind, rightHandSide } from './kind'
+import { blocksOf, operand, operands, paddingOf, Run } from './run'
+import { familiesEnd, sweepFamilies } from './sweep-families'
 import { solveMany } from './sweep-many'
 import { sweepShared } from './sweep-shared'
 import { fetch, warm } from './warm'
@@ -51,6 +62,9 @@ function sweep<Value>(kind: Kind, args: Sweep, piece: Piece): void {
       values +=
         ((run.rows * (run.form - SHARED + ((kind == Kind.Solve || kind == Kind.Relax) as i32))) as usize) *
         sizeof<Value>()
+    } else if (kind != Kind.Relax && run.form == FAMILIES) {
+      total += sweepFamilies<Value>(kind, args, run, values)
+      values = familiesEnd
     } else {
       total += sweepAnyRun<Value>(kind, args, run, values)
       values = valuesEnd
@@ -123,11 +137,11 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
       }
       y = sumOfLanes(f64x2.add(low, high))
     } else {
-      y = length == 0 ? 0 : shortSum<Value>(length, x, code + size, values)
+      y = length == 0 ? 0 : shortSum<Value>(kind, length, x, code + size, values)
       code += ((length + 1) as usize) * size
       values += (length as usize) * valueSize
     }
-    if (kind != Kind.Multiply) y = load<f64>(x + toOwn) - y
+    if (kind != Kind.Multiply) y = rightHandSide(x + toOwn) - y
     if (kind == Kind.Solve || kind == Kind.Relax) {
       y *= valueAt<Value>(values, 0)
       values += valueSize
@@ -142,15 +156,14 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
 
 /** The sum of a row of a uniform run, in the very order of a ragged one: its bits do not depend on its run. */
 // @inline
-function shortSum<Value>(length: i32, x: usize, columns: usize, values: usize): f64 {
+function shortSum<Value>(kind: Kind, length: i32, x: usize, columns: usize, values: usize): f64 {
   if (length < 5) {
-    // Zeros for the padding change nothing but the sign of a zero, for which one is enough.
     const last = term<Value>(x, columns, values, length - 1)
-    if (length == 1) return last + 0
+    if (length == 1) return padded(kind, last)
     const even = term<Value>(x, columns, values, length - 2)
-    if (length == 2) return even + last + 0
+    if (length == 2) return padded(kind, even + last)
     const odd = term<Value>(x, columns, values, length - 3) + last
-    return length == 3 ? even + odd + 0 : term<Value>(x, columns, values, 0) + even + odd
+    return length == 3 ? padded(kind, even + odd) : term<Value>(x, columns, values, 0) + even + odd
   }
   const high = products<i16, Value>(x, columns, values, length - 2)
   let low = products<i16, Value>(x, columns, values, length - 4)
@@ -161,7 +174,13 @@ function shortSum<Value>(length: i32, x: usize, columns: usize, values: usize): 
   const sum = sumOfLanes(
     f64x2.add(low, f64x2.add(products<i16, Value>(x, columns, values, length - 6), high)),
   )
-  return length == 6 ? sum + 0 : sum
+  return length == 6 ? padded(kind, sum) : sum
+}
+
+/** Zeros for the padding change nothing but the sign of a zero, which only a product keeps. */
+// @inline
+function padded(kind: Kind, sum: f64): f64 {
+  return kind == Kind.Multiply ? sum + 0 : sum
 }
 
 // @inline
@@ -177,12 +196,5 @@ function term<Value>(x: usize, columns: usize, values: usize, j: usize): f64 {
 /** Terms `j` and `j + 1` of a row. */
 // @inline
 function products<Offset, Value>(x: usize, columns: usize, values: usize, j: usize): v128 {
-  const first = v128.load64_zero(operand<Offset>(x, columns, j))
-  return f64x2.mul(pairAt<Value>(values, j), v128.load64_lane(operand<Offset>(x, columns, j + 1), first, 1))
-}
-
-/** The address that the `j`th of some offsets leads to from `x`. */
-// @inline
-function operand<Offset>(x: usize, offsets: usize, j: usize): usize {
-  return x + (((load<Offset>(offsets + j * sizeof<Offset>()) as i32) << 3) as usize)
+  return f64x2.mul(pairAt<Value>(values, j), operands<Offset>(x, columns, j))
 }

@@ -66,3 +66,18 @@ export function residualOf(A, x, b) {
   const norm = (v) => Math.sqrt(v.reduce((sum, value) => sum + (value / largest) ** 2, 0))
   return norm(multiply(A, x).map((value, i) => b[i] - value)) / norm(b)
 }
+
+/** A symmetric, dominant matrix on the graph of another, in which node i has 1 + i % most unknowns, all coupled. */
+export function withUnknowns({ rows, rowPtr, colIdx }, most) {
+  const first = [0]
+  for (let node = 0; node < rows; node++) first.push(first[node] + 1 + (node % most))
+  const entries = []
+  for (let node = 0; node < rows; node++) {
+    for (const other of colIdx.subarray(rowPtr[node], rowPtr[node + 1])) {
+      for (let i = first[node]; i < first[node + 1]; i++)
+        for (let j = first[other]; j < first[other + 1]; j++)
+          entries.push([i, j, i === j ? 10 * most : Math.sin(i * j + i + j)])
+    }
+  }
+  return fromEntries(first[rows], entries)
+}
