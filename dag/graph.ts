@@ -1,6 +1,6 @@
 import { bucketPointers } from '../matrix/buckets.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
-import { newInts } from './scratch.ts'
+import { newInts, rawInts } from './scratch.ts'
 
 /** Lists of integers, flattened: list i is idx[ptr[i]..ptr[i + 1]). */
 export interface Lists {
@@ -50,7 +50,7 @@ export function totalCost({ cost }: Pick<Graph, 'cost'>): number {
 export function invertLists({ ptr, idx }: Lists, count: number): Lists {
   const holderPtr = bucketPointers(idx, count)
   const next = holderPtr.slice(0, count)
-  const holders = newInts(idx.length)
+  const holders = rawInts(idx.length)
   for (let list = 0; list + 1 < ptr.length; list++) {
     for (let k = ptr[list]; k < ptr[list + 1]; k++) holders[next[idx[k]]++] = list
   }
@@ -150,11 +150,10 @@ export function isOrdered({ size, predPtr, preds }: Graph): boolean {
   return true
 }
 
-/** The items 0..label.length grouped by their label, each group ascending. */
-export function groupByLabel(label: Int32Array, count: number): Lists {
-  const ptr = bucketPointers(label, count)
+/** The items 0..label.length grouped by their label, each group ascending. `ptr` is for one who has counted them. */
+export function groupByLabel(label: Int32Array, count: number, ptr = bucketPointers(label, count)): Lists {
   const next = ptr.slice(0, count)
-  const idx = newInts(label.length)
+  const idx = rawInts(label.length)
   for (let item = 0; item < label.length; item++) idx[next[label[item]]++] = item
   return { ptr, idx }
 }

@@ -1,9 +1,9 @@
 import { type Graph, groupByLabel, type Lists } from './graph.ts'
-import { newInts } from './scratch.ts'
+import { rawInts } from './scratch.ts'
 
 /** Level of each node: 0 without predecessors, else one more than its deepest predecessor. */
 export function levelsOf({ size, predPtr, preds }: Graph): Int32Array {
-  const level = newInts(size)
+  const level = rawInts(size)
   for (let node = 0; node < size; node++) {
     let deepest = -1
     for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++) {

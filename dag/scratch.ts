@@ -4,7 +4,7 @@
  */
 
 export interface Lender {
-  allocate<T extends Int32Array | Float32Array>(type: ArrayType<T>, length: number): T
+  allocate<T extends Int32Array | Float32Array>(type: ArrayType<T>, length: number, zeroed?: boolean): T
 }
 
 export type ArrayType<T> = {
@@ -32,6 +32,13 @@ export function withScratch<T>(from: Lender, inspect: () => T): T {
 export function newInts(length: number): Int32Array {
   return lender && length >= MIN_LENT_LENGTH
     ? lender.allocate<Int32Array>(Int32Array, length)
+    : new Int32Array(length)
+}
+
+/** An array with anything in it, for one who writes each element before reading it. */
+export function rawInts(length: number): Int32Array {
+  return lender && length >= MIN_LENT_LENGTH
+    ? lender.allocate<Int32Array>(Int32Array, length, false)
     : new Int32Array(length)
 }
 

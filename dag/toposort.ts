@@ -1,7 +1,7 @@
 /* For graphs whose numbering is not yet topological. */
 import { invert } from '../reorder/permutation.ts'
 import { type Graph, type Lists, successorsOf } from './graph.ts'
-import { newInts } from './scratch.ts'
+import { newInts, rawInts } from './scratch.ts'
 
 /** Level of each node by Kahn's algorithm, or -1 for those on or behind a cycle. */
 export function peelLevels(graph: Graph): Int32Array {
@@ -28,7 +28,7 @@ export function peelLevels(graph: Graph): Int32Array {
 /** The lists order[0], order[1], ... of some lists. */
 export function reorderLists({ ptr, idx }: Lists, order: Int32Array): Lists {
   const newPtr = newInts(order.length + 1)
-  const newIdx = newInts(idx.length)
+  const newIdx = rawInts(idx.length)
   let count = 0
   for (let list = 0; list < order.length; list++) {
     for (let k = ptr[order[list]], end = ptr[order[list] + 1]; k < end; k++) newIdx[count++] = idx[k]

@@ -2,14 +2,14 @@ import type { Pattern } from '../matrix/csr.ts'
 import { transposePattern } from '../matrix/structure.ts'
 import { ROW_COST } from './machine.ts'
 import { type Graph, independentGraph } from './graph.ts'
-import { newFloats, newInts } from './scratch.ts'
+import { newFloats, rawInts } from './scratch.ts'
 
 export type Triangle = 'lower' | 'upper'
 
 /** The rows of a sweep over `triangle` in node order, or undefined where node i is row i. */
 export function sweepOrder(rows: number, triangle: Triangle): Int32Array | undefined {
   if (triangle === 'lower') return undefined
-  const rowOf = newInts(rows)
+  const rowOf = rawInts(rows)
   for (let node = 0; node < rows; node++) rowOf[node] = rows - 1 - node
   return rowOf
 }
@@ -18,25 +18,28 @@ export function sweepOrder(rows: number, triangle: Triangle): Int32Array | undef
 export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Triangle): Graph {
   const isLower = triangle === 'lower'
   const last = rows - 1
-  const predPtr = newInts(rows + 1)
+  const predPtr = rawInts(rows + 1)
+  // The pages past the last edge are never touched.
+  const preds = rawInts(colIdx.length)
   const cost = newFloats(rows)
+  let edges = (predPtr[0] = 0)
   for (let node = 0; node < rows; node++) {
-    const row = isLower ? node : last - node
-    const first = rowPtr[row]
-    const length = rowPtr[row + 1] - first
-    let count = 0
-    if (isLower) while (count < length && colIdx[first + count] < row) count++
-    else while (count < length && colIdx[first + length - 1 - count] > row) count++
-    predPtr[node + 1] = predPtr[node] + count
-    cost[node] = count + ROW_COST
+    const first = edges
+    if (isLower) {
+      for (let k = rowPtr[node], end = rowPtr[node + 1]; k < end && colIdx[k] < node; k++)
+        preds[edges++] = colIdx[k]
+    } else {
+      for (
+        let k = rowPtr[rows - node] - 1, end = rowPtr[last - node];
+        k >= end && last - colIdx[k] < node;
+        k--
+      )
+        preds[edges++] = last - colIdx[k]
+    }
+    predPtr[node + 1] = edges
+    cost[node] = edges - first + ROW_COST
   }
-  const preds = newInts(predPtr[rows])
-  for (let node = 0, edge = 0; node < rows; node++) {
-    const end = predPtr[node + 1]
-    if (isLower) for (let k = rowPtr[node]; edge < end;) preds[edge++] = colIdx[k++]
-    else for (let k = rowPtr[rows - node]; edge < end;) preds[edge++] = last - colIdx[--k]
-  }
-  return { size: rows, predPtr, preds, cost }
+  return { size: rows, predPtr, preds: preds.subarray(0, edges), cost }
 }
 
 /**
@@ -61,7 +64,7 @@ export function rowCosts({ rows, rowPtr }: Pattern): Float32Array {
 
 function hasSymmetricPattern({ rows, rowPtr, colIdx }: Pattern): boolean {
   // Rows ascend, so the lower entries meet each earlier row's upper entries in the order they are stored.
-  const unmatched = newInts(rows)
+  const unmatched = rawInts(rows)
   let upperLeft = 0
   for (let row = 0; row < rows; row++) {
     const end = rowPtr[row + 1]

@@ -167,6 +167,8 @@ export const RECORDS = {
     parts: 'i32',
     /** 1 if each row's values end with the reciprocal of its diagonal. */
     pivots: 'i32',
+    /** Set to 1 when a fill has met a pivot that is too small to divide by. */
+    suspect: 'i32',
     /** 1 if values are rounded to 24 bits, so that a piece within the range of f32 takes half the room. */
     rounds: 'i32',
     /** An index into `PAIRINGS`. */

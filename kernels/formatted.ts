@@ -10,6 +10,7 @@ import type { Stream, StreamSpec } from './stream.ts'
 export interface Packed extends Pick<Stream, 'records' | 'fill' | 'readFrom'> {
   /** The one kernel that reads it, if it is not a stream. */
   readonly op?: Op
+  readonly isSuspect?: boolean
 }
 
 /** The kernel that multiplies by a matrix packed in each format. */

@@ -101,6 +101,11 @@ export class Stream {
     this.packings.forEach((packing) => packing.set({ values }))
   }
 
+  /** Whether any fill has met a pivot that is too small to divide by. */
+  get isSuspect(): boolean {
+    return [...this.packings.values()].some((packing) => packing.get('suspect'))
+  }
+
   private kernel(op: 'count' | 'encode' | 'fill'): Kernel {
     return (piece, emit) =>
       emit(op, this.packings.get(this.pieces.thread[piece])!.address(), this.records.address(piece))

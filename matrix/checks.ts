@@ -31,9 +31,16 @@ export function requireFinite(v: ArrayLike<number>, name: string): void {
 /** Index of the first element that is not a finite number, or -1. */
 export function firstNonFinite(v: ArrayLike<number>): number {
   if (!(v instanceof Float64Array)) return Array.prototype.findIndex.call(v, (x) => !Number.isFinite(x))
-  // This loop sees one kind of array only, which keeps it compiled for that kind.
-  for (let i = 0; i < v.length; i++) if (!Number.isFinite(v[i])) return i
-  return -1
+  return Number.isFinite(sumOf(v)) ? -1 : v.findIndex((x) => !Number.isFinite(x))
+}
+
+/** In four places at once: a core draws more from memory so than along one stream. */
+function sumOf(v: Float64Array): number {
+  const quarter = v.length >> 2
+  let sum = 0
+  for (let i = 4 * quarter; i < v.length; i++) sum += v[i]
+  for (let i = 0; i < quarter; i++) sum += v[i] + v[i + quarter] + (v[i + 2 * quarter] + v[i + 3 * quarter])
+  return sum
 }
 
 /** Throws at the first element of `indices` that is not an integer in [0, count). */

@@ -150,8 +150,9 @@ function hasAscendingRows({ rows, cols, rowPtr, colIdx }: Pattern): boolean {
     if (end < k || end > colIdx.length) return false
     let previous = -1
     for (; k < end; k++) {
-      if (colIdx[k] <= previous) return false
-      previous = colIdx[k]
+      const col = colIdx[k]
+      if (col <= previous) return false
+      previous = col
     }
     if (previous >= cols) return false
   }

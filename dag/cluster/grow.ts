@@ -1,5 +1,5 @@
 import type { Graph } from '../graph.ts'
-import { newInts } from '../scratch.ts'
+import { rawInts } from '../scratch.ts'
 import { type Tiling, tilingOf } from './tiling.ts'
 
 /** A tile is not cut across its front before it holds this much: narrower strips waste their cache lines. */
@@ -22,7 +22,7 @@ const FRONT_SHARE = 0.75
  */
 export function growTiles(graph: Graph, quota: number, strips: number): Tiling {
   const { size, predPtr, preds, cost } = graph
-  const tileOf = newInts(size)
+  const tileOf = rawInts(size)
   const depth: number[] = []
   const first: number[] = []
   const load: number[] = []

@@ -1,3 +1,4 @@
+import { accumulate } from '../../matrix/buckets.ts'
 import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
 import { newInts } from '../scratch.ts'
@@ -62,7 +63,11 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
       if (++fill[bundle] === width) skip[bundle] = bundle + 1
     }
   }
-  const { ptr: bundlePtr, idx: order } = groupByLabel(bundleOf, fill.length)
+  const { ptr: bundlePtr, idx: order } = groupByLabel(
+    bundleOf,
+    fill.length,
+    accumulate(Int32Array.from([0, ...fill])),
+  )
   const bundles = { order, bundlePtr }
   sortIntoRuns(bundles, graph.cost)
   return bundles
@@ -104,16 +109,17 @@ function hasInnerEdge(
  * Sorts each bundle by cost, in place, so that rows of equal length form runs that a kernel takes without
  * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle.
  */
-export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: ArrayLike<number>): void {
+export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Float32Array): void {
   const [next, nodes, keys] = SORTING
   for (let bundle = 0; bundle + 1 < bundlePtr.length; bundle++) {
     const first = bundlePtr[bundle]
     const width = bundlePtr[bundle + 1] - first
+    if (isLevel(order, first, first + width, cost)) continue
     let low = MAX_SORTED_COST
     let high = 0
     for (let k = 0; k < width; k++) {
       nodes[k] = order[first + k]
-      const rank = Math.min(cost[nodes[k]], MAX_SORTED_COST) | 0
+      const rank = cost[nodes[k]] < MAX_SORTED_COST ? cost[nodes[k]] | 0 : MAX_SORTED_COST
       keys[k] = bundle % 2 === 0 ? rank : MAX_SORTED_COST - rank
       low = Math.min(low, keys[k])
       high = Math.max(high, keys[k])
@@ -125,4 +131,12 @@ export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Arra
     for (let key = low; key < high; key++) next[key + 1] += next[key]
     for (let k = 0; k < width; k++) order[next[keys[k]]++] = nodes[k]
   }
+}
+
+/** Whether order[first..end) all cost the same. */
+function isLevel(order: Int32Array, first: number, end: number, cost: Float32Array): boolean {
+  if (first === end) return true
+  const common = cost[order[first]]
+  for (let k = first + 1; k < end; k++) if (cost[order[k]] !== common) return false
+  return true
 }

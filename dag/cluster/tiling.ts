@@ -1,6 +1,7 @@
-import { type Graph, groupByLabel, type Lists, type Quotient, quotientOf } from '../graph.ts'
+import { accumulate } from '../../matrix/buckets.ts'
+import { type Graph, type Lists, type Quotient, quotientOf } from '../graph.ts'
 import { levelSets } from '../levels.ts'
-import { newInts } from '../scratch.ts'
+import { rawInts } from '../scratch.ts'
 import { peelLevels, renumber, reorderLists } from '../toposort.ts'
 
 /** Nodes grouped into tiles that can each run without a pause. Tiles ascend in depth; their nodes ascend. */
@@ -15,7 +16,7 @@ export interface Tiling {
 
 /** The tiling in which node i is in tile tileOf[i] of `count`. The tiles form no cycle. */
 export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?: readonly number[]): Tiling {
-  const tiles = groupByLabel(tileOf, count)
+  const tiles = groupStretches(tileOf, count)
   const quotient = quotientOf(graph, tiles, tileOf)
   const depth = peelLevels(quotient)
   const order = levelSets(depth).idx
@@ -28,10 +29,32 @@ export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?
   }
 }
 
+/** As `groupByLabel`, but faster where neighbours mostly have the same label. */
+function groupStretches(label: Int32Array, count: number): Lists {
+  const ptr = new Int32Array(count + 1)
+  const ends = rawInts(label.length)
+  let stretches = 0
+  for (let first = 0, end = 0; first < label.length; first = end) {
+    const own = label[first]
+    while (end < label.length && label[end] === own) end++
+    ptr[own + 1] += end - first
+    ends[stretches++] = end
+  }
+  const next = accumulate(ptr).slice(0, count)
+  const idx = rawInts(label.length)
+  for (let stretch = 0, item = 0; stretch < stretches; stretch++) {
+    const own = label[item]
+    let to = next[own]
+    for (const end = ends[stretch]; item < end;) idx[to++] = item++
+    next[own] = to
+  }
+  return { ptr, idx }
+}
+
 /** Tiles of consecutive nodes, each of about `quota` cost. */
 export function chunkTiles(graph: Graph, quota: number): Tiling {
   const { size, cost } = graph
-  const tileOf = newInts(size)
+  const tileOf = rawInts(size)
   let count = 0
   for (let node = 0, load = quota; node < size; load += cost[node++]) {
     if (load >= quota) {

@@ -58,7 +58,9 @@ function fillRun<Value>(isPlain: bool, matrix: Packing, run: Run, rows: usize, s
       put<Value>(to, values[isPlain ? entry : source.map(entry)], rounds)
     }
     if (pivots) {
-      put<Value>(to, 1 / values[isPlain ? split[row] : source.map(split[row])], rounds)
+      const pivot = values[isPlain ? split[row] : source.map(split[row])]
+      if (abs(pivot) < f64.MIN_NORMAL_VALUE) matrix.suspect = 1
+      put<Value>(to, 1 / pivot, rounds)
       to += step
     }
     next = isPaired & ~left ? next + size : to - (step - size)

@@ -12,7 +12,9 @@ export const STAGED_ENTRIES = 512
 
 export function packPattern(P: Pattern & { source?: Int32Array }): Int32Array {
   const blocks = rowBlocks(P)
-  const arrays = [P.rowPtr, splitAtDiagonal(P, new Int32Array(P.rows)), P.colIdx, P.source ?? [], blocks]
+  const split = new Int32Array(P.rows)
+  splitAtDiagonal(P, split)
+  const arrays = [P.rowPtr, split, P.colIdx, P.source ?? [], blocks]
   const words = new Int32Array(arrays.reduce<number>((length, array) => length + array.length, HEADER.length))
   let next: number = HEADER.length
   const starts = arrays.map((array) => {

@@ -100,6 +100,12 @@ export class CpuBinder implements Binder {
     }
   }
 
+  /** Packs the first values of a matrix. There are no old ones to keep, so the fill itself can look at the pivots. */
+  async start(values: Float64Array): Promise<void> {
+    await this.setValues(values, values)
+    if (this.packed.some(({ stream }) => stream.isSuspect)) this.admit(values, values)
+  }
+
   async setValues(original: Float64Array, values: Float64Array): Promise<void> {
     const streams = this.packed.filter(({ request }) => request.matrix.values === original)
     const snapshot = this.snapshots.get(original)

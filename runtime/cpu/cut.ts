@@ -1,6 +1,6 @@
 import type { LoopShape } from '../../dag/joint.ts'
 import type { Schedule } from '../../dag/schedule.ts'
-import { type Arena, ints } from '../../kernels/arena.ts'
+import type { Arena } from '../../kernels/arena.ts'
 import type { Pieces } from '../../kernels/pieces.ts'
 
 /** A piece has at most this many rows. It bounds the scratch for values that are packed as they are used. */
@@ -22,7 +22,14 @@ export function cutIntoPieces(arena: Arena, shapes: readonly LoopShape[], { task
   const loops = shapes.map(({ graph, rowOf }) => {
     const first = size
     size += graph.size
-    return { first, end: size, rowOf, rows: ints(arena, graph.size), ptr: [0], thread: [] as number[] }
+    return {
+      first,
+      end: size,
+      rowOf,
+      rows: arena.allocate<Int32Array>(Int32Array, graph.size, false),
+      ptr: [0],
+      thread: [] as number[],
+    }
   })
   const cut = { callPtr: new Int32Array(owner.length + 1), loop: [] as number[], piece: [] as number[] }
   for (let task = 0; task < owner.length; task++) {

@@ -45,10 +45,7 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
     })
     const executable = new Executable<B>(engine, scope, strategy, binder)
     for (const { loops, inspection } of groups) await executable.pack(loops, inspection)
-    for (const values of originals) {
-      binder.admit(values, values)
-      await binder.setValues(values, values)
-    }
+    for (const values of originals) await binder.start(values)
     return executable
   }
 
