@@ -1,7 +1,6 @@
 /* A stencil held by diagonals, with no indices: for a solver, whose vectors have margins for the rows at the ends. */
-import type { Lists } from '../dag/graph.ts'
+import type { Graph, Lists } from '../dag/graph.ts'
 import type { Pattern } from '../matrix/csr.ts'
-import { offsetsOf } from '../matrix/formats/diagonals.ts'
 import { CONSTANTS } from './abi.ts'
 import { type Arena, ints, reals, record, type Records, upload } from './arena.ts'
 import type { Packed } from './formatted.ts'
@@ -14,11 +13,24 @@ const MAX_SLOTS = 1.25
 /** Elements in a page, and between diagonals past a whole number of pages: they then fall in different cache sets. */
 const [PAGE, STAGGER] = [512, 40]
 
-/** The ascending distances of a square pattern's diagonals from the main one, if it nearly fills them on both sides. */
-export function distancesOf(P: Pattern): Int32Array | undefined {
-  const distances = Int32Array.from(new Set(offsetsOf(P).map(Math.abs).filter(Boolean))).sort()
-  const slots = (1 + 2 * distances.length) * P.rows
-  return distances.length > 0 && slots <= MAX_SLOTS * P.colIdx.length ? distances : undefined
+/**
+ * The ascending distances of a square pattern's diagonals from the main one, if it nearly fills them on both sides.
+ * `graph`, its symmetric graph, has them all in half as many entries.
+ */
+export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): Int32Array | undefined {
+  const [ptr, idx] = graph ? [graph.predPtr, graph.preds] : [rowPtr, colIdx]
+  const most = ((MAX_SLOTS * colIdx.length) / rows - 1) / 2
+  const isUsed = new Uint8Array(rows).fill(1, 0, 1)
+  const distances: number[] = []
+  for (let row = 0, k = 0; row < rows; row++) {
+    for (const end = ptr[row + 1]; k < end; k++) {
+      const distance = Math.abs(row - idx[k])
+      if (isUsed[distance]) continue
+      if (distances.push(distance) > most) return undefined
+      isUsed[distance] = 1
+    }
+  }
+  return distances.length > 0 ? Int32Array.from(distances).sort() : undefined
 }
 
 /** Packs for a product or a substitution, if there is a kernel for it. Piece k is the kth list of `stretches`. */

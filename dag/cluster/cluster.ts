@@ -31,11 +31,11 @@ export interface Clustering extends Tiling {
   readonly schedule: Schedule
 }
 
-/** The tiling and assignment that the cost model finds fastest, which may be one thread's. */
-export function cluster(graph: Graph, threads: number, minSpeedup?: number): Clustering {
+/** The tiling and assignment that the cost model finds fastest, which may be `minTiles` or more on one thread. */
+export function cluster(graph: Graph, threads: number, minTiles = 1): Clustering {
   const work = totalCost(graph)
   let best: Clustering | undefined
-  let bestTime = work / (minSpeedup ?? minSpeedupFor(work))
+  let bestTime = work / minSpeedupFor(work)
   const coarsest = Math.min(CACHE_COST, work / (threads * TILES_PER_THREAD))
   const isGood = (): boolean => work / (threads * bestTime) >= GOOD_EFFICIENCY
   for (const tile of threads > 1 && work > 4 * FORK_COST ? [bandTiles, growTiles] : []) {
@@ -49,7 +49,7 @@ export function cluster(graph: Graph, threads: number, minSpeedup?: number): Clu
     }
   }
   if (best) return best
-  const chunks = chunkTiles(graph, CACHE_COST)
+  const chunks = chunkTiles(graph, Math.min(CACHE_COST, work / minTiles))
   return owned(chunks, new Int32Array(chunks.graph.size), threads)
 }
 

@@ -9,13 +9,14 @@ const BUNDLE_WIDTH = 64
 /** The same where no row waits for another, and consecutive rows make the bundle. */
 const FREE_BUNDLE_WIDTH = 256
 
+/** The most rows that `sortIntoRuns` takes as one bundle. */
+export const MAX_BUNDLE = 2048
+
 /** Costs from here up are not told apart when rows are sorted into runs. */
 const MAX_SORTED_COST = 255
 
 /** The work arrays of `sortIntoRuns`, which for a small system cost more to make than to use. */
-const SORTING = [MAX_SORTED_COST + 2, FREE_BUNDLE_WIDTH, FREE_BUNDLE_WIDTH].map(
-  (length) => new Int32Array(length),
-)
+const SORTING = [MAX_SORTED_COST + 2, MAX_BUNDLE, MAX_BUNDLE].map((length) => new Int32Array(length))
 
 /** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
 const FAMILIES = { share: 0.35, preds: 8 }

@@ -1,7 +1,7 @@
-/* Operations between a vector and a growing basis. Four basis vectors at a time share each load of the vector. */
+/* Operations between a vector and a growing basis. Several basis vectors at a time share each load of the vector. */
 import { Basis, Piece } from './abi.generated'
 import { Reals, sumOfLanes } from './arrays'
-import { dotOf, scaleInto } from './vectors'
+import { scaleInto } from './vectors'
 
 // @inline
 function vectorOf(basis: Basis, k: i32): Reals {
@@ -10,56 +10,68 @@ function vectorOf(basis: Basis, k: i32): Reals {
 
 /** The piece's part of each basis vector's dot product with x, in row `slot` of `weights`. */
 export function project(basis: Basis, piece: Piece): void {
-  const sums = basis.weights.from(piece.slot * basis.capacity)
   const size = basis.size[0] as i32
-  const x = basis.x
-  const apart = (basis.stride as usize) << 3
   let k = 0
-  for (; k < size - 3; k += 4) {
-    const v = vectorOf(basis, k)
-    let s0 = f64x2.splat(0)
-    let s1 = s0
-    let s2 = s0
-    let s3 = s0
-    for (let range = 0; range < piece.count; range++) {
-      let i = piece.rows[2 * range]
-      const end = i + piece.rows[2 * range + 1]
-      for (; i < end - 3; i += 4) {
-        const low = x.pair(i)
-        const high = v128.load(x.address(i), 16)
-        s0 = f64x2.add(s0, dotOfFour(low, high, v.address(i)))
-        s1 = f64x2.add(s1, dotOfFour(low, high, v.address(i) + apart))
-        s2 = f64x2.add(s2, dotOfFour(low, high, v.address(i) + 2 * apart))
-        s3 = f64x2.add(s3, dotOfFour(low, high, v.address(i) + 3 * apart))
-      }
-      for (; i < end; i++) {
-        const own = v128.load64_zero(x.address(i))
-        s0 = f64x2.add(s0, f64x2.mul(own, v128.load64_zero(v.address(i))))
-        s1 = f64x2.add(s1, f64x2.mul(own, v128.load64_zero(v.address(i) + apart)))
-        s2 = f64x2.add(s2, f64x2.mul(own, v128.load64_zero(v.address(i) + 2 * apart)))
-        s3 = f64x2.add(s3, f64x2.mul(own, v128.load64_zero(v.address(i) + 3 * apart)))
-      }
-    }
-    sums[k] = sumOfLanes(s0)
-    sums[k + 1] = sumOfLanes(s1)
-    sums[k + 2] = sumOfLanes(s2)
-    sums[k + 3] = sumOfLanes(s3)
-  }
-  for (; k < size; k++) sums[k] = dotOf(piece, vectorOf(basis, k), x)
+  for (; k < size - 3; k += 4) dots(4, basis, piece, k)
+  if (size - k == 3) dots(3, basis, piece, k)
+  else if (size - k == 2) dots(2, basis, piece, k)
+  else if (size - k == 1) dots(1, basis, piece, k)
 }
 
 // @inline
-function dotOfFour(low: v128, high: v128, address: usize): v128 {
-  return f64x2.add(f64x2.mul(low, v128.load(address)), f64x2.mul(high, v128.load(address, 16)))
+function dots(count: i32, basis: Basis, piece: Piece, k: i32): void {
+  const x = basis.x
+  const v = vectorOf(basis, k)
+  const apart = (basis.stride as usize) << 3
+  let s0 = f64x2.splat(0)
+  let s1 = s0
+  let s2 = s0
+  let s3 = s0
+  for (let range = 0; range < piece.count; range++) {
+    for (let i = piece.rows[2 * range], end = i + piece.rows[2 * range + 1]; i < end; i++) {
+      // Single elements lead up to a cache line, and finish the range.
+      if (!(i & 7)) {
+        for (; i < end - 7; i += 8) {
+          const x0 = x.pair(i)
+          const x1 = v128.load(x.address(i), 16)
+          const x2 = v128.load(x.address(i), 32)
+          const x3 = v128.load(x.address(i), 48)
+          s0 = f64x2.add(s0, dotOfLine(x0, x1, x2, x3, v.address(i)))
+          if (count > 1) s1 = f64x2.add(s1, dotOfLine(x0, x1, x2, x3, v.address(i) + apart))
+          if (count > 2) s2 = f64x2.add(s2, dotOfLine(x0, x1, x2, x3, v.address(i) + 2 * apart))
+          if (count > 3) s3 = f64x2.add(s3, dotOfLine(x0, x1, x2, x3, v.address(i) + 3 * apart))
+        }
+        if (i == end) break
+      }
+      const own = v128.load64_zero(x.address(i))
+      s0 = f64x2.add(s0, f64x2.mul(own, v128.load64_zero(v.address(i))))
+      if (count > 1) s1 = f64x2.add(s1, f64x2.mul(own, v128.load64_zero(v.address(i) + apart)))
+      if (count > 2) s2 = f64x2.add(s2, f64x2.mul(own, v128.load64_zero(v.address(i) + 2 * apart)))
+      if (count > 3) s3 = f64x2.add(s3, f64x2.mul(own, v128.load64_zero(v.address(i) + 3 * apart)))
+    }
+  }
+  const sums = basis.weights.from(piece.slot * basis.capacity + k)
+  sums[0] = sumOfLanes(s0)
+  if (count > 1) sums[1] = sumOfLanes(s1)
+  if (count > 2) sums[2] = sumOfLanes(s2)
+  if (count > 3) sums[3] = sumOfLanes(s3)
 }
 
-/** x -= the sum of the basis vectors times their weights. */
+// @inline
+function dotOfLine(x0: v128, x1: v128, x2: v128, x3: v128, line: usize): v128 {
+  return f64x2.add(
+    f64x2.add(f64x2.mul(x0, v128.load(line)), f64x2.mul(x1, v128.load(line, 16))),
+    f64x2.add(f64x2.mul(x2, v128.load(line, 32)), f64x2.mul(x3, v128.load(line, 48))),
+  )
+}
+
+/** x -= the sum of the basis vectors times their weights. It starts with the last, which `project` left in the cache. */
 export function expand(basis: Basis, piece: Piece): void {
-  const size = basis.size[0] as i32
-  let k = 0
-  for (; k < size - 3; k += 4) subtract(4, basis, piece, k)
-  if (k < size - 1) subtract(2, basis, piece, k)
-  if (size & 1) subtract(1, basis, piece, size - 1)
+  let left = basis.size[0] as i32
+  for (; left >= 6; left -= 6) subtract(6, basis, piece, left - 6)
+  if (left >= 3) subtract(3, basis, piece, (left -= 3))
+  if (left == 2) subtract(2, basis, piece, 0)
+  else if (left == 1) subtract(1, basis, piece, 0)
 }
 
 // @inline
@@ -70,36 +82,38 @@ function subtract(count: i32, basis: Basis, piece: Piece, k: i32): void {
   const w0 = f64x2.splat(basis.weights[k])
   const w1 = count > 1 ? f64x2.splat(basis.weights[k + 1]) : w0
   const w2 = count > 2 ? f64x2.splat(basis.weights[k + 2]) : w0
-  const w3 = count > 2 ? f64x2.splat(basis.weights[k + 3]) : w0
+  const w3 = count > 3 ? f64x2.splat(basis.weights[k + 3]) : w0
+  const w4 = count > 3 ? f64x2.splat(basis.weights[k + 4]) : w0
+  const w5 = count > 3 ? f64x2.splat(basis.weights[k + 5]) : w0
   for (let range = 0; range < piece.count; range++) {
-    let i = piece.rows[2 * range]
-    const end = i + piece.rows[2 * range + 1]
-    for (; i < end - 3; i += 4) {
-      const at = v.address(i)
-      let low = f64x2.mul(w0, v128.load(at))
-      let high = f64x2.mul(w0, v128.load(at, 16))
-      if (count > 1) {
-        low = f64x2.add(low, f64x2.mul(w1, v128.load(at + apart)))
-        high = f64x2.add(high, f64x2.mul(w1, v128.load(at + apart, 16)))
+    for (let i = piece.rows[2 * range], end = i + piece.rows[2 * range + 1]; i < end; i++) {
+      if (!(i & 7)) {
+        for (; i < end - 7; i += 8) {
+          const to = x.address(i)
+          const at = v.address(i)
+          v128.store(to, reduced(count, v128.load(to), at, apart, 0, w0, w1, w2, w3, w4, w5))
+          v128.store(to, reduced(count, v128.load(to, 16), at, apart, 16, w0, w1, w2, w3, w4, w5), 16)
+          v128.store(to, reduced(count, v128.load(to, 32), at, apart, 32, w0, w1, w2, w3, w4, w5), 32)
+          v128.store(to, reduced(count, v128.load(to, 48), at, apart, 48, w0, w1, w2, w3, w4, w5), 48)
+        }
+        if (i == end) break
       }
-      if (count > 2) {
-        low = f64x2.add(
-          low,
-          f64x2.add(f64x2.mul(w2, v128.load(at + 2 * apart)), f64x2.mul(w3, v128.load(at + 3 * apart))),
-        )
-        high = f64x2.add(
-          high,
-          f64x2.add(
-            f64x2.mul(w2, v128.load(at + 2 * apart, 16)),
-            f64x2.mul(w3, v128.load(at + 3 * apart, 16)),
-          ),
-        )
-      }
-      x.setPair(i, f64x2.sub(x.pair(i), low))
-      v128.store(x.address(i), f64x2.sub(v128.load(x.address(i), 16), high), 16)
+      for (let j = k; j < k + count; j++) x[i] -= basis.weights[j] * vectorOf(basis, j)[i]
     }
-    for (; i < end; i++) for (let j = k; j < k + count; j++) x[i] -= basis.weights[j] * vectorOf(basis, j)[i]
   }
+}
+
+/** A pair of x, less the weighted pairs that are `bytes` into the line `at` of `count` basis vectors. */
+// @inline
+// prettier-ignore
+function reduced(count: i32, x: v128, at: usize, apart: usize, bytes: usize, w0: v128, w1: v128, w2: v128, w3: v128, w4: v128, w5: v128): v128 {
+  x = f64x2.sub(x, f64x2.mul(w0, v128.load(at + bytes)))
+  if (count > 1) x = f64x2.sub(x, f64x2.mul(w1, v128.load(at + apart + bytes)))
+  if (count > 2) x = f64x2.sub(x, f64x2.mul(w2, v128.load(at + 2 * apart + bytes)))
+  if (count > 3) x = f64x2.sub(x, f64x2.mul(w3, v128.load(at + 3 * apart + bytes)))
+  if (count > 3) x = f64x2.sub(x, f64x2.mul(w4, v128.load(at + 4 * apart + bytes)))
+  if (count > 3) x = f64x2.sub(x, f64x2.mul(w5, v128.load(at + 5 * apart + bytes)))
+  return x
 }
 
 /** The last basis vector = x. */

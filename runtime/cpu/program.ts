@@ -18,7 +18,7 @@ export interface Program {
   readonly cells: Int32Array
   /** How many waits a run performs. */
   readonly syncs: number
-  /** The caller may run it alone on a crowded machine. A strategy that the user named runs as named. */
+  /** The caller may run it alone, on a crowded machine or before the workers start. A strategy that the user named runs as named. */
   readonly isElastic?: boolean
 }
 
@@ -97,7 +97,12 @@ export function assemble(
 export function independently(arena: Arena, thread: Int32Array, kernels: readonly Kernel[]): Program {
   const lanes: Lane[] = []
   thread.forEach((own, piece) => kernels.forEach((kernel) => kernel(piece, (lanes[own] ??= new Lane()).emit)))
-  return { entries: Array.from(lanes, (lane) => lane?.finish(arena) ?? 0), cells: ints(arena, 0), syncs: 0 }
+  return {
+    entries: Array.from(lanes, (lane) => lane?.finish(arena) ?? 0),
+    cells: ints(arena, 0),
+    syncs: 0,
+    isElastic: true,
+  }
 }
 
 /** The instructions of one thread, as they are written. */

@@ -1,4 +1,4 @@
-import type { KernelExports } from '../../kernels/abi.ts'
+import { type KernelExports, OPS } from '../../kernels/abi.ts'
 import { ints, record, type Records } from '../../kernels/arena.ts'
 import type { CustomKernel } from '../../kernels/loop.ts'
 import { instantiate, kernelModule } from '../../kernels/module.ts'
@@ -19,6 +19,9 @@ const SPINS = 3_000_000
 /** The same with more threads than cores, where the thread that is awaited may need this very core. */
 const CROWDED_SPINS = 1_000
 
+/** The caller works alone for this long before it starts workers, which itself takes it about as long. */
+const SOLO_MS = 10
+
 interface Worker {
   readonly mailbox: Int32Array
   /** Resolves when its latest shift has ended. */
@@ -37,7 +40,11 @@ export class Team {
   private readonly workers: Worker[]
   private readonly custom: CustomKernels
   private readonly kernels = new Map<number, CustomKernel>()
+  /** A program that does nothing, by which a new worker shows that it is ready. */
+  private readonly rollCall: number
   private lastKernel = 0
+  private soloMs = 0
+  private stage: 'solo' | 'starting' | 'started' = 'solo'
   private pool?: Promise<Pool>
   private failure?: ExecutionError
 
@@ -63,6 +70,7 @@ export class Team {
     this.threads = threads
     this.control = record(arena, 'Control', { spins: threads > cores ? CROWDED_SPINS : SPINS })
     this.impatient = record(arena, 'Control', { spins: 0 })
+    this.rollCall = ints(arena, 1).fill(OPS.indexOf('end')).byteOffset
     this.crowding = new Crowding(threads, cores)
     this.workers = Array.from({ length: threads - 1 }, () => ({ mailbox: ints(arena, 1).fill(OFF_DUTY) }))
   }
@@ -70,6 +78,7 @@ export class Team {
   /** Starts the workers ahead of need, so that they load while the caller inspects. */
   async prepare(): Promise<void> {
     if (this.threads > 1) await this.ensurePool()
+    if (this.stage === 'solo') this.stage = 'started'
   }
 
   /** Runs a program to its end. If it fails, no thread is still running it when this rejects. */
@@ -77,11 +86,30 @@ export class Team {
     // A user's kernel may have its own reasons to take long, or to want a thread.
     if (!program.isElastic || program.entries.length < 2 || this.kernels.size > 0)
       return this.runTogether(program)
+    if (this.stage !== 'started') return this.runEarly(program)
     const isAlone = this.crowding.prefersAlone(program)
     const start = performance.now()
     if (isAlone) this.runAlone(program)
     else await this.runTogether(program)
     this.crowding.record(program, isAlone, performance.now() - start)
+  }
+
+  /** A short job ends without a worker, and a longer one goes on while they load. */
+  private async runEarly(program: Program): Promise<void> {
+    const start = performance.now()
+    this.runAlone(program)
+    this.soloMs += performance.now() - start
+    if (this.soloMs < SOLO_MS) return
+    if (this.stage === 'solo') {
+      this.stage = 'starting'
+      for (const worker of this.workers) await this.callIn(worker, this.rollCall)
+    }
+    await nextTurn()
+    if (this.failure || !this.isCallingRoll()) this.stage = 'started'
+  }
+
+  private isCallingRoll(): boolean {
+    return this.workers.some(({ mailbox }) => Atomics.load(mailbox, 0) === this.rollCall)
   }
 
   /** The caller takes each thread's instructions in turn, as far as they go without waiting. */
@@ -101,6 +129,8 @@ export class Team {
       for (let thread = 1; thread < entries.length; thread++) {
         if (entries[thread] === 0) continue
         const { mailbox } = workers[thread - 1]
+        this.stage = 'started'
+        while (Atomics.load(mailbox, 0) === this.rollCall) await this.lookAround()
         if (Atomics.compareExchange(mailbox, 0, IDLE, entries[thread]) === IDLE)
           exports.wake(control, mailbox.byteOffset)
         else await this.callIn(workers[thread - 1], entries[thread])

@@ -50,7 +50,15 @@ export interface Operator {
 
 export const vectorIn = (space: Space): Vector => ({ kind: 'vector', space })
 
-export const basisIn = (space: Space, capacity: number): Basis => ({ kind: 'basis', space, capacity })
+const basisRooms = new WeakMap<Space, number>()
+
+export function basisIn(space: Space, capacity: number): Basis {
+  basisRooms.set(space, Math.max(capacity, basisRoomOf(space)))
+  return { kind: 'basis', space, capacity }
+}
+
+/** The capacity of the largest basis in a space, whose passes a back end must count as work. */
+export const basisRoomOf = (space: Space): number => basisRooms.get(space) ?? 0
 
 export const scalar = (length = 1): Scalar => ({ kind: 'scalar', length })
 

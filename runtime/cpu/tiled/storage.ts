@@ -12,6 +12,7 @@ import type { Engine } from '../../engine.ts'
 import type { Scope } from '../../memory.ts'
 import type { Basis, Operator, Scalar, Space, Vector } from '../../steps/operands.ts'
 import { Layout } from './layout.ts'
+import { isOnOwnPattern, reachOf } from './reach.ts'
 
 /** Elements between the vectors of a basis, or those of 2^k elements would share cache sets. */
 const BASIS_GAP = 80
@@ -53,7 +54,7 @@ export class Storage {
   /** For each tile of an operator's rows, the tiles of its columns that it touches. */
   reach(A: Operator): Lists {
     const [rows, cols] = [this.layout(A.rows), this.layout(A.cols)]
-    return cached(this.reaches, A, () => this.engine.inspect(() => rows.reachOf(A.pattern, cols)))
+    return cached(this.reaches, A, () => this.engine.inspect(() => reachOf(A, rows, cols)))
   }
 
   /** The stream of an operator that has been through `encode`. */
@@ -96,7 +97,7 @@ export class Storage {
     const spec = { ...A, pattern, isEvicted, rowPosition: rows.position, colPosition: cols.position }
     const layout = layoutOf(A.pattern, A.format)
     if (layout) return packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.owner })
-    const isOwn = rows === cols && A.pattern.colIdx === A.rows.pattern.colIdx && A.format !== 'csr'
+    const isOwn = isOnOwnPattern(A) && A.format !== 'csr'
     const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.stretches)
     if (diagonals) return diagonals
     const pieces = engine.inspect(() => rows.piecesOf(A, pattern))

@@ -1,0 +1,77 @@
+/* How a solver's rows are cut into tiles, and which thread runs each. */
+import { cluster } from '../../../dag/cluster/cluster.ts'
+import { type Graph, independentGraph, type Lists, quotientOf } from '../../../dag/graph.ts'
+import { CACHE_COST, ROW_COST } from '../../../dag/machine.ts'
+import { evenShares } from '../../../dag/shares.ts'
+import type { CpuStrategy } from '../../../dag/strategies/index.ts'
+import { symmetricGraph } from '../../../dag/triangle.ts'
+import { identity } from '../../../reorder/permutation.ts'
+import { basisRoomOf, type Space } from '../../steps/operands.ts'
+
+/** Each thread that shares the passes without dependencies must get this much of them: forks against their gain. */
+const MIN_SHARE_COST = 45_000
+
+/** What an iteration spends on a row for each vector that a basis has room for. */
+const BASIS_COST = 0.42
+
+/** Tiles of a serial sweep for each thread that shares the other passes, which start on a tile as it ends. */
+const TILES_PER_SHARER = 4
+
+export interface Tiles extends Lists {
+  /** Tiles wait for each other as their rows do in a forward sweep. */
+  readonly graph: Graph
+  /** The thread of each tile in a sweep. */
+  readonly sweeper: Int32Array
+  /** The thread of each tile in other passes. It differs only where sweeps are best left to one thread. */
+  readonly owner: Int32Array
+  /** Whether the rows of each tile ascend. If not, their order is a named strategy's, and stays. */
+  readonly ascends: boolean
+  /** The graph of the rows, if they are swept. Like `idx`, it lasts only for the inspection. */
+  readonly rows?: Graph
+}
+
+export function tilesOf(space: Space, strategy: CpuStrategy, threads: number): Tiles {
+  const { rows, colIdx } = space.pattern
+  const product = colIdx.length + ROW_COST * rows
+  const work = product + BASIS_COST * basisRoomOf(space) * rows
+  const sharers = Math.max(1, Math.min(threads, Math.floor(work / MIN_SHARE_COST)))
+  const tiles = space.isSwept
+    ? sweptTiles(symmetricGraph(space.pattern, 'lower'), strategy, threads, sharers)
+    : plainTiles(rows, sharers * Math.ceil(product / (sharers * 2 * CACHE_COST)))
+  const { sweeper, graph } = tiles
+  return { ...tiles, owner: sweeper.some((thread) => thread > 0) ? sweeper : evenShares(graph.cost, sharers) }
+}
+
+/** The tiles are the tasks of a strategy, on its threads. */
+function sweptTiles(
+  rows: Graph,
+  strategy: CpuStrategy,
+  threads: number,
+  sharers: number,
+): Omit<Tiles, 'owner'> {
+  const clustering =
+    strategy.name === 'auto'
+      ? cluster(rows, threads, sharers > 1 ? TILES_PER_SHARER * sharers : 1)
+      : undefined
+  const { tasks } = clustering?.schedule ?? strategy.schedule(rows, { threads })
+  const { size, predPtr, preds, cost } = clustering?.graph ?? quotientOf(rows, tasks)
+  return {
+    ptr: tasks.ptr.slice(),
+    idx: tasks.idx,
+    graph: { size, predPtr: predPtr.slice(), preds: preds.slice(), cost },
+    sweeper: tasks.owner.slice(),
+    ascends: clustering !== undefined,
+    rows,
+  }
+}
+
+function plainTiles(rows: number, count: number): Omit<Tiles, 'owner'> {
+  const graph = independentGraph(new Float32Array(count).fill(1))
+  return {
+    ptr: new Int32Array(count + 1).map((_, tile) => Math.round((tile * rows) / Math.max(count, 1))),
+    idx: identity(rows),
+    graph: { ...graph, predPtr: graph.predPtr.slice() },
+    sweeper: new Int32Array(count),
+    ascends: true,
+  }
+}
