@@ -82,7 +82,8 @@ async function runCycle(scheme: Scheme, from: number, monitor: Monitor): Promise
       const seen = cycle.observe(report)
       const share = seen.norm / norm
       done++
-      await monitor.advance(count, from * share)
+      const turn = monitor.advance(count, from * share)
+      if (turn) await turn
       halt = share <= goal ? 'spent' : (seen.halt ?? (share < DIVERGENCE ? undefined : 'diverged'))
       if (halt) break
     }

@@ -56,17 +56,17 @@ export class Monitor {
     }
   }
 
-  /** Records the estimate after `count` more iterations. */
-  async advance(count: number, residual: number): Promise<void> {
+  /** Records the estimate after `count` more iterations. If the event loop is due a turn, returns that. */
+  advance(count: number, residual: number): Promise<void> | void {
     this.iterations += count
     this.history.push(residual)
     this.options.onProgress?.({ iteration: this.iterations, residual })
     this.review(residual)
-    if (performance.now() - this.lastTurn >= TURN_MS) {
-      await nextTurn()
+    if (performance.now() - this.lastTurn < TURN_MS) return this.checkAbort()
+    return nextTurn().then(() => {
       this.lastTurn = performance.now()
-    }
-    this.checkAbort()
+      this.checkAbort()
+    })
   }
 
   /** Replaces the latest estimate with a true residual. */

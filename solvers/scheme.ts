@@ -91,7 +91,8 @@ export class Scheme implements Frame {
   async prepare(): Promise<void> {
     const { start, iteration, stride, finish } = this.method
     await this.load([])
-    for (const steps of [this.clear, start, stride?.steps ?? iteration, finish]) await this.routine(steps)
+    for (const steps of [this.clear, start, stride?.steps ?? iteration, finish, this.system.residual])
+      await this.routine(steps)
   }
 
   /** Takes new values, if the preconditioner is reloadable. If they are refused, the old ones still hold. */

@@ -94,7 +94,11 @@ export function assemble(
 }
 
 /** The program in which each piece runs some kernels on its thread, and nothing waits. */
-export function independently(arena: Arena, thread: Int32Array, kernels: readonly Kernel[]): Program {
+export function independently(
+  arena: Arena,
+  thread: Int32Array | number[],
+  kernels: readonly Kernel[],
+): Program {
   const lanes: Lane[] = []
   thread.forEach((own, piece) => kernels.forEach((kernel) => kernel(piece, (lanes[own] ??= new Lane()).emit)))
   return {

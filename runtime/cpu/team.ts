@@ -94,6 +94,14 @@ export class Team {
     this.crowding.record(program, isAlone, performance.now() - start)
   }
 
+  /** Runs a program now if it needs no worker and no JavaScript, and says whether it has. It spares a promise. */
+  runsAtOnce({ entries, syncs }: Program): boolean {
+    if (syncs > 0 || this.kernels.size > 0 || entries.some((entry, thread) => thread > 0 && entry !== 0))
+      return false
+    if (entries[0]) this.exports.run(this.control.address(), entries[0])
+    return true
+  }
+
   /** A short job ends without a worker, and a longer one goes on while they load. */
   private async runEarly(program: Program): Promise<void> {
     const start = performance.now()

@@ -5,7 +5,7 @@ import type { Step } from './steps.ts'
 export interface Routine {
   /** How many passes are best run at once. */
   readonly batch: number
-  /** Resolves to what each pass reports. */
+  /** Resolves to what each pass reports, which the next run may overwrite. */
   run(times: number): Promise<Float64Array[]>
 }
 

@@ -58,7 +58,7 @@ export class TiledOperations implements Operations {
             const pending = action()
             if (pending instanceof Promise) await pending
           }
-          await team.run(program)
+          if (!team.runsAtOnce(program)) await team.run(program)
           for (const action of after) action()
         }
         return [shared.report]

@@ -1,9 +1,12 @@
+import { weave } from '../../../dag/cluster/weave.ts'
 import { independentGraph, type Lists } from '../../../dag/graph.ts'
-import type { Access, LoopShape } from '../../../dag/joint.ts'
+import { type Access, jointGraph, type LoopShape } from '../../../dag/joint.ts'
 import { ROW_COST } from '../../../dag/machine.ts'
+import type { Arena } from '../../../kernels/arena.ts'
 import type { Kernel } from '../../../kernels/pieces.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Operator } from '../../steps/operands.ts'
+import { assemble, independently, type Program, synchronisationOf } from '../program.ts'
 import type { Layout } from './layout.ts'
 
 /** A loop whose nodes are the tiles of a space. */
@@ -34,4 +37,24 @@ export function passOver({ pattern, entries, backward }: Operator, layout: Layou
   if (!backward) return { ...pass, graph: isSweep ? layout.forward : pass.graph, owner: layout.sweeper }
   const graph = isSweep ? layout.backward : independentGraph(layout.backward.cost)
   return { ...pass, graph, rowOf: identity(layout.size).reverse(), owner: layout.sweeper.toReversed() }
+}
+
+/** One program for some passes, in which a tile goes through as many of them as it can while it is in the cache. */
+export function programOf(arena: Arena, passes: readonly Pass[], threads: number): Program {
+  if (passes.every(({ owner }) => owner.length === 1 && owner[0] === 0))
+    return independently(
+      arena,
+      [0],
+      passes.flatMap(({ kernels }) => kernels),
+    )
+  const nodes = passes.flatMap((pass) => Array.from(pass.owner, (_, node) => ({ pass, node })))
+  const loopPtr = new Int32Array(passes.length + 1)
+  passes.forEach(({ owner }, index) => (loopPtr[index + 1] = loopPtr[index] + owner.length))
+  const graph = jointGraph(passes)
+  const owners = Int32Array.from(nodes, ({ pass, node }) => pass.owner[node])
+  const schedule = weave(graph, loopPtr, owners, threads)
+  return assemble(arena, synchronisationOf(graph, schedule), (task, emit) => {
+    const { pass, node } = nodes[schedule.tasks.idx[task]]
+    for (const kernel of pass.kernels) kernel(node, emit)
+  })
 }

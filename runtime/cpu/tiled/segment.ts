@@ -1,5 +1,4 @@
-import { weave } from '../../../dag/cluster/weave.ts'
-import { type Access, jointGraph } from '../../../dag/joint.ts'
+import type { Access } from '../../../dag/joint.ts'
 import { type Arena, reals, record, upload } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
 import { kernelOf } from '../../../kernels/pieces.ts'
@@ -7,9 +6,9 @@ import { cached } from '../../cached.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
 import type { Scalar, Space } from '../../steps/operands.ts'
 import { isLocal, type LocalStep, type MatrixStep, operandsOf, type PlainStep } from '../../steps/steps.ts'
-import { assemble, type Program, synchronisationOf } from '../program.ts'
+import type { Program } from '../program.ts'
 import type { Layout } from './layout.ts'
-import { access, independentPass, type Pass, passOver } from './passes.ts'
+import { access, independentPass, type Pass, passOver, programOf } from './passes.ts'
 import { type Storage, strideOf } from './storage.ts'
 
 /** What the segments of one routine share. */
@@ -21,10 +20,7 @@ export interface Shared {
   report: Float64Array
 }
 
-/**
- * Steps with no reduction between them, as one program. Each is a loop over tiles, so the joint graph is small,
- * and a tile goes through as many of them as it can while it is in the cache.
- */
+/** Steps with no reduction between them, as one program. Each is a loop over tiles, so the joint graph is small. */
 export class Segment {
   /** What the host does before the program: the arithmetic on scalars. */
   readonly before: (() => unknown)[] = []
@@ -42,21 +38,7 @@ export class Segment {
     this.shared = shared
     this.steps = steps
     for (const step of steps) this.add(step)
-    const { passes } = this
-    const nodes = passes.flatMap((pass) => Array.from(pass.owner, (_, node) => ({ pass, node })))
-    const loopPtr = new Int32Array(passes.length + 1)
-    passes.forEach(({ owner }, index) => (loopPtr[index + 1] = loopPtr[index] + owner.length))
-    const graph = jointGraph(passes)
-    const schedule = weave(
-      graph,
-      loopPtr,
-      Int32Array.from(nodes, ({ pass, node }) => pass.owner[node]),
-      threads,
-    )
-    const program = assemble(shared.arena, synchronisationOf(graph, schedule), (task, emit) => {
-      const { pass, node } = nodes[schedule.tasks.idx[task]]
-      for (const kernel of pass.kernels) kernel(node, emit)
-    })
+    const program = programOf(shared.arena, this.passes, threads)
     this.program = { ...program, isElastic: shared.storage.strategy.name === 'auto' }
   }
 
@@ -73,7 +55,8 @@ export class Segment {
       })
     } else if (step.op === 'report') {
       const arrays = step.scalars.map((scalar) => storage.array(scalar))
-      this.before.push(() => (shared.report = concatenated(arrays)))
+      const report = new Float64Array(arrays.reduce((length, array) => length + array.length, 0))
+      this.before.push(() => (shared.report = concatenate(arrays, report)))
     } else if (step.op !== 'barrier') {
       this.passes.push(this.matrixPass(step))
       this.open = undefined
@@ -201,8 +184,7 @@ export class Segment {
   }
 }
 
-function concatenated(arrays: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(arrays.reduce((length, array) => length + array.length, 0))
+function concatenate(arrays: readonly Float64Array[], all: Float64Array): Float64Array {
   let next = 0
   for (const array of arrays) for (let k = 0; k < array.length; k++) all[next++] = array[k]
   return all

@@ -9,7 +9,7 @@ import { identity } from '../../../reorder/permutation.ts'
 import { basisRoomOf, type Space } from '../../steps/operands.ts'
 
 /** Each thread that shares the passes without dependencies must get this much of them: forks against their gain. */
-const MIN_SHARE_COST = 45_000
+const MIN_SHARE_COST = 55_000
 
 /** What an iteration spends on a row for each vector that a basis has room for. */
 const BASIS_COST = 0.42
