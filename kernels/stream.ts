@@ -8,6 +8,9 @@ const { BLOCK, COLD_VALUES, COLD_VECTORS, LINE_TABLE, LOWER, UPPER, RUN_HEADER_B
 /** A smaller matrix leaves its vectors in the last-level cache, taken as 32 MiB, from one sweep to the next. */
 const MIN_COLD_ENTRIES = 4_000_000
 
+/** A stream this long comes from memory even past a cache of 64 MiB. From the cache, fetching ahead costs a fifth. */
+const MIN_UNCACHED_ENTRIES = 7_500_000
+
 /** Fewer rows stay in a core's own cache even with eight right-hand sides. */
 const MIN_WARMED_ROWS = 40_000
 
@@ -111,6 +114,13 @@ export class Stream {
       emit(op, this.packings.get(this.pieces.thread[piece])!.address(), this.records.address(piece))
   }
 
+  private coldnessOf({ pattern, isEvicted, transient }: StreamSpec): number {
+    let entries = 0
+    for (let piece = 0; piece < this.records.count; piece++) entries += this.records.get('entries', piece)
+    const isUncached = isEvicted || (!transient && entries >= MIN_UNCACHED_ENTRIES)
+    return (pattern.colIdx.length >= MIN_COLD_ENTRIES ? COLD_VECTORS : 0) | (isUncached ? COLD_VALUES : 0)
+  }
+
   private reserve(
     arena: Arena,
     spec: StreamSpec,
@@ -132,8 +142,7 @@ export class Stream {
     })
     // A padded block reads, and masks, the values before it.
     const values = arena.allocate<Float64Array>(Float64Array, BLOCK + valueCount, false).subarray(BLOCK)
-    const cold =
-      (pattern.colIdx.length >= MIN_COLD_ENTRIES ? COLD_VECTORS : 0) | (spec.isEvicted ? COLD_VALUES : 0)
+    const cold = this.coldnessOf(spec)
     starts.forEach((start, piece) => records.set({ values: values.byteOffset + 8 * start, cold }, piece))
     const warms = entries !== 'all' && !scatters && !rowPosition && pattern.rows >= MIN_WARMED_ROWS
     const lineTable = warms ? ints(arena, LINE_TABLE) : undefined
