@@ -2,6 +2,9 @@ import { bucketPointers } from '../matrix/buckets.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
 import { newInts, rawInts } from './scratch.ts'
 
+/** A list this long is sooner copied whole than element by element. */
+export const MIN_COPIED = 128
+
 /** Lists of integers, flattened: list i is idx[ptr[i]..ptr[i + 1]). */
 export interface Lists {
   readonly ptr: Int32Array
@@ -110,13 +113,18 @@ export function quotientOf(graph: Graph, groups: Lists, groupOf = listOfItems(gr
   const lastReader = newInts((graph.size >> LINE_SHIFT) + 1)
   for (let group = 0; group < size; group++) {
     let sum = 0
-    for (let k = ptr[group], stop = ptr[group + 1]; k < stop; k++) {
-      const node = members[k]
+    // The members from `stretch` to `node` are consecutive, which spares most edges a look at their group.
+    for (let k = ptr[group], stop = ptr[group + 1], stretch = 0, node = -2; k < stop; k++) {
+      const next = members[k]
+      if (next !== node + 1) stretch = next
+      node = next
       sum += cost[node]
       for (let edge = predPtr[node], end = predPtr[node + 1]; edge < end; edge++) {
-        const from = groupOf[preds[edge]]
+        const pred = preds[edge]
+        if (pred >= stretch && pred < node) continue
+        const from = groupOf[pred]
         if (from === group) continue
-        const line = preds[edge] >> LINE_SHIFT
+        const line = pred >> LINE_SHIFT
         if (edgesFrom[from]++ === 0) groupPreds.push(from)
         else if (lastReader[line] === group + 1) continue
         lastReader[line] = group + 1

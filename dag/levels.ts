@@ -4,11 +4,9 @@ import { rawInts } from './scratch.ts'
 /** Level of each node: 0 without predecessors, else one more than its deepest predecessor. */
 export function levelsOf({ size, predPtr, preds }: Graph): Int32Array {
   const level = rawInts(size)
-  for (let node = 0; node < size; node++) {
+  for (let node = 0, edge = predPtr[0]; node < size; node++) {
     let deepest = -1
-    for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++) {
-      deepest = Math.max(deepest, level[preds[edge]])
-    }
+    for (const end = predPtr[node + 1]; edge < end; edge++) deepest = Math.max(deepest, level[preds[edge]])
     level[node] = deepest + 1
   }
   return level

@@ -1,6 +1,6 @@
 /* For graphs whose numbering is not yet topological. */
 import { invert } from '../reorder/permutation.ts'
-import { type Graph, type Lists, successorsOf } from './graph.ts'
+import { type Graph, type Lists, MIN_COPIED, successorsOf } from './graph.ts'
 import { newInts, rawInts } from './scratch.ts'
 
 /** Level of each node by Kahn's algorithm, or -1 for those on or behind a cycle. */
@@ -31,8 +31,11 @@ export function reorderLists({ ptr, idx }: Lists, order: Int32Array): Lists {
   const newIdx = rawInts(idx.length)
   let count = 0
   for (let list = 0; list < order.length; list++) {
-    for (let k = ptr[order[list]], end = ptr[order[list] + 1]; k < end; k++) newIdx[count++] = idx[k]
-    newPtr[list + 1] = count
+    const first = ptr[order[list]]
+    const length = ptr[order[list] + 1] - first
+    if (length >= MIN_COPIED) newIdx.set(idx.subarray(first, first + length), count)
+    else for (let k = 0; k < length; k++) newIdx[count + k] = idx[first + k]
+    newPtr[list + 1] = count += length
   }
   return { ptr: newPtr, idx: newIdx }
 }

@@ -26,8 +26,8 @@ export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Trian
   for (let node = 0; node < rows; node++) {
     const first = edges
     if (isLower) {
-      for (let k = rowPtr[node], end = rowPtr[node + 1]; k < end && colIdx[k] < node; k++)
-        preds[edges++] = colIdx[k]
+      for (let k = rowPtr[node], end = rowPtr[node + 1], col; k < end && (col = colIdx[k]) < node; k++)
+        preds[edges++] = col
     } else {
       for (
         let k = rowPtr[rows - node] - 1, end = rowPtr[last - node];

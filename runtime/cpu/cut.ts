@@ -1,3 +1,4 @@
+import { MIN_COPIED } from '../../dag/graph.ts'
 import type { LoopShape } from '../../dag/joint.ts'
 import type { Schedule } from '../../dag/schedule.ts'
 import type { Arena } from '../../kernels/arena.ts'
@@ -38,7 +39,13 @@ export function cutIntoPieces(arena: Arena, shapes: readonly LoopShape[], { task
       while (order[k] >= loops[index].end) index++
       const { first, end, rowOf, rows, ptr: piecePtr, thread } = loops[index]
       let count = piecePtr[thread.length]
-      for (const stop = Math.min(ptr[task + 1], k + MAX_PIECE_ROWS); k < stop; k++) {
+      const stop = Math.min(ptr[task + 1], k + MAX_PIECE_ROWS)
+      if (loops.length === 1 && !rowOf && stop - k >= MIN_COPIED) {
+        rows.set(order.subarray(k, stop), count)
+        count += stop - k
+        k = stop
+      }
+      for (; k < stop; k++) {
         const node = order[k]
         if (node < first || node >= end) break
         rows[count++] = rowOf ? rowOf[node - first] : node - first
