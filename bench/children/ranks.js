@@ -11,13 +11,13 @@ let figures
 if (task === 'trsv') {
   const T = await world.triangular(A)
   const times = []
-  for (let run = 0; run < 9; run++) {
+  for (let run = 0; run < 41; run++) {
     const start = performance.now()
     await T.solve(b)
     times.push(performance.now() - start)
   }
   figures = {
-    ms: times.sort((p, q) => p - q)[4],
+    ms: times.sort((p, q) => p - q)[20],
     predicted: [1, 2, 4, 16, 64, 256].map((ranks) => T.predict(ranks)),
   }
 } else {

@@ -65,9 +65,10 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
   }
 
   async run(): Promise<void> {
+    const { team } = this.engine
     this.binder.stageIn()
     try {
-      for (const program of this.programs) await this.engine.team.run(program)
+      for (const program of this.programs) if (!team.runsAtOnce(program)) await team.run(program)
       for (const loop of this.loops) loop.verify?.()
     } catch (error) {
       for (const loop of this.loops) loop.reset?.()

@@ -8,8 +8,8 @@ import { Triangular } from '../triangular.ts'
 import { finiteValues } from '../values.ts'
 import { type Blocking, blockingOf, type BlockShape, diagonalMatrix } from './blocks.ts'
 import type { Communicator } from './communicator.ts'
-import { joined, scatter } from './distribution.ts'
 import type { DistributedMatrix } from './matrix.ts'
+import { relocate, Side, type Stretch } from './relocation.ts'
 import { Substitution } from './substitution.ts'
 
 export interface DistributedTriangularOptions {
@@ -33,7 +33,7 @@ export interface DistributedStats {
 }
 
 /** Fitted to one and two ranks on one machine, JavaScript's overheads included: see `npm run bench -- mpi`. */
-const SHARED_MEMORY: Cluster = { entryNs: 19, latencyNs: 45_000, bytesPerNs: 4 }
+const SHARED_MEMORY: Cluster = { entryNs: 7, latencyNs: 8000, bytesPerNs: 4 }
 
 /** A triangular solve over all ranks. */
 export class DistributedTriangular {
@@ -44,6 +44,12 @@ export class DistributedTriangular {
   readonly #blocking: Blocking
   readonly #substitution: Substitution
   readonly #diagonal = new Map<number, Triangular>()
+  /** The diagonal blocks of this rank, each with its place among them. */
+  readonly #roots: Map<number, number>
+  /** Their parts of b and then of x, and the same block by block. */
+  readonly #work: Float64Array
+  readonly #vectors = new Map<number, Float64Array>()
+  readonly #layouts: { rows: Side; blocks: Side }
 
   /** @internal */
   static async create(
@@ -81,6 +87,12 @@ export class DistributedTriangular {
     this.#blocking = blockingOf(comm, A.local, A.distribution, shape)
     this.#substitution = new Substitution(comm, this.#blocking, shape.blockSize)
     const { layout, all } = this.#blocking
+    const roots = layout.reductions.flatMap(([root], block) => (root === comm.rank ? [block] : []))
+    this.#roots = new Map(roots.map((block, place) => [block, place]))
+    this.#work = new Float64Array(roots.length * shape.blockSize)
+    for (const [block, place] of this.#roots)
+      this.#vectors.set(block, this.#work.subarray(place * shape.blockSize).subarray(0, this.#rowsIn(block)))
+    this.#layouts = this.#sides()
     const [messages] = comm.reduce(Float64Array.of(this.#substitution.messages), 'sum')
     this.stats = {
       strategy,
@@ -95,22 +107,21 @@ export class DistributedTriangular {
   async solve(b: ArrayLike<number>): Promise<Float64Array> {
     const comm = this.#comm
     const own = await comm.together(() => finiteValues(b, this.#A.local.rows, 'b'))
-    const vectors = new Map(
-      [...this.#diagonal.keys()].map((block) => [block, new Float64Array(this.#rowsIn(block))]),
-    )
+    const { isUpper } = this.#shape
+    const { rows, blocks } = this.#layouts
     const x = new Float64Array(own.length)
-    this.#move(own, vectors, 'to blocks')
+    relocate(comm, rows, isUpper ? own.toReversed() : own, blocks, this.#work)
     // A rank whose block fails must still send its messages, or the others would wait for them.
     let failure: unknown
-    await this.#substitution.run(vectors, (block, v) =>
+    await this.#substitution.run(this.#vectors, (block, v) =>
       this.#diagonal
         .get(block)!
         .solve(v, v)
         .catch((error) => (failure ??= error)),
     )
     await comm.together(() => failure && Promise.reject(failure))
-    this.#move(x, vectors, 'to rows')
-    return x
+    relocate(comm, blocks, this.#work, rows, x)
+    return isUpper ? x.reverse() : x
   }
 
   /** The model's time in milliseconds on some number of ranks. It is a prediction, not a measurement. */
@@ -136,10 +147,9 @@ export class DistributedTriangular {
   }
 
   async #inspectDiagonal(engine: Engine, strategy: string): Promise<void> {
-    const { layout, own } = this.#blocking
+    const { own } = this.#blocking
     const stored = new Map(own.filter(({ row, col }) => row === col).map((block) => [block.row, block]))
-    for (const [block, [root]] of layout.reductions.entries()) {
-      if (root !== this.#comm.rank) continue
+    for (const block of this.#roots.keys()) {
       const matrix = diagonalMatrix(
         stored.get(block) ?? { rowIdx: [], colIdx: [], values: [] },
         this.#rowsIn(block),
@@ -157,17 +167,12 @@ export class DistributedTriangular {
     return this.#shape.isUpper ? this.#A.rows - 1 - index : index
   }
 
-  /** Moves a vector between the ranks of its rows and those of its diagonal blocks, a stretch at a time. */
-  #move(
-    rows: Float64Array,
-    vectors: ReadonlyMap<number, Float64Array>,
-    direction: 'to blocks' | 'to rows',
-  ): void {
+  /** The two layouts of a vector: by the ranks of its rows, and by those of its diagonal blocks. */
+  #sides(): { rows: Side; blocks: Side } {
     const { blockSize, isUpper } = this.#shape
     const { rank, size } = this.#comm
     const { starts } = this.#A.distribution
-    const turnedRows = isUpper && direction === 'to blocks' ? rows.toReversed() : rows
-    const [asRows, asBlocks] = [0, 1].map(() => Array.from({ length: size }, (): Float64Array[] => []))
+    const [rows, blocks]: Stretch[][] = [[], []]
     for (let holder = 0; holder < size; holder++) {
       const [first, end] = isUpper
         ? [this.#A.rows - starts[holder + 1], this.#A.rows - starts[holder]]
@@ -176,17 +181,12 @@ export class DistributedTriangular {
         const block = Math.floor(at / blockSize)
         const owner = this.#blocking.layout.ownerOf(block, block)
         stop = Math.min(end, (block + 1) * blockSize)
-        if (holder === rank) asRows[owner].push(turnedRows.subarray(at - first, stop - first))
-        if (owner === rank)
-          asBlocks[holder].push(
-            vectors.get(block)!.subarray(at - block * blockSize, stop - block * blockSize),
-          )
+        if (holder === rank) rows.push({ rank: owner, first: at - first, end: stop - first })
+        if (owner !== rank) continue
+        const shift = (this.#roots.get(block)! - block) * blockSize
+        blocks.push({ rank: holder, first: at + shift, end: stop + shift })
       }
     }
-    const [from, to] = direction === 'to blocks' ? [asRows, asBlocks] : [asBlocks, asRows]
-    this.#comm
-      .exchange(from.map((parts) => joined([new Float64Array(0), ...parts])))
-      .forEach((data, other) => scatter(data, to[other]))
-    if (isUpper && direction === 'to rows') rows.reverse()
+    return { rows: new Side(rows, size), blocks: new Side(blocks, size) }
   }
 }
