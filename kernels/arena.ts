@@ -1,5 +1,5 @@
 import type { ArrayType } from '../dag/scratch.ts'
-import { type Field, type RecordName, RECORDS } from './abi.ts'
+import { type Field, type RecordName, RECORDS } from './records.ts'
 
 export type TypedArray =
   Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array
@@ -28,7 +28,7 @@ export function upload<T extends TypedArray>(arena: Arena, array: T): T {
 
 type Fields<R extends RecordName> = { readonly [F in Field<R>]?: number | TypedArray | undefined }
 
-/** One or several consecutive records of abi.ts. A field is set to an integer, or to an array for its address. */
+/** One or several consecutive records of records.ts. A field is set to an integer, or to an array for its address. */
 export class Records<R extends RecordName> {
   readonly count: number
   private readonly words: Int32Array

@@ -1,5 +1,6 @@
 /* The runs that a report shows. */
-import { type Op, RECORDS } from '../../kernels/abi.ts'
+import { type Op } from '../../kernels/abi.ts'
+import { RECORDS } from '../../kernels/records.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { SparseloomError } from '../../matrix/errors.ts'
 import { instructionsAt, type Trace, trace } from '../../runtime/cpu/trace.ts'

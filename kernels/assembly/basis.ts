@@ -116,7 +116,7 @@ function reduced(count: i32, x: v128, at: usize, apart: usize, bytes: usize, w0:
   return x
 }
 
-/** The last basis vector = x. */
+/** The last basis vector = a x. */
 export function append(basis: Basis, piece: Piece): void {
-  scaleInto(piece, vectorOf(basis, (basis.size[0] as i32) - 1), 1, basis.x)
+  scaleInto(piece, vectorOf(basis, (basis.size[0] as i32) - 1), basis.a[0], basis.x)
 }

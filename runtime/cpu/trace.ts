@@ -55,13 +55,12 @@ export function trace(engine: Engine, clock: Clock, action: () => Promise<unknow
   return engine.borrow(async (scope) => {
     const copies = new Map<Program, Stamped>()
     const runs: { program: Program; start: number; end: number; times: Float64Array }[][] = []
-    const { run } = team
-    team.run = async (program) => {
+    team.tracer = async (program) => {
       if (!copies.has(program)) copies.set(program, await stamped(engine, scope, clock, program))
       const { copy, stamps, firsts } = copies.get(program)!
       firsts.forEach((first, thread) => (stamps.cursors[thread * CURSOR_WORDS] = first))
       const start = clock.now()
-      await run.call(team, copy)
+      await team.runTogether(copy)
       runs.at(-1)!.push({ program, start, end: clock.now(), times: stamps.times.slice() })
     }
     try {
@@ -70,7 +69,7 @@ export function trace(engine: Engine, clock: Clock, action: () => Promise<unknow
         await action()
       }
     } finally {
-      Reflect.deleteProperty(team, 'run')
+      team.tracer = undefined
       for (const { kernel } of copies.values()) team.unload(kernel)
     }
     const lengthOf = (parts: (typeof runs)[0]): number => (parts.at(-1)?.end ?? 0) - (parts[0]?.start ?? 0)

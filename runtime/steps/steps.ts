@@ -10,7 +10,7 @@ export type LocalStep =
   | { readonly op: 'scale'; z: Vector; a: Formula; x: Vector }
   | { readonly op: 'product'; z: Vector; x: Vector; y: Vector }
   | { readonly op: 'dot'; result: Scalar; x: Vector; y: Vector }
-  | { readonly op: 'append'; basis: Basis; size: Formula; x: Vector }
+  | { readonly op: 'append'; basis: Basis; size: Formula; a: Formula; x: Vector }
   | { readonly op: 'project'; result: Scalar; basis: Basis; size: Formula; x: Vector }
   | { readonly op: 'expand'; basis: Basis; size: Formula; weights: Scalar; x: Vector }
 
@@ -75,8 +75,14 @@ export const product = (z: Vector, x: Vector, y: Vector): Step => ({ op: 'produc
 
 export const dot = (result: Scalar, x: Vector, y: Vector): Step => ({ op: 'dot', result, x, y })
 
-/** Makes x the last of the first `size` vectors of a basis. */
-export const append = (basis: Basis, size: Formula, x: Vector): Step => ({ op: 'append', basis, size, x })
+/** Makes a x the last of the first `size` vectors of a basis. */
+export const append = (basis: Basis, size: Formula, x: Vector, a: Formula = 1): Step => ({
+  op: 'append',
+  basis,
+  size,
+  a,
+  x,
+})
 
 /** result = V^T x, for the first `size` vectors V of a basis. */
 export const project = (result: Scalar, basis: Basis, size: Formula, x: Vector): Step => ({
@@ -155,7 +161,8 @@ export function formulasOf(step: Step): readonly Formula[] {
   if (step.op === 'combine') return [step.a, step.b]
   if (step.op === 'scale') return [step.a]
   if (step.op === 'expand') return [step.size, step.weights]
-  if (step.op === 'append' || step.op === 'project') return [step.size]
+  if (step.op === 'append') return [step.size, step.a]
+  if (step.op === 'project') return [step.size]
   if (step.op === 'assign') return [step.value]
   return step.op === 'report' ? step.scalars : []
 }

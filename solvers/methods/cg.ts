@@ -11,14 +11,13 @@ import type { Cycle, Method, System } from './method.ts'
 export function cg({ space, M, x, r, rr, multiply }: System): Method {
   const [p, q] = [vectorIn(space), vectorIn(space)]
   const [alpha, rho, lastRho, pq] = [scalar(), scalar(), scalar(), scalar()]
-  const precondition = M.halves
-    ? [...M.halves.forward(q, r), dot(rho, q, q)]
-    : [...M.apply(q, r), dot(rho, r, q)]
+  const halves = M.halves?.isCholesky ? M.halves : undefined
+  const precondition = halves ? [...halves.forward(q, r), dot(rho, q, q)] : [...M.apply(q, r), dot(rho, r, q)]
   return {
     square: rr,
     start: [assign(alpha, 0), assign(lastRho, 0), scale(p, 0, r), ...precondition],
     iteration: [
-      ...(M.halves?.backward(q) ?? []),
+      ...(halves?.backward(q) ?? []),
       add(x, alpha, p),
       combine(p, 1, q, over(rho, lastRho), p),
       ...multiply(q, p),

@@ -8,8 +8,12 @@ export interface Preconditioner {
   readonly space: Space
   /** z = M^-1 r, for distinct vectors. It leaves r alone, and must not depend on what z held. */
   apply(z: Vector, r: Vector): Step[]
-  /** If M = L L^T: z = L^-1 r, and z = L^-T z. */
-  readonly halves?: { forward(z: Vector, r: Vector): Step[]; backward(z: Vector): Step[] }
+  /** If M = L U: z = L^-1 r, and z = U^-1 z. With `isCholesky`, U = L^T. */
+  readonly halves?: {
+    forward(z: Vector, r: Vector): Step[]
+    backward(z: Vector): Step[]
+    isCholesky: boolean
+  }
   /**
    * The steps that complete the set-up, from the values of the matrix. If they find it not positive definite,
    * they are asked for again with a larger `shift`, the share of the diagonal to add.

@@ -83,18 +83,19 @@ export class Segment {
     const { arena, storage } = this.shared
     const x = storage.array(step.x)
     const sums = 'result' in step ? this.partialSums(step.result, layout.size) : undefined
+    const a = 'a' in step ? this.cellOf(step.a) : undefined
     if ('basis' in step) {
       const { basis } = step
       const weights = step.op === 'expand' ? storage.array(step.weights) : sums
       const shape = { stride: strideOf(basis), capacity: basis.capacity, size: this.cellOf(step.size) }
-      return record(arena, 'Basis', { ...shape, vectors: storage.array(basis), x, weights })
+      return record(arena, 'Basis', { ...shape, vectors: storage.array(basis), x, weights, a })
     }
     return record(arena, 'Vectors', {
       x,
       sums,
       y: 'y' in step ? storage.array(step.y) : undefined,
       z: 'z' in step ? storage.array(step.z) : undefined,
-      a: 'a' in step ? this.cellOf(step.a) : undefined,
+      a,
       b: 'b' in step ? this.cellOf(step.b) : undefined,
     })
   }

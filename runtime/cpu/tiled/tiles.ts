@@ -1,6 +1,6 @@
 /* How a solver's rows are cut into tiles, and which thread runs each. */
 import { cluster } from '../../../dag/cluster/cluster.ts'
-import { type Graph, independentGraph, type Lists, quotientOf } from '../../../dag/graph.ts'
+import { type Graph, independentGraph, type Lists, quotientOf, totalCost } from '../../../dag/graph.ts'
 import { CACHE_COST, ROW_COST } from '../../../dag/machine.ts'
 import { evenShares } from '../../../dag/shares.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
@@ -16,6 +16,9 @@ const BASIS_COST = 0.42
 
 /** Tiles of a serial sweep for each thread that shares the other passes, which start on a tile as it ends. */
 const TILES_PER_SHARER = 4
+
+/** A thread that sweeps alone counts as having this much of the other passes already. */
+const SWEEP_SHARE = 1 / 4
 
 export interface Tiles extends Lists {
   /** Tiles wait for each other as their rows do in a forward sweep. */
@@ -39,7 +42,9 @@ export function tilesOf(space: Space, strategy: CpuStrategy, threads: number): T
     ? sweptTiles(symmetricGraph(space.pattern, 'lower'), strategy, threads, sharers)
     : plainTiles(rows, sharers * Math.ceil(product / (sharers * 2 * CACHE_COST)))
   const { sweeper, graph } = tiles
-  return { ...tiles, owner: sweeper.some((thread) => thread > 0) ? sweeper : evenShares(graph.cost, sharers) }
+  if (sweeper.some((thread) => thread > 0)) return { ...tiles, owner: sweeper }
+  const sweeps = space.isSwept ? Math.min(SWEEP_SHARE, 1 / sharers) * totalCost(graph) : 0
+  return { ...tiles, owner: evenShares([sweeps, ...graph.cost], sharers).slice(1) }
 }
 
 /** The tiles are the tasks of a strategy, on its threads. */

@@ -131,7 +131,7 @@ ${MAIN} {
       case 'dot':
         return `dot${this.dots.push(this.state.offsetOf(step.result)) - 1} += ${at(step.x)} * ${at(step.y)};`
       case 'append':
-        return `${this.element(step, `u32(${this.cell(step.size)}) - 1u`)} = ${at(step.x)};`
+        return `${this.element(step, `u32(${this.cell(step.size)}) - 1u`)} = ${this.cell(step.a)} * ${at(step.x)};`
       case 'expand':
         return `for (var k = 0u; k < u32(${this.cell(step.size)}); k++) {
           ${at(step.x)} -= scalars[${this.state.offsetOf(step.weights)}u + k] * ${this.element(step, 'k')};

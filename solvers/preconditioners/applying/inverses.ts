@@ -16,7 +16,7 @@ export function byInverses({ matrix, isCholesky }: Factors, power: number, block
   return {
     space,
     apply: (z, r) => [multiply(between, NL, r), multiply(z, NU, between)],
-    halves: isCholesky ? { forward, backward } : undefined,
+    halves: isCholesky ? { forward, backward, isCholesky } : undefined,
     load: () => [fill(NL, lower.values), fill(NU, upper.values)],
     loadFactors: (values) =>
       inversesOf({ matrix: { ...matrix, values }, isCholesky }, power, blockSize).map((N, k) =>

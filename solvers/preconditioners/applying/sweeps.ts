@@ -33,7 +33,7 @@ export function bySweeps({ matrix, isCholesky }: Factors, sweeps: number): Appli
   return {
     space,
     apply: (z, r) => [...forward(z, r), ...backward(z)],
-    halves: isCholesky ? { forward, backward } : undefined,
+    halves: isCholesky ? { forward, backward, isCholesky } : undefined,
     load: () => loading(given),
     loadFactors: (values) => loading(splittingOf({ matrix: { ...matrix, values }, isCholesky })),
   }

@@ -17,7 +17,7 @@ export function blockIncomplete(problem: BlockProblem, application: Application)
   return {
     space,
     apply: inverse ? (z, r) => [...apply(solved, r), multiply(z, inverse, solved)] : apply,
-    halves,
+    halves: inverse ? undefined : halves,
     isReloadable: true,
     load: (values, shift) => [
       factorBlocks(problem, values, shift, (found) => [

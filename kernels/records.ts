@@ -1,0 +1,167 @@
+/* The arguments of the kernels. With abi.ts, it is what the build generates the AssemblyScript side from. */
+
+/** Records in shared memory. Each field is one word: an integer, or the address of an array. */
+export const RECORDS = {
+  /** Where the threads of a runtime meet. */
+  Control: { sleepers: 'i32', spins: 'i32' },
+
+  /** The part of a loop that one instruction runs. For a vector operation, each "row" is a start and a length. */
+  Piece: {
+    rows: 'Ints',
+    count: 'i32',
+    slot: 'i32',
+    entries: 'i32',
+    code: 'usize',
+    values: 'usize',
+    /** One of its rows in each cache line of a vector that it writes. */
+    lines: 'Ints',
+    lineCount: 'i32',
+    /** A sum of `COLD_VECTORS` and `COLD_VALUES`. */
+    cold: 'i32',
+    /** 1 if its values are held in single precision. */
+    isSingle: 'i32',
+  },
+
+  /** One thread's share of packing a matrix into a stream. `source` and the positions may be absent. */
+  Packing: {
+    rowPtr: 'Ints',
+    colIdx: 'Ints',
+    /** The first entry of each row that is not left of the diagonal. */
+    split: 'Ints',
+    /** The value of entry k is values[source[k]]. */
+    source: 'Ints',
+    values: 'Reals',
+    /** The element of a vector that each row, and each column, stands for. */
+    rowPosition: 'Ints',
+    colPosition: 'Ints',
+    cols: 'i32',
+    parts: 'i32',
+    /** 1 if each row's values end with the reciprocal of its diagonal. */
+    pivots: 'i32',
+    /** Set to 1 when a fill has met a pivot that is too small to divide by. */
+    suspect: 'i32',
+    /** 1 if values are rounded to 24 bits, so that a piece within the range of f32 takes half the room. */
+    rounds: 'i32',
+    /** An index into `PAIRINGS`. */
+    pairing: 'i32',
+    /** An index into `KINSHIPS`. */
+    kinship: 'i32',
+    /** `LINE_TABLE` zeros, if pieces are to list their lines. */
+    lineTable: 'Ints',
+    /** Where the next piece's code goes. */
+    cursor: 'usize',
+  },
+
+  /** A pass over a stream that gathers from `x`. A product writes `y`; the others read `b` and write `x`. */
+  Sweep: {
+    x: 'usize',
+    y: 'usize',
+    b: 'usize',
+    omega: 'Reals',
+    /** Right-hand sides, interleaved. */
+    width: 'i32',
+    rows: 'i32',
+    /** 1 if other threads may be filling the matrix, so that a row can rely only on its own values. */
+    isFilling: 'i32',
+    /** Set to 1 when a result may not be finite. */
+    suspect: 'i32',
+  },
+
+  /** A pass over columns. A thread adds to `local` at the rows whose `home` it is, elsewhere to `shared`. */
+  Push: { x: 'Reals', b: 'Reals', local: 'Reals', shared: 'Reals', home: 'Ints', suspect: 'i32' },
+
+  /** A pass that turns the values of a matrix into others on the same pattern. */
+  Rewrite: {
+    rowPtr: 'Ints',
+    colIdx: 'Ints',
+    split: 'Ints',
+    input: 'Reals',
+    output: 'Reals',
+    /** The diagonal's relative shift, or the scaling of each row. */
+    factors: 'Reals',
+    /** For each thread, `FACTOR_WINDOW` + 1 zeros. */
+    windows: 'Reals',
+    /** 1 if IC(0) writes L^T above the diagonal, and not zeros. */
+    mirrors: 'i32',
+    /** The lowest row with a bad pivot; it starts above every row. */
+    failedRow: 'i32',
+  },
+
+  /** A `FormatLayout` with its values. For JAD, `rowIdx` is inverted: it holds the rank of each row. */
+  Formatted: {
+    rows: 'i32',
+    size: 'i32',
+    width: 'i32',
+    sliceShift: 'i32',
+    values: 'Reals',
+    /** Elements of the vector, already mapped by `colPosition`. */
+    colIdx: 'Ints',
+    ptr: 'Ints',
+    rowIdx: 'Ints',
+    offsets: 'Ints',
+    rowPosition: 'Ints',
+    colPosition: 'Ints',
+    /** A fill moves given[k] to values[slot[k]], for the entries k of each row. */
+    rowPtr: 'Ints',
+    slot: 'Ints',
+    given: 'Reals',
+  },
+
+  /** A stencil whose `width` diagonals on each side lie at ascending `offsets` from the main one. */
+  Diagonals: {
+    width: 'i32',
+    offsets: 'Ints',
+    rowPtr: 'Ints',
+    colIdx: 'Ints',
+    given: 'Reals',
+    /** For a product: the main diagonal, the lower ones and the upper ones, `stride` elements apart. */
+    values: 'Reals',
+    stride: 'i32',
+    /** For each piece, whether its upper entries mirror the lower. */
+    upper: 'Ints',
+    /** For a substitution: 1 forward and -1 backward, and the rest as in `Packing`. */
+    step: 'i32',
+    pivots: 'i32',
+    rounds: 'i32',
+  },
+
+  /** A `BlockProblem`, by rows and by columns. Entry k of a column is block source[k], or k without `source`. */
+  Blocks: {
+    size: 'i32',
+    isCholesky: 'i32',
+    rowPtr: 'Ints',
+    colIdx: 'Ints',
+    split: 'Ints',
+    colPtr: 'Ints',
+    rowIdx: 'Ints',
+    colSplit: 'Ints',
+    source: 'Ints',
+    input: 'Reals',
+    factors: 'Reals',
+    inverses: 'Reals',
+    notes: 'Reals',
+    /** For each thread, room for a block and two of its rows. */
+    scratch: 'Reals',
+    scratchStride: 'i32',
+  },
+
+  /** One thread's view of a `Layout`. `sums` has room for a tile's rows, and `isShared` is 1 if other threads write x. */
+  LaidOut: { code: 'Ints', values: 'Reals', x: 'Reals', sums: 'Reals', isShared: 'i32' },
+
+  /** An operation on vectors with scalars `a` and `b`. A piece puts its part of a sum in sums[slot]. */
+  Vectors: { z: 'Reals', a: 'Reals', x: 'Reals', b: 'Reals', y: 'Reals', sums: 'Reals' },
+
+  /** An operation between `x` and the first size[0] vectors of a basis, which lie `stride` elements apart. */
+  Basis: {
+    vectors: 'Reals',
+    stride: 'i32',
+    size: 'Reals',
+    x: 'Reals',
+    weights: 'Reals',
+    capacity: 'i32',
+    a: 'Reals',
+  },
+} as const
+
+export type RecordName = keyof typeof RECORDS
+export type Field<R extends RecordName> = keyof (typeof RECORDS)[R] & string
