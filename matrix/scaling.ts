@@ -1,7 +1,6 @@
 export function largestOf(v: Float64Array): number {
   let largest = 0
-  for (let i = 0; i < v.length; i++)
-    if (!(Math.abs(v[i]) <= largest)) largest = Math.max(largest, Math.abs(v[i]))
+  for (let i = 0; i < v.length; i++) largest = Math.max(largest, Math.abs(v[i]))
   return largest
 }
 

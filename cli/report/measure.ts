@@ -1,5 +1,5 @@
 /* The runs that a report shows. */
-import { type Op } from '../../kernels/abi.ts'
+import type { Op } from '../../kernels/abi.ts'
 import { RECORDS } from '../../kernels/records.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { SparseloomError } from '../../matrix/errors.ts'

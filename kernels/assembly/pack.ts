@@ -75,9 +75,11 @@ function encodeByLength(matrix: Packing, piece: Piece, first: i32, count: i32, c
 function encodeRagged(matrix: Packing, piece: Piece, first: i32, stop: i32, start: usize): usize {
   let code = start
   let run = changetype<Run>(0)
-  for (let k = first, size = 1, alone = MAX_ALONE; k < stop; k += size) {
+  for (let next = first, alone = MAX_ALONE; next < stop;) {
+    const k = next
     const rows = piece.rows.from(k)
-    size = familySize(matrix, rows, stop - k)
+    const size = familySize(matrix, rows, stop - k)
+    next += size
     alone = size > 1 ? 0 : alone + 1
     if (alone > MAX_ALONE) continue
     const joins = changetype<usize>(run) != 0 && k == first && run.rows <= MAX_RUN_ROWS - MAX_FAMILY
@@ -93,7 +95,7 @@ function encodeRagged(matrix: Packing, piece: Piece, first: i32, stop: i32, star
     if (end == 0) continue
     run.set(run.base, run.rows + size, FAMILIES, end)
     code = end
-    first = k + size
+    first = next
   }
   return encodeRows(matrix, piece, first, stop, NARROW, code)
 }

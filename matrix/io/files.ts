@@ -82,6 +82,10 @@ export async function writeVector(path: string | URL, x: ArrayLike<number>): Pro
 
 /** Loaded on demand, so that the library also imports in a browser. */
 async function fileSystem() {
+  if (typeof process === 'undefined')
+    throw new Error(
+      'a browser has no files by path; read from the bytes of a File, or the body of a response',
+    )
   return (await import('node:fs')).promises
 }
 

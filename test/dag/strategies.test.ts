@@ -1,10 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { checkSchedule } from '../../dag/check.ts'
+import { cluster } from '../../dag/cluster/cluster.ts'
 import type { Graph } from '../../dag/graph.ts'
 import { STRATEGIES, strategyNamed } from '../../dag/strategies/index.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { gallery } from '../../matrix/gallery/index.ts'
+import { seededRandom } from '../../matrix/random.ts'
 import { failure } from '../matrix/failure.ts'
 import {
   anyGraph,
@@ -59,6 +61,34 @@ describe.each(STRATEGIES.filter(({ schedule }) => schedule))('$name', ({ schedul
       JSON.stringify(schedule(graph, { threads: 3 })),
     )
     expect(JSON.stringify(graph)).toBe(before)
+  })
+})
+
+describe('auto, on two random graphs whose nodes take turns', () => {
+  function inTurns(turn) {
+    const [size, random] = [65_536, seededRandom(1)]
+    const predPtr = new Int32Array(size + 1)
+    const preds = []
+    for (let node = 0; node < size; node++) {
+      const drawn = [0, 1, 2].map(() => node - 1 - Math.floor(3000 * random()))
+      const own = drawn.filter(
+        (pred) => pred >= 0 && (Math.floor(pred / turn) + Math.floor(node / turn)) % 2 === 0,
+      )
+      predPtr[node + 1] = preds.push(...new Set(own.sort((a, b) => a - b)))
+    }
+    return { size, predPtr, preds: Int32Array.from(preds), cost: new Float32Array(size).fill(5) }
+  }
+  const threadsOf = ({ tasks }) => new Set(tasks.owner).size
+
+  it.each([
+    [64, 2],
+    [1, 1],
+  ])('of %i, where tiles find nothing, has %i threads', (turn, threads) => {
+    const graph = inTurns(turn)
+    const schedule = strategyNamed('auto').schedule(graph, { threads: 2 })
+    checkSchedule(graph, schedule)
+    expect(threadsOf(cluster(graph, 2).schedule)).toBe(1)
+    expect(threadsOf(schedule)).toBe(threads)
   })
 })
 

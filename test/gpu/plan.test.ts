@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { Dag, gallery, loops, multiply } from '../../index.ts'
 import * as reference from '../../kernels/reference.ts'
 import { gpuRuntime } from '../support/gpu.ts'
@@ -48,13 +48,12 @@ describe.runIf(gpu)('a plan on the GPU', () => {
     const [b, x, y] = vectors(3)
     using plan = await gpu.plan([loops.spmv(A, b, x).on('cpu'), loops.trsv(A, b, y)])
     const traffic = (await engine.device()).meter()
-    const [run, before, seen] = [engine.team.run.bind(engine.team), y.slice(), []]
-    const spy = vi.spyOn(engine.team, 'run').mockImplementation((program) => {
+    const [before, seen] = [y.slice(), []]
+    engine.team.tracer = (program) => {
       seen.push({ sent: traffic().dispatches > 0, back: distance(y, before) > 0 })
-      return run(program)
-    })
-    await plan.run()
-    spy.mockRestore()
+      return engine.team.runTogether(program)
+    }
+    await plan.run().finally(() => (engine.team.tracer = undefined))
     expect(seen).toEqual([{ sent: true, back: false }])
     expect(distance(y, reference.trsv(A, b))).toBeLessThan(1e-5)
   })

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest'
-import { gallery } from '../../index.ts'
+import { createRuntime, gallery, solve } from '../../index.ts'
+import { Crew } from '../../runtime/cpu/crew.ts'
 import { Crowding } from '../../runtime/cpu/crowding.ts'
 import { randomVector, sameBits } from '../support/matrices.ts'
 import { runtimesOf } from '../support/runtimes.ts'
@@ -33,11 +34,33 @@ test('the caller alone gives the bits of the team, and takes only what auto made
   const solver = await rt.solver(A, { method: 'cg', precond: 'ic0' })
   const prefersAlone = vi.spyOn(Crowding.prototype, 'prefersAlone').mockReturnValue(false)
   const together = await solver.solve(b)
+  const named = await rt.triangular(A, { strategy: 'levelset' })
   prefersAlone.mockClear().mockReturnValue(true)
-  await (await rt.triangular(A, { strategy: 'levelset' })).solve(b)
+  await named.solve(b)
   expect(prefersAlone).not.toHaveBeenCalled()
   const alone = await solver.solve(b)
   expect(prefersAlone).toHaveBeenCalled()
   expect(together.threads).toBe(3)
   expect(sameBits(alone.x, together.x)).toBe(true)
+})
+
+test('a solve of 100 unknowns starts no worker', async () => {
+  const start = vi.spyOn(Crew.prototype, 'start')
+  const { converged } = await solve(gallery('poisson2d:10'), randomVector(100), { threads: 4 })
+  expect(converged).toBe(true)
+  expect(start).not.toHaveBeenCalled()
+})
+
+test('the caller works alone until the job is long, and the workers then join with no change of bits', async () => {
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(0)
+  const [start, post] = ['start', 'post'].map((method) => vi.spyOn(Crew.prototype, method))
+  await using runtime = await createRuntime({ threads: 2 })
+  const A = gallery('fem2d:130', { seed: 1 })
+  const b = randomVector(A.rows)
+  const solver = await runtime.solver(A, { method: 'gmres', precond: 'ilu0', maxiter: 20 })
+  const alone = await solver.solve(b)
+  expect(alone.threads).toBe(2)
+  expect(start).not.toHaveBeenCalled()
+  clock.mockRestore()
+  while (post.mock.calls.length < 100) expect(sameBits((await solver.solve(b)).x, alone.x)).toBe(true)
 })

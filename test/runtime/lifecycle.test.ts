@@ -151,3 +151,11 @@ describe('memory', () => {
     expect((await rejection(() => own.release(ballast))).code).toBe('INVALID_ARGUMENT')
   })
 })
+
+test('a path says what to do where there is no file system', async () => {
+  const { stdout } = await script(`
+    import { readMatrix } from 'sparseloom'
+    delete globalThis.process
+    await readMatrix('a.mtx').catch(({ code, message }) => console.log(code, message))`)
+  expect(stdout).toMatch(/^FILE_ACCESS .*a\.mtx.*a browser has no files by path/)
+})
