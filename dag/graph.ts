@@ -1,6 +1,6 @@
 import { bucketPointers } from '../matrix/buckets.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
-import { newInts, rawInts } from './scratch.ts'
+import { newInts, rawInts, runPass } from './scratch.ts'
 
 /** A list this long is sooner copied whole than element by element. */
 export const MIN_COPIED = 128
@@ -104,50 +104,34 @@ export function quotientOf(graph: Graph, groups: Lists, groupOf = listOfItems(gr
   const { predPtr, preds, cost } = graph
   const { ptr, idx: members } = groups
   const size = ptr.length - 1
-  const groupPtr = new Int32Array(size + 1)
-  const groupCost = new Float32Array(size)
-  const groupPreds: number[] = []
-  const weight: number[] = []
-  const linesFrom = new Int32Array(size)
-  const edgesFrom = new Int32Array(size)
-  const lastReader = newInts((graph.size >> LINE_SHIFT) + 1)
-  for (let group = 0; group < size; group++) {
-    let sum = 0
-    // The members from `stretch` to `node` are consecutive, which spares most edges a look at their group.
-    for (let k = ptr[group], stop = ptr[group + 1], stretch = 0, node = -2; k < stop; k++) {
-      const next = members[k]
-      if (next !== node + 1) stretch = next
-      node = next
-      sum += cost[node]
-      for (let edge = predPtr[node], end = predPtr[node + 1]; edge < end; edge++) {
-        const pred = preds[edge]
-        if (pred >= stretch && pred < node) continue
-        const from = groupOf[pred]
-        if (from === group) continue
-        const line = pred >> LINE_SHIFT
-        if (edgesFrom[from]++ === 0) groupPreds.push(from)
-        else if (lastReader[line] === group + 1) continue
-        lastReader[line] = group + 1
-        linesFrom[from]++
-      }
-    }
-    for (let edge = groupPtr[group]; edge < groupPreds.length; edge++) {
-      const from = groupPreds[edge]
-      const lines = linesFrom[from]
-      const isStream = lines >= STREAM.lines && edgesFrom[from] >= 0.9 * (lines << LINE_SHIFT)
-      weight.push(isStream ? STREAM.share * lines : lines)
-      linesFrom[from] = edgesFrom[from] = 0
-    }
-    groupCost[group] = sum
-    groupPtr[group + 1] = groupPreds.length
-  }
-  return {
+  const [linkPtr, groupCost] = [new Int32Array(size + 1), new Float32Array(size)]
+  const links = rawInts(3 * Math.min(preds.length, size * size))
+  const marks = [newInts(size), newInts((graph.size >> LINE_SHIFT) + 1)] as const
+  const count = runPass(
+    'contract',
+    graph.size,
     size,
-    predPtr: groupPtr,
-    preds: new Int32Array(groupPreds),
-    cost: groupCost,
-    weight: new Int32Array(weight),
+    predPtr,
+    preds,
+    cost,
+    ptr,
+    members,
+    groupOf,
+    LINE_SHIFT,
+    ...marks,
+    linkPtr,
+    links,
+    groupCost,
+  )
+  const [groupPreds, weight] = [new Int32Array(count), new Int32Array(count)]
+  for (let link = 0; link < count; link++) {
+    const edges = links[3 * link + 1]
+    const lines = links[3 * link + 2]
+    const isStream = lines >= STREAM.lines && edges >= 0.9 * (lines << LINE_SHIFT)
+    groupPreds[link] = links[3 * link]
+    weight[link] = isStream ? STREAM.share * lines : lines
   }
+  return { size, predPtr: linkPtr, preds: groupPreds, cost: groupCost, weight }
 }
 
 /** Whether every predecessor is lower than its node. */
@@ -162,6 +146,6 @@ export function isOrdered({ size, predPtr, preds }: Graph): boolean {
 export function groupByLabel(label: Int32Array, count: number, ptr = bucketPointers(label, count)): Lists {
   const next = ptr.slice(0, count)
   const idx = rawInts(label.length)
-  for (let item = 0; item < label.length; item++) idx[next[label[item]]++] = item
+  runPass('scatterByLabel', label.length, label.length, label, next, idx)
   return { ptr, idx }
 }

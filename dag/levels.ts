@@ -1,15 +1,16 @@
 import { type Graph, groupByLabel, type Lists } from './graph.ts'
-import { rawInts } from './scratch.ts'
+import { rawInts, runPass } from './scratch.ts'
 
 /** Level of each node: 0 without predecessors, else one more than its deepest predecessor. */
 export function levelsOf({ size, predPtr, preds }: Graph): Int32Array {
   const level = rawInts(size)
-  for (let node = 0, edge = predPtr[0]; node < size; node++) {
-    let deepest = -1
-    for (const end = predPtr[node + 1]; edge < end; edge++) deepest = Math.max(deepest, level[preds[edge]])
-    level[node] = deepest + 1
-  }
+  runPass('findLevels', size, size, predPtr, preds, level)
   return level
+}
+
+/** The number of levels of a graph. */
+export function depthOf({ size, predPtr, preds }: Graph): number {
+  return runPass('findLevels', size, size, predPtr, preds, rawInts(size))
 }
 
 /** The number of distinct labels, for labels that run from 0 without gaps. */

@@ -1,9 +1,15 @@
 /*
  * Where inspection gets its large arrays. The first touch of fresh memory costs more than the passes that use
  * it, so a runtime lends its own: the pages then go on to hold the packed matrix, and serve the next plan too.
+ * It also runs the hottest passes over them, as WebAssembly.
  */
+import * as portable from './passes/index.ts'
+
+export type Pass = keyof typeof portable
+export type PassArgument = number | Int32Array | Float32Array
 
 export interface Lender {
+  runPass(name: Pass, args: readonly PassArgument[]): number
   allocate<T extends Int32Array | Float32Array>(type: ArrayType<T>, length: number, zeroed?: boolean): T
 }
 
@@ -28,22 +34,30 @@ export function withScratch<T>(from: Lender, inspect: () => T): T {
   }
 }
 
+/** Runs a pass over `size` nodes: on the lender's kernels if that repays the call, and else here. */
+export function runPass<P extends Pass>(
+  name: P,
+  size: number,
+  ...args: Parameters<(typeof portable)[P]>
+): number {
+  if (lender && size >= MIN_LENT_LENGTH) return lender.runPass(name, args)
+  return (portable[name] as (...args: PassArgument[]) => number)(...args)
+}
+
 /** Zeros, to be written all over: lent memory is cleared whether it is then used or not. */
-export function newInts(length: number): Int32Array {
-  return lender && length >= MIN_LENT_LENGTH
-    ? lender.allocate<Int32Array>(Int32Array, length)
-    : new Int32Array(length)
-}
+export const newInts = (length: number): Int32Array => arrayOf(Int32Array, length, true)
 
-/** An array with anything in it, for one who writes each element before reading it. */
-export function rawInts(length: number): Int32Array {
-  return lender && length >= MIN_LENT_LENGTH
-    ? lender.allocate<Int32Array>(Int32Array, length, false)
-    : new Int32Array(length)
-}
+export const newFloats = (length: number): Float32Array => arrayOf(Float32Array, length, true)
 
-export function newFloats(length: number): Float32Array {
-  return lender && length >= MIN_LENT_LENGTH
-    ? lender.allocate<Float32Array>(Float32Array, length)
-    : new Float32Array(length)
+/** Arrays with anything in them, for one who writes each element before reading it. */
+export const rawInts = (length: number): Int32Array => arrayOf(Int32Array, length, false)
+
+export const rawFloats = (length: number): Float32Array => arrayOf(Float32Array, length, false)
+
+function arrayOf<T extends Int32Array | Float32Array>(
+  type: ArrayType<T> & (new (length: number) => T),
+  length: number,
+  zeroed: boolean,
+): T {
+  return lender && length >= MIN_LENT_LENGTH ? lender.allocate(type, length, zeroed) : new type(length)
 }

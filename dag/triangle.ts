@@ -2,7 +2,7 @@ import type { Pattern } from '../matrix/csr.ts'
 import { transposePattern } from '../matrix/structure.ts'
 import { ROW_COST } from './machine.ts'
 import { type Graph, independentGraph } from './graph.ts'
-import { newFloats, rawInts } from './scratch.ts'
+import { rawFloats, rawInts } from './scratch.ts'
 
 export type Triangle = 'lower' | 'upper'
 
@@ -21,7 +21,7 @@ export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Trian
   const predPtr = rawInts(rows + 1)
   // The pages past the last edge are never touched.
   const preds = rawInts(colIdx.length)
-  const cost = newFloats(rows)
+  const cost = rawFloats(rows)
   let edges = (predPtr[0] = 0)
   for (let node = 0; node < rows; node++) {
     const first = edges
@@ -57,7 +57,7 @@ export function productGraph(P: Pattern): Graph {
 }
 
 export function rowCosts({ rows, rowPtr }: Pattern): Float32Array {
-  const cost = newFloats(rows)
+  const cost = rawFloats(rows)
   for (let row = 0; row < rows; row++) cost[row] = rowPtr[row + 1] - rowPtr[row] + ROW_COST
   return cost
 }

@@ -2,6 +2,7 @@
  * What TypeScript and the WebAssembly kernels agree on. The build generates the AssemblyScript side from this
  * file and records.ts, so no opcode or offset is written twice.
  */
+import type { Pass } from '../dag/scratch.ts'
 import { LAYOUT_CONSTANTS } from './layouts/abi.ts'
 
 /**
@@ -130,8 +131,8 @@ export const CONSTANTS = {
   ...LAYOUT_CONSTANTS,
 } as const
 
-/** What the module exports. */
-export interface KernelExports {
+/** What the module exports. A pass of inspection takes the address of each array. */
+export interface KernelExports extends Record<Pass, (...args: number[]) => number> {
   /** Runs from an instruction. Returns 0 at the end, or the instruction of a wait that timed out. */
   run(control: number, instruction: number): number
   /** Waits for a cell to differ from `value`. Returns 0 on a time-out. */

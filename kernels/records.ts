@@ -12,6 +12,7 @@ export const RECORDS = {
     slot: 'i32',
     entries: 'i32',
     code: 'usize',
+    codeEnd: 'usize',
     values: 'usize',
     /** One of its rows in each cache line of a vector that it writes. */
     lines: 'Ints',

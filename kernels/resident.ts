@@ -1,3 +1,4 @@
+import { runPass } from '../dag/scratch.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { type Arena, upload } from './arena.ts'
 import { missingPivot, type PivotUse, requirePivot } from './pivots.ts'
@@ -13,37 +14,11 @@ export interface ResidentPattern extends Pattern {
 }
 
 export function residentPattern(arena: Arena, P: Pattern & { source?: Int32Array }): ResidentPattern {
-  const { rows, cols, rowPtr, colIdx } = P
+  const { rows, cols } = P
+  const own = { rows, cols, rowPtr: upload(arena, P.rowPtr), colIdx: upload(arena, P.colIdx) }
   const split = arena.allocate<Int32Array>(Int32Array, rows, false)
-  const firstMissing = splitAtDiagonal(P, split)
-  const source = P.source && upload(arena, P.source)
-  return {
-    rows,
-    cols,
-    rowPtr: upload(arena, rowPtr),
-    colIdx: upload(arena, colIdx),
-    split,
-    firstMissing,
-    source,
-  }
-}
-
-/** Fills `split` as in a resident pattern, and returns its `firstMissing`. */
-export function splitAtDiagonal({ rows, rowPtr, colIdx }: Pattern, split: Int32Array): number {
-  let firstMissing = -1
-  for (let row = 0; row < rows; row++) {
-    const end = rowPtr[row + 1]
-    let k = rowPtr[row]
-    // Most rows of a grid split where the last one did.
-    const guess = row > 0 ? k + split[row - 1] - rowPtr[row - 1] : k
-    if (guess < end && colIdx[guess] === row) k = guess
-    else {
-      while (k < end && colIdx[k] < row) k++
-      if (firstMissing < 0 && (k === end || colIdx[k] !== row)) firstMissing = row
-    }
-    split[row] = k
-  }
-  return firstMissing
+  const firstMissing = runPass('findSplits', rows, rows, own.rowPtr, own.colIdx, split)
+  return { ...own, split, firstMissing, source: P.source && upload(arena, P.source) }
 }
 
 export function requireDiagonal({ firstMissing }: ResidentPattern, use: PivotUse): void {

@@ -58,7 +58,8 @@ export function fromCsr(input: CsrInput): CsrMatrix {
 /** A itself if it is a valid CsrMatrix already, otherwise `fromCsr(A)`. */
 export function asCsr(A: unknown): CsrMatrix {
   requireCsrShape(A)
-  return hasCsrArrays(A) && hasAscendingRows(A) && firstNonFinite(A.values) < 0 ? A : fromCsr(A)
+  // The pattern comes last, and so stays in the cache for the inspection.
+  return hasCsrArrays(A) && firstNonFinite(A.values) < 0 && hasAscendingRows(A) ? A : fromCsr(A)
 }
 
 /** Sorts each row and sums its repeats in order. Takes over the arrays, whose indices must be valid. */

@@ -1,10 +1,13 @@
 import { withScratch } from '../dag/scratch.ts'
 import type { Backend } from '../dag/strategies/index.ts'
-import { reals } from '../kernels/arena.ts'
+import { type Arena, reals } from '../kernels/arena.ts'
+import { type ResidentPattern, residentPattern } from '../kernels/resident.ts'
 import type { RunEach } from '../kernels/stream.ts'
+import type { Pattern } from '../matrix/csr.ts'
 import { ExecutionError, InputError } from '../matrix/errors.ts'
 import { checkOptions, integerOption, oneOf } from '../matrix/options.ts'
 import { availableCores } from './cpu/host.ts'
+import { lenderOf } from './cpu/lender.ts'
 import { independently } from './cpu/program.ts'
 import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
@@ -142,10 +145,15 @@ export class Engine {
   inspect<T>(run: () => T): T {
     const scope = new Scope(this.heap)
     try {
-      return withScratch(scope, run)
+      return withScratch(lenderOf(this.heap, scope, this.team.exports), run)
     } finally {
       scope.dispose()
     }
+  }
+
+  /** Copies a pattern into an arena of this runtime. */
+  resident(arena: Arena, pattern: Pattern): ResidentPattern {
+    return this.inspect(() => residentPattern(arena, pattern))
   }
 
   /** Runs some kernels on each piece, on that piece's thread, in no order between threads. */

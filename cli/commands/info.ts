@@ -1,5 +1,5 @@
 import { granularity } from '../../dag/device/strategies.ts'
-import { countLevels, levelsOf } from '../../dag/levels.ts'
+import { depthOf } from '../../dag/levels.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { diagonalIndex, isSymmetric } from '../../matrix/structure.ts'
 import { command, count, table } from '../command.ts'
@@ -14,7 +14,7 @@ export default command({
     const { rows, cols, values } = A
     const diagonal = diagonalIndex(A).subarray(0, Math.min(rows, cols))
     const graph = triangleGraph(A, 'lower')
-    const levels = countLevels(levelsOf(graph))
+    const levels = depthOf(graph)
     const data = {
       rows,
       cols,

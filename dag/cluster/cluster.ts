@@ -32,7 +32,11 @@ export interface Clustering extends Tiling {
 }
 
 /** The tiling and assignment that the cost model finds fastest, which may be `minTiles` or more on one thread. */
-export function cluster(graph: Graph, threads: number, minTiles = 1): Clustering {
+export function cluster(
+  graph: Graph,
+  threads: number,
+  { minTiles = 1, strips = STRIPS_PER_THREAD } = {},
+): Clustering {
   const work = totalCost(graph)
   let best: Clustering | undefined
   let bestTime = work / minSpeedupFor(work)
@@ -40,7 +44,7 @@ export function cluster(graph: Graph, threads: number, minTiles = 1): Clustering
   const isGood = (): boolean => work / (threads * bestTime) >= GOOD_EFFICIENCY
   for (const tile of threads > 1 && work > 4 * FORK_COST ? [bandTiles, growTiles] : []) {
     for (let quota = coarsest, lastTime = Infinity; !(best && isGood()); quota *= REFINEMENT) {
-      const tiling = tile(graph, quota, STRIPS_PER_THREAD * threads)
+      const tiling = tile(graph, quota, strips * threads)
       const candidate = owned(tiling, assignTiles(tiling, threads), threads)
       const time = simulate(tiling.graph, candidate.schedule)
       if (time < bestTime) [best, bestTime] = [candidate, time]

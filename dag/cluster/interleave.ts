@@ -1,13 +1,7 @@
 import { accumulate } from '../../matrix/buckets.ts'
 import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
-import { newInts } from '../scratch.ts'
-
-/** Independent rows in a bundle: more hide more latency and give longer runs, but scatter the accesses. */
-const BUNDLE_WIDTH = 64
-
-/** The same where no row waits for another, and consecutive rows make the bundle. */
-const FREE_BUNDLE_WIDTH = 256
+import { newInts, rawFloats, rawInts, runPass } from '../scratch.ts'
 
 /** The most rows that `sortIntoRuns` takes as one bundle. */
 export const MAX_BUNDLE = 2048
@@ -29,48 +23,31 @@ export interface Bundles {
 
 /**
  * Reorders each task so that neighbours are independent: a row's result takes several rows' time to reach
- * the next, so a chain runs at the speed of that latency. Each node, in ascending order, goes to the first
- * bundle after those of its predecessors that has room. Tasks are in a topological order.
+ * the next, so a chain runs at the speed of that latency. Tasks are in a topological order.
  */
 export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
   if (hasFamilies(graph)) return { order: nodes }
-  const { size, predPtr, preds } = graph
+  const { size, predPtr, preds, cost } = graph
   const bundleOf = newInts(size)
-  // Bundle 0 stays empty: it is where the nodes are that have none yet.
-  const fill = [0]
-  // A full bundle points on to a later one, and the path is halved when it is followed.
-  const skip = [0]
-  for (let task = 0; task + 1 < ptr.length; task++) {
-    const base = fill.length
-    const width = hasInnerEdge(graph, nodes, ptr[task], ptr[task + 1], bundleOf, base)
-      ? BUNDLE_WIDTH
-      : FREE_BUNDLE_WIDTH
-    for (let k = ptr[task], stop = ptr[task + 1]; k < stop; k++) {
-      const node = nodes[k]
-      let bundle = base
-      for (let edge = predPtr[node], end = predPtr[node + 1]; edge < end; edge++) {
-        bundle = Math.max(bundle, bundleOf[preds[edge]] + 1)
-      }
-      while (bundle < skip.length && skip[bundle] !== 0) {
-        const next = skip[bundle]
-        if (next < skip.length && skip[next] !== 0) skip[bundle] = skip[next]
-        bundle = skip[bundle]
-      }
-      if (bundle === fill.length) {
-        fill.push(0)
-        skip.push(0)
-      }
-      bundleOf[node] = bundle
-      if (++fill[bundle] === width) skip[bundle] = bundle + 1
-    }
-  }
-  const { ptr: bundlePtr, idx: order } = groupByLabel(
+  const [skip, fill, common] = [rawInts(size + 1), rawInts(size + 2), rawFloats(size + 1)]
+  const count = runPass(
+    'assignBundles',
+    size,
+    ptr.length - 1,
+    predPtr,
+    preds,
+    cost,
+    ptr,
+    nodes,
     bundleOf,
-    fill.length,
-    accumulate(Int32Array.from([0, ...fill])),
+    skip,
+    fill.subarray(1),
+    common,
   )
+  fill[0] = 0
+  const { ptr: bundlePtr, idx: order } = groupByLabel(bundleOf, count, accumulate(fill.slice(0, count + 1)))
   const bundles = { order, bundlePtr }
-  sortIntoRuns(bundles, graph.cost)
+  sortIntoRuns(bundles, cost, common)
   return bundles
 }
 
@@ -88,34 +65,21 @@ function hasFamilies({ size, predPtr, preds }: Graph): boolean {
   return shareOfRows(size, isSibling) >= FAMILIES.share
 }
 
-/** Whether any of nodes[first..stop) waits for another of them. Marks those it passes with bundle `base`. */
-function hasInnerEdge(
-  { predPtr, preds }: Graph,
-  nodes: Int32Array,
-  first: number,
-  stop: number,
-  bundleOf: Int32Array,
-  base: number,
-): boolean {
-  for (let k = first; k < stop; k++) {
-    for (let edge = predPtr[nodes[k]]; edge < predPtr[nodes[k] + 1]; edge++) {
-      if (bundleOf[preds[edge]] === base) return true
-    }
-    bundleOf[nodes[k]] = base
-  }
-  return false
-}
-
 /**
  * Sorts each bundle by cost, in place, so that rows of equal length form runs that a kernel takes without
- * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle.
+ * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle. One whose
+ * `common` cost is not negative needs no sorting.
  */
-export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Float32Array): void {
+export function sortIntoRuns(
+  { order, bundlePtr }: Required<Bundles>,
+  cost: Float32Array,
+  common?: Float32Array,
+): void {
   const [next, nodes, keys] = SORTING
   for (let bundle = 0; bundle + 1 < bundlePtr.length; bundle++) {
     const first = bundlePtr[bundle]
     const width = bundlePtr[bundle + 1] - first
-    if (isLevel(order, first, first + width, cost)) continue
+    if (common && common[bundle] >= 0) continue
     let low = MAX_SORTED_COST
     let high = 0
     for (let k = 0; k < width; k++) {
@@ -132,12 +96,4 @@ export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Floa
     for (let key = low; key < high; key++) next[key + 1] += next[key]
     for (let k = 0; k < width; k++) order[next[keys[k]]++] = nodes[k]
   }
-}
-
-/** Whether order[first..end) all cost the same. */
-function isLevel(order: Int32Array, first: number, end: number, cost: Float32Array): boolean {
-  if (first === end) return true
-  const common = cost[order[first]]
-  for (let k = first + 1; k < end; k++) if (cost[order[k]] !== common) return false
-  return true
 }

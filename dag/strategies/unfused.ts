@@ -2,7 +2,7 @@ import { cluster, minSpeedupFor } from '../cluster/cluster.ts'
 import { interleave } from '../cluster/interleave.ts'
 import { predictTime, simulate } from '../cost.ts'
 import { type Graph, listOfItems, loopGraphs, quotientOf, totalCost } from '../graph.ts'
-import { countLevels, levelsOf } from '../levels.ts'
+import { depthOf } from '../levels.ts'
 import { CROSSING_COST, LINE_SHIFT, UNCACHED_COST } from '../machine.ts'
 import type { Schedule, Strategy } from '../schedule.ts'
 import { newInts } from '../scratch.ts'
@@ -45,7 +45,7 @@ function subtreesIfFaster(graph: Graph, tiled: Schedule): Schedule | undefined {
 function stagesIfFaster(graph: Graph, { threads, tasks }: Schedule): Schedule | undefined {
   if (threads === 1 || tasks.owner.some((thread) => thread > 0)) return undefined
   const work = totalCost(graph)
-  if (work <= UNCACHED_COST || graph.size < STAGES.width * countLevels(levelsOf(graph))) return undefined
+  if (work <= UNCACHED_COST || graph.size < STAGES.width * depthOf(graph)) return undefined
   const schedule = lbc(graph, { threads })
   const stages = quotientOf(graph, schedule.tasks)
   const time =

@@ -34,6 +34,7 @@ import { post, waitFor } from './sync'
 import { solveTileColumn, solveTileRow } from './tiles'
 import { clearRows, combine, combineRows, dot, product, scale } from './vectors'
 
+export * from '../../dag/passes/index'
 export { warmed } from './warm'
 export { forbidSleep, waitWhile, wake } from './sync'
 

@@ -55,7 +55,8 @@ export function encode(matrix: Packing, piece: Piece): void {
     }
     first += max(1, shared)
   }
-  matrix.cursor = encodeByLength(matrix, piece, written, count, code)
+  piece.codeEnd = encodeByLength(matrix, piece, written, count, code)
+  matrix.cursor = piece.codeEnd
 }
 
 /** Writes rows first..count as uniform runs where they allow it, and else as ragged ones. Returns the end. */

@@ -51,7 +51,10 @@ export function relax(args: Sweep, piece: Piece): void {
 
 // @inline
 function sweep<Value>(kind: Kind, args: Sweep, piece: Piece): void {
-  if (piece.cold & COLD_VALUES) fetch(piece.values, piece.entries * sizeof<Value>())
+  if (piece.cold & COLD_VALUES) {
+    fetch(piece.code, piece.codeEnd - piece.code)
+    fetch(piece.values, piece.entries * sizeof<Value>())
+  }
   if (piece.cold & COLD_VECTORS) warm(piece, changetype<Reals>(args.b), changetype<Reals>(args.x))
   let values = piece.values
   let total: f64 = 0

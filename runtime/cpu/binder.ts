@@ -3,12 +3,7 @@ import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
 import { type Packed, packInFormat } from '../../kernels/formatted.ts'
 import type { Binder, CustomKernel, PackedMatrix, StreamRequest } from '../../kernels/loop.ts'
 import { type Pieces, samePieces } from '../../kernels/pieces.ts'
-import {
-  requireDiagonal,
-  requirePivots,
-  type ResidentPattern,
-  residentPattern,
-} from '../../kernels/resident.ts'
+import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
 import { Stream } from '../../kernels/stream.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { transposePattern } from '../../matrix/structure.ts'
@@ -67,7 +62,7 @@ export class CpuBinder implements Binder {
 
   readonly pattern = (P: Pattern, transpose = false): ResidentPattern => {
     const known = this.patterns.find((other) => samePattern(other.P, P) && other.transpose === transpose)
-    const resident = known?.resident ?? residentPattern(this.arena, transpose ? transposePattern(P) : P)
+    const resident = known?.resident ?? this.engine.resident(this.arena, transpose ? transposePattern(P) : P)
     if (!known) this.patterns.push({ P, transpose, resident })
     return resident
   }

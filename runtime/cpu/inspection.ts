@@ -1,5 +1,5 @@
 import { jointGraph, type LoopShape } from '../../dag/joint.ts'
-import { countLevels, levelsOf } from '../../dag/levels.ts'
+import { depthOf } from '../../dag/levels.ts'
 import type { Strategy } from '../../dag/schedule.ts'
 import type { Arena } from '../../kernels/arena.ts'
 import { type Cut, cutIntoPieces } from './cut.ts'
@@ -23,7 +23,7 @@ export function inspect(
   const schedule = strategy(graph, { threads })
   return {
     ...cutIntoPieces(arena, shapes, schedule),
-    levels: countLevels(levelsOf(graph)),
+    levels: depthOf(graph),
     sync: synchronisationOf(graph, schedule),
     stage: schedule.stage?.slice(),
     rehearses: schedule.rehearses?.slice(),

@@ -1,4 +1,4 @@
-import { countLevels, levelsOf } from '../../dag/levels.ts'
+import { depthOf } from '../../dag/levels.ts'
 import type { Schedule } from '../../dag/schedule.ts'
 import { CONSTANTS, type Op } from '../../kernels/abi.ts'
 import { reals, record, upload } from '../../kernels/arena.ts'
@@ -53,7 +53,7 @@ export function laidOutOnThreads(
   })
   return {
     backend: 'cpu',
-    counts: { levels: countLevels(levelsOf(system)), tasks: owner.length, syncs: program.syncs, threads },
+    counts: { levels: depthOf(system), tasks: owner.length, syncs: program.syncs, threads },
     takesMany: false,
     async solve(b, x) {
       gather(b, rowOf, work)

@@ -26,7 +26,7 @@ export class Team {
   readonly threads: number
   /** If set, it runs each program in the team's place. */
   tracer?: (program: Program) => Promise<void>
-  private readonly exports: KernelExports
+  readonly exports: KernelExports
   private readonly control: Records<'Control'>
   /** Under this control, a wait that is not over returns at once. */
   private readonly impatient: Records<'Control'>

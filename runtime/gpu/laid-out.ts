@@ -1,5 +1,5 @@
 import type { Graph } from '../../dag/graph.ts'
-import { countLevels, levelSets, levelsOf } from '../../dag/levels.ts'
+import { depthOf, levelSets, levelsOf } from '../../dag/levels.ts'
 import { fillLayout, type Layout } from '../../kernels/layouts/layout.ts'
 import { type LowerSystem, lowerSystem } from '../../kernels/layouts/system.ts'
 import type { TrsvOptions } from '../../kernels/loops/trsv.ts'
@@ -81,7 +81,7 @@ export function laidOutOnDevice(
     const count = dispatches.length
     return {
       counts: {
-        levels: countLevels(levelsOf(system)),
+        levels: depthOf(system),
         tasks: units.size,
         syncs: Math.max(0, count - 1),
         threads: 0,

@@ -12,7 +12,6 @@ import {
 } from '../../../kernels/blocks.ts'
 import type { CpuLoop } from '../../../kernels/loop.ts'
 import { type Kernel, kernelOf, pieceRecords, type Pieces } from '../../../kernels/pieces.ts'
-import { residentPattern } from '../../../kernels/resident.ts'
 import { bucketPointers } from '../../../matrix/buckets.ts'
 import { transposePattern } from '../../../matrix/structure.ts'
 import { identity } from '../../../reorder/permutation.ts'
@@ -38,9 +37,9 @@ export function factorOnThreads(
 ): Promise<BlockFactors> {
   return engine.borrow(async (scope) => {
     const { pattern, size, isCholesky } = problem
-    const rows = residentPattern(scope, pattern)
+    const rows = engine.resident(scope, pattern)
     // Row j of L is column j of L^T.
-    const columns = isCholesky ? rows : residentPattern(scope, transposePattern(pattern))
+    const columns = isCholesky ? rows : engine.resident(scope, transposePattern(pattern))
     const scratchStride = size * (size + 2) + SCRATCH_GAP
     const arrays = {
       factors: reals(scope, values.length),

@@ -3,7 +3,7 @@ import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { reals } from '../../../kernels/arena.ts'
 import { packDiagonals } from '../../../kernels/diagonals.ts'
 import { type Packed, packInFormat } from '../../../kernels/formatted.ts'
-import { type ResidentPattern, residentPattern } from '../../../kernels/resident.ts'
+import type { ResidentPattern } from '../../../kernels/resident.ts'
 import { Stream } from '../../../kernels/stream.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { layoutOf } from '../../../matrix/formats/index.ts'
@@ -48,7 +48,7 @@ export class Storage {
   }
 
   pattern(P: Pattern): ResidentPattern {
-    return cached(this.patterns, P.colIdx, () => residentPattern(this.scope, P))
+    return cached(this.patterns, P.colIdx, () => this.engine.resident(this.scope, P))
   }
 
   /** For each tile of an operator's rows, the tiles of its columns that it touches. */

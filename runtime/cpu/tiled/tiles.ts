@@ -5,8 +5,10 @@ import { CACHE_COST, ROW_COST } from '../../../dag/machine.ts'
 import { evenShares } from '../../../dag/shares.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { symmetricGraph } from '../../../dag/triangle.ts'
+import type { Pattern } from '../../../matrix/csr.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import { basisRoomOf, type Space } from '../../steps/operands.ts'
+import { isStencil } from './stretches.ts'
 
 /** Each thread that shares the passes without dependencies must get this much of them: forks against their gain. */
 const MIN_SHARE_COST = 55_000
@@ -19,6 +21,9 @@ const TILES_PER_SHARER = 4
 
 /** A thread that sweeps alone counts as having this much of the other passes already. */
 const SWEEP_SHARE = 1 / 4
+
+/** A row of a star stencil waits for one neighbour in each dimension. */
+const MAX_STAR_PREDS = 3
 
 export interface Tiles extends Lists {
   /** Tiles wait for each other as their rows do in a forward sweep. */
@@ -39,7 +44,7 @@ export function tilesOf(space: Space, strategy: CpuStrategy, threads: number): T
   const work = product + BASIS_COST * basisRoomOf(space) * rows
   const sharers = Math.max(1, Math.min(threads, Math.floor(work / MIN_SHARE_COST)))
   const tiles = space.isSwept
-    ? sweptTiles(symmetricGraph(space.pattern, 'lower'), strategy, threads, sharers)
+    ? sweptTiles(space.pattern, strategy, threads, sharers)
     : plainTiles(rows, sharers * Math.ceil(product / (sharers * 2 * CACHE_COST)))
   const { sweeper, graph } = tiles
   if (sweeper.some((thread) => thread > 0)) return { ...tiles, owner: sweeper }
@@ -49,15 +54,16 @@ export function tilesOf(space: Space, strategy: CpuStrategy, threads: number): T
 
 /** The tiles are the tasks of a strategy, on its threads. */
 function sweptTiles(
-  rows: Graph,
+  pattern: Pattern,
   strategy: CpuStrategy,
   threads: number,
   sharers: number,
 ): Omit<Tiles, 'owner'> {
-  const clustering =
-    strategy.name === 'auto'
-      ? cluster(rows, threads, sharers > 1 ? TILES_PER_SHARER * sharers : 1)
-      : undefined
+  const rows = symmetricGraph(pattern, 'lower')
+  const minTiles = sharers > 1 ? TILES_PER_SHARER * sharers : 1
+  // Between the strips of a star, edges go one way only. One a thread then suffices, and its stretches stream better.
+  const strips = rows.preds.length <= MAX_STAR_PREDS * rows.size && isStencil(pattern) ? 1 : undefined
+  const clustering = strategy.name === 'auto' ? cluster(rows, threads, { minTiles, strips }) : undefined
   const { tasks } = clustering?.schedule ?? strategy.schedule(rows, { threads })
   const { size, predPtr, preds, cost } = clustering?.graph ?? quotientOf(rows, tasks)
   return {
