@@ -38,8 +38,15 @@ export function kernelOf(op: Op, args: { address(): number }, pieces: Records<'P
   return (piece, emit) => emit(op, args.address(), pieces.address(piece))
 }
 
-export function samePieces(a: Pieces, b: Pieces): boolean {
-  return (['thread', 'ptr', 'idx'] as const).every((key) => sameItems(a[key], b[key]))
+/** For each piece of `a`, the piece of `b` with the same rows on the same thread, if they all have one. */
+export function matchPieces(a: Pieces, b: Pieces): Int32Array | undefined {
+  if (a.thread.length !== b.thread.length) return undefined
+  const rowsOf = ({ ptr, idx }: Pieces, piece: number): Int32Array => idx.subarray(ptr[piece], ptr[piece + 1])
+  const startingAt = new Map(Array.from(b.thread, (_, piece) => [b.idx[b.ptr[piece]], piece]))
+  const match = a.thread.map((_, piece) => startingAt.get(a.idx[a.ptr[piece]]) ?? -1)
+  const isSame = (other: number, piece: number): boolean =>
+    a.thread[piece] === b.thread[other] && sameItems(rowsOf(a, piece), rowsOf(b, other))
+  return match.every(isSame) ? match : undefined
 }
 
 export function sameItems(a: Int32Array, b: Int32Array): boolean {

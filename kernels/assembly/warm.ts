@@ -56,8 +56,12 @@ export function warmMany(piece: Piece, b: usize, x: usize, width: i32, rows: i32
   warmed = bits
 }
 
+/** More would leave a core's own cache before it was used. */
+const MAX_FETCHED_BYTES: usize = 1 << 20
+
 /** Reads each line of a stretch, in four places at once: a core draws more from memory so than along one stream. */
 export function fetch(start: usize, bytes: usize): void {
+  if (bytes > MAX_FETCHED_BYTES) return
   const quarter = (bytes >> 8) << 6
   let bits = 0
   for (let at = start, end = start + quarter; at < end; at += 64)

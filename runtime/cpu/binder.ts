@@ -2,7 +2,7 @@ import type { ArrayType } from '../../dag/scratch.ts'
 import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
 import { type Packed, packInFormat } from '../../kernels/formatted.ts'
 import type { Binder, CustomKernel, PackedMatrix, StreamRequest } from '../../kernels/loop.ts'
-import { type Pieces, samePieces } from '../../kernels/pieces.ts'
+import { matchPieces, type Pieces } from '../../kernels/pieces.ts'
 import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
 import { Stream } from '../../kernels/stream.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
@@ -69,13 +69,12 @@ export class CpuBinder implements Binder {
 
   readonly pack = async (request: StreamRequest, pieces: Pieces): Promise<PackedMatrix> => {
     const isLive = !this.usage.constant.has(request.matrix.values)
-    const twin = this.packed.find(
-      (other) => sameRequest(other.request, request) && samePieces(other.pieces, pieces),
-    )
+    const twin = this.twinOf(request, pieces)
     const { records, fill } = twin?.stream ?? (await this.encode(request, pieces, isLive))
     return {
       records,
-      sweep: (kernel) => (piece, emit) => {
+      sweep: (kernel) => (own, emit) => {
+        const piece = twin ? twin.match[own] : own
         if (isLive) fill(piece, emit)
         kernel(piece, emit)
       },
@@ -123,6 +122,15 @@ export class CpuBinder implements Binder {
   /** After a run: copies out those of them that it wrote. */
   stageOut(): void {
     for (const [array, copy] of this.staged) if (this.usage.written.has(array)) array.set(copy)
+  }
+
+  /** An earlier loop's stream that serves this one too. Fused loops take the same pieces, but each in its own order. */
+  private twinOf(request: StreamRequest, pieces: Pieces): { stream: Packed; match: Int32Array } | undefined {
+    for (const other of this.packed) {
+      const match = sameRequest(other.request, request) && matchPieces(pieces, other.pieces)
+      if (match) return { stream: other.stream, match }
+    }
+    return undefined
   }
 
   private async encode(request: StreamRequest, pieces: Pieces, transient: boolean): Promise<Packed> {

@@ -173,3 +173,15 @@ describe('a plan', () => {
     expect((await rejection(action)).message).toMatch(message)
   })
 })
+
+test('two fused solves with one triangle hold it once', async () => {
+  const [runtime, grid] = [runtimes[1], gallery('poisson2d:400', { seed: 1 })]
+  const [b, x, y] = [0, 1, 2].map(() => runtime.vector(grid.rows))
+  b.set(randomVector(grid.rows))
+  const both = [loops.trsv(grid, b, x), loops.trsv(grid, x, y)]
+  using fused = await runtime.plan(both)
+  using unfused = await runtime.plan(both, { strategy: 'unfused' })
+  await fused.run()
+  expect(distance(y, reference.trsv(grid, reference.trsv(grid, b)))).toBeLessThan(1e-13)
+  expect(fused.stats.bytes).toBeLessThan(1.05 * unfused.stats.bytes)
+})
