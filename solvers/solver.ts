@@ -47,7 +47,7 @@ export interface SolveResult {
   readonly shift: number
   /** 'gpu+cpu' if single precision stalled, and the CPU finished. */
   readonly backend: Ran
-  /** The threads that had work. */
+  /** The threads that the work was cut for. The caller does it all in a short job, or on a crowded machine. */
   readonly threads: number
   /** On a GPU: what reached it during this solve. */
   readonly device?: DeviceCounts
