@@ -16,9 +16,17 @@ export function waitWhile(control: Control, cell: usize, value: i32): bool {
   for (let spins = control.spins; spins > 0; spins--) if (atomic.load<i32>(cell) != value) return true
   if (!maySleep || control.spins == 0) return false
   atomic.add<i32>(control.sleepersAddress, 1)
-  const result = atomic.wait<i32>(cell, value, SLEEP_NS)
+  const isWoken = sleep(cell, value)
   atomic.sub<i32>(control.sleepersAddress, 1)
-  return result != AtomicWaitResult.TIMED_OUT
+  return isWoken
+}
+
+/**
+ * The baseline compiler of Node 20 spills the address of a wait as eight bytes into a slot of four, which zeroes
+ * the last local of the function. So the wait is all that this one does, and the build never inlines it.
+ */
+function sleep(cell: usize, value: i32): bool {
+  return atomic.wait<i32>(cell, value, SLEEP_NS) != AtomicWaitResult.TIMED_OUT
 }
 
 /** Whether the cell reached `target` before a sleep timed out. */
