@@ -90,26 +90,26 @@ export const CONSTANTS = {
   RUN_HEADER_BYTES: 12,
   MAX_RUN_ROWS: 65_535,
   /** Rows up to this length have a loop of their own: speed against code size. */
-  MAX_UNIFORM_LENGTH: 8,
+  MAX_UNIFORM_LENGTH: 12,
   /**
    * A ragged run with offsets of 16 bits. A row's columns come in blocks of four, the first block padded at
    * its front. Between the row and its columns stands its shape: (further blocks << 3) + padding.
    */
-  NARROW: 9,
+  NARROW: 13,
   /** The same with 32 bits. */
-  WIDE: 10,
+  WIDE: 14,
   BLOCK: 4,
   /**
    * A run of families, which are rows with one list of columns, all in 16 bits: the number of rows, the first as in
    * a narrow run, and the offset from it of each.
    */
-  FAMILIES: 11,
+  FAMILIES: 15,
   MAX_FAMILY: 3,
   /**
    * A run whose rows all have their columns at the same offsets. These stand once, with 32 bits, and then the
    * rows with 16. The rows run in pairs, whose values alternate.
    */
-  SHARED: 12,
+  SHARED: 16,
   MAX_SHARED_LENGTH: 1024,
 
   /** The rows that a substitution by diagonals takes together. */

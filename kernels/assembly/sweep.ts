@@ -93,6 +93,10 @@ function sweepAnyRun<Value>(kind: Kind, args: Sweep, run: Run, values: usize): f
     case 6: return sweepRun<i16, Value>(kind, 6, args, run, values)
     case 7: return sweepRun<i16, Value>(kind, 7, args, run, values)
     case 8: return sweepRun<i16, Value>(kind, 8, args, run, values)
+    case 9: return sweepRun<i16, Value>(kind, 9, args, run, values)
+    case 10: return sweepRun<i16, Value>(kind, 10, args, run, values)
+    case 11: return sweepRun<i16, Value>(kind, 11, args, run, values)
+    case 12: return sweepRun<i16, Value>(kind, 12, args, run, values)
     default: return sweepRun<i32, Value>(kind, ANY_LENGTH, args, run, values)
   }
 }
@@ -168,16 +172,20 @@ function shortSum<Value>(kind: Kind, length: i32, x: usize, columns: usize, valu
     const odd = term<Value>(x, columns, values, length - 3) + last
     return length == 3 ? padded(kind, even + odd) : term<Value>(x, columns, values, 0) + even + odd
   }
-  const high = products<i16, Value>(x, columns, values, length - 2)
-  let low = products<i16, Value>(x, columns, values, length - 4)
-  if (length == 5)
-    return sumOfLanes(f64x2.add(low, f64x2.add(lastLane(term<Value>(x, columns, values, 0)), high)))
-  if (length == 7) low = f64x2.add(lastLane(term<Value>(x, columns, values, 0)), low)
-  if (length == 8) low = f64x2.add(products<i16, Value>(x, columns, values, 0), low)
-  const sum = sumOfLanes(
-    f64x2.add(low, f64x2.add(products<i16, Value>(x, columns, values, length - 6), high)),
-  )
-  return length == 6 ? padded(kind, sum) : sum
+  // The first block has this many entries, and its padding is left out.
+  const head = length - ((length - 1) & ~(BLOCK - 1))
+  let low = products<i16, Value>(x, columns, values, head)
+  let high = products<i16, Value>(x, columns, values, head + 2)
+  if (head == 1) high = f64x2.add(lastLane(term<Value>(x, columns, values, 0)), high)
+  else high = f64x2.add(products<i16, Value>(x, columns, values, head - 2), high)
+  if (head == 3) low = f64x2.add(lastLane(term<Value>(x, columns, values, 0)), low)
+  if (head == 4) low = f64x2.add(products<i16, Value>(x, columns, values, 0), low)
+  if (length > 2 * BLOCK) {
+    low = f64x2.add(low, products<i16, Value>(x, columns, values, head + BLOCK))
+    high = f64x2.add(high, products<i16, Value>(x, columns, values, head + BLOCK + 2))
+  }
+  const sum = sumOfLanes(f64x2.add(low, high))
+  return head == 2 ? padded(kind, sum) : sum
 }
 
 /** Zeros for the padding change nothing but the sign of a zero, which only a product keeps. */
