@@ -2,17 +2,18 @@ import js from '@eslint/js'
 import { defineConfig } from 'eslint/config'
 import globals from 'globals'
 import ts from 'typescript-eslint'
+import noImportCycles from './scripts/no-import-cycles.js'
 
 /** A folder imports only from those before it. */
-const layers = ['matrix', 'reorder', 'dag', 'kernels', 'runtime', 'solvers', 'cli']
+const layers = 'base matrix reorder gallery dag kernels runtime direct precond solvers api cli'.split(' ')
 
 /** The only library files that may touch Node's own modules, so that the rest also runs in a browser. */
 const nodeFiles = [
   'matrix/io/files.ts',
   'runtime/cpu/host.ts',
-  'solvers/hosted/thread.ts',
-  'solvers/hosted/worker.ts',
-  'solvers/mpi/index.ts',
+  'api/hosted/thread.ts',
+  'api/hosted/worker.ts',
+  'api/mpi.ts',
   'cli/**',
 ]
 
@@ -39,4 +40,9 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['examples/browser/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
   layers.flatMap(layerRules),
+  {
+    files: layers.map((layer) => `${layer}/**/*.ts`),
+    plugins: { local: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: { 'local/no-import-cycles': 'error' },
+  },
 )

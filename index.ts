@@ -21,9 +21,9 @@ export {
   NumericalError,
   type Place,
   SparseloomError,
-} from './matrix/errors.ts'
+} from './base/errors.ts'
 export type { SpmvFormat } from './matrix/formats/index.ts'
-export { gallery, type GalleryOptions } from './matrix/gallery/index.ts'
+export { gallery, type GalleryOptions } from './gallery/index.ts'
 export {
   readMatrix,
   type ReadOptions,
@@ -57,8 +57,8 @@ export type { Tuning } from './runtime/tuning/tuning.ts'
 
 export type { Reason } from './solvers/iterate.ts'
 export type { LinearFunction, LinearOperator } from './solvers/operator.ts'
-export type { PreconditionerSpec } from './solvers/preconditioners/index.ts'
-export { createRuntime, type Runtime } from './solvers/runtime.ts'
+export type { PreconditionerSpec } from './precond/index.ts'
+export { createRuntime, type Runtime } from './api/runtime.ts'
 export type { Progress, RunOptions, SolverOptions } from './solvers/settings.ts'
-export { solve, type SolveOptions } from './solvers/solve.ts'
+export { solve, type SolveOptions } from './api/solve.ts'
 export type { Solver, SolveResult } from './solvers/solver.ts'

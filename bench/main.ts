@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { parseArgs } from 'node:util'
-import { integerOption, oneOf } from '../matrix/options.ts'
+import { integerOption, oneOf } from '../base/options.ts'
 import { Bench } from './bench.ts'
 import { LOOPS } from './children/experiment.js'
 import { custom } from './suites/custom.ts'

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { type CsrMatrix, gallery, multiply, readMatrix } from 'sparseloom'
-import { isGalleryName } from '../matrix/gallery/index.ts'
-import { seededRandom } from '../matrix/random.ts'
+import { isGalleryName } from '../gallery/index.ts'
+import { seededRandom } from '../base/random.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
 
 export interface Problem {

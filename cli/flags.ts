@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util'
-import { InputError } from '../matrix/errors.ts'
-import { nearest } from '../matrix/options.ts'
+import { InputError } from '../base/errors.ts'
+import { nearest } from '../base/options.ts'
 
 /** A flag takes text or a number, which the help calls `value`, or without that is a switch. */
 export interface Flag {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
-import { SparseloomError } from '../matrix/errors.ts'
-import { galleryFamilies } from '../matrix/gallery/index.ts'
-import { nearest } from '../matrix/options.ts'
+import { SparseloomError } from '../base/errors.ts'
+import { galleryFamilies } from '../gallery/index.ts'
+import { nearest } from '../base/options.ts'
 import { BAD_INPUT, type Command, helpOf, type Output, table } from './command.ts'
 import { parseFlags, usageError } from './flags.ts'
 

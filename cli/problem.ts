@@ -1,10 +1,10 @@
 /* The operands and flags through which commands get their matrix and vectors. */
 import { accessSync, constants, existsSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { requireLength } from '../matrix/checks.ts'
+import { requireLength } from '../base/checks.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { FileError } from '../matrix/errors.ts'
-import { gallery, isGalleryName } from '../matrix/gallery/index.ts'
+import { FileError } from '../base/errors.ts'
+import { gallery, isGalleryName } from '../gallery/index.ts'
 import { readMatrix, type ReadOptions, readVector } from '../matrix/io/files.ts'
 import { multiply } from '../matrix/structure.ts'
 import { count } from './command.ts'

@@ -1,4 +1,4 @@
-import { InputError } from '../matrix/errors.ts'
+import { InputError } from '../base/errors.ts'
 import { type Graph, listOfItems } from './graph.ts'
 import type { Schedule } from './schedule.ts'
 

@@ -1,5 +1,5 @@
 /* From a list of edges in any numbering to a topological order. */
-import { bucketPointers } from '../matrix/buckets.ts'
+import { bucketPointers } from '../base/buckets.ts'
 import type { Graph } from './graph.ts'
 
 /** The distinct edges from[k] -> to[k], with costs of zero. It is a `Graph` only if `isOrdered`. */

@@ -1,4 +1,4 @@
-import { bucketPointers } from '../matrix/buckets.ts'
+import { bucketPointers } from '../base/buckets.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
 import { newInts, rawInts, runPass } from './scratch.ts'
 

@@ -5,11 +5,11 @@
  */
 import * as portable from './passes/index.ts'
 
-export type Pass = keyof typeof portable
+export type PassName = keyof typeof portable
 export type PassArgument = number | Int32Array | Float32Array
 
-export interface Lender {
-  runPass(name: Pass, args: readonly PassArgument[]): number
+export interface ScratchAllocator {
+  runPass(name: PassName, args: readonly PassArgument[]): number
   allocate<T extends Int32Array | Float32Array>(type: ArrayType<T>, length: number, zeroed?: boolean): T
 }
 
@@ -21,26 +21,26 @@ export type ArrayType<T> = {
 /** Shorter arrays are not worth a loan. */
 const MIN_LENT_LENGTH = 16_384
 
-let lender: Lender | undefined
+let allocator: ScratchAllocator | undefined
 
 /** Calls `inspect` with its arrays taken from `from`. What it returns lives only as long as they do. */
-export function withScratch<T>(from: Lender, inspect: () => T): T {
-  const outer = lender
-  lender = from
+export function withScratch<T>(from: ScratchAllocator, inspect: () => T): T {
+  const outer = allocator
+  allocator = from
   try {
     return inspect()
   } finally {
-    lender = outer
+    allocator = outer
   }
 }
 
-/** Runs a pass over `size` nodes: on the lender's kernels if that repays the call, and else here. */
-export function runPass<P extends Pass>(
+/** Runs a pass over `size` nodes: on the allocator's kernels if that repays the call, and else here. */
+export function runPass<P extends PassName>(
   name: P,
   size: number,
   ...args: Parameters<(typeof portable)[P]>
 ): number {
-  if (lender && size >= MIN_LENT_LENGTH) return lender.runPass(name, args)
+  if (allocator && size >= MIN_LENT_LENGTH) return allocator.runPass(name, args)
   return (portable[name] as (...args: PassArgument[]) => number)(...args)
 }
 
@@ -59,5 +59,5 @@ function arrayOf<T extends Int32Array | Float32Array>(
   length: number,
   zeroed: boolean,
 ): T {
-  return lender && length >= MIN_LENT_LENGTH ? lender.allocate(type, length, zeroed) : new type(length)
+  return allocator && length >= MIN_LENT_LENGTH ? allocator.allocate(type, length, zeroed) : new type(length)
 }

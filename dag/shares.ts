@@ -1,4 +1,4 @@
-/** For items of the given costs, the part that each falls in when they are cut into `parts` even stretches. */
+/** For items of the given costs, the part that each falls in when they are cut into `parts` even ranges. */
 export function evenShares(cost: ArrayLike<number>, parts: number): Int32Array {
   let total = 0
   for (let item = 0; item < cost.length; item++) total += cost[item]

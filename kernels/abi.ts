@@ -2,12 +2,12 @@
  * What TypeScript and the WebAssembly kernels agree on. The build generates the AssemblyScript side from this
  * file and records.ts, so no opcode or offset is written twice.
  */
-import type { Pass } from '../dag/scratch.ts'
+import type { PassName } from '../dag/scratch.ts'
 import { LAYOUT_CONSTANTS } from './layouts/abi.ts'
 
 /**
  * A program is a list of instructions of three words: an opcode and two operands. For a kernel, they are the
- * addresses of its record and of a `Piece`.
+ * addresses of its record and of a `RowBatch`.
  */
 export const OPS = [
   'end',
@@ -66,7 +66,7 @@ export type Op = (typeof OPS)[number]
 export const PAIRINGS = ['never', 'independent', 'adjacent'] as const
 
 /** Which rows are siblings: none, those with equal columns, or those that also have the row before them. */
-export const KINSHIPS = ['none', 'equal', 'chained'] as const
+export const INODE_RULES = ['none', 'equal', 'chained'] as const
 
 export const CONSTANTS = {
   INSTRUCTION_WORDS: 3,
@@ -83,7 +83,7 @@ export const CONSTANTS = {
   RUN_BASE: 0,
   /** u16: rows in the run. */
   RUN_ROWS: 4,
-  /** u16: `NARROW`, `WIDE`, `FAMILIES`, `SHARED` plus a length, or the length of every row of a uniform run, whose offsets have 16 bits. */
+  /** u16: `NARROW`, `WIDE`, `INODES`, `SHARED` plus a length, or the length of every row of a uniform run, whose offsets have 16 bits. */
   RUN_FORM: 6,
   /** The address of the next run. */
   RUN_NEXT: 8,
@@ -100,11 +100,11 @@ export const CONSTANTS = {
   WIDE: 14,
   BLOCK: 4,
   /**
-   * A run of families, which are rows with one list of columns, all in 16 bits: the number of rows, the first as in
+   * A run of inodes, which are rows with one list of columns, all in 16 bits: the number of rows, the first as in
    * a narrow run, and the offset from it of each.
    */
-  FAMILIES: 15,
-  MAX_FAMILY: 3,
+  INODES: 15,
+  MAX_INODE_ROWS: 3,
   /**
    * A run whose rows all have their columns at the same offsets. These stand once, with 32 bits, and then the
    * rows with 16. The rows run in pairs, whose values alternate.
@@ -118,10 +118,10 @@ export const CONSTANTS = {
   /** IC(0) spreads out a row whose entries lie within this many columns of its diagonal. */
   FACTOR_WINDOW: 32_768,
 
-  /** A piece whose rows span more cache lines of a vector than this does not warm them. */
+  /** A batch whose rows span more cache lines of a vector than this does not warm them. */
   LINE_TABLE: 16_384,
 
-  /** What a piece brings into the cache before it starts: a sum of these. */
+  /** What a batch brings into the cache before it starts: a sum of these. */
   COLD_VECTORS: 1,
   COLD_VALUES: 2,
 
@@ -132,7 +132,7 @@ export const CONSTANTS = {
 } as const
 
 /** What the module exports. A pass of inspection takes the address of each array. */
-export interface KernelExports extends Record<Pass, (...args: number[]) => number> {
+export interface KernelExports extends Record<PassName, (...args: number[]) => number> {
   /** Runs from an instruction. Returns 0 at the end, or the instruction of a wait that timed out. */
   run(control: number, instruction: number): number
   /** Waits for a cell to differ from `value`. Returns 0 on a time-out. */

@@ -3,9 +3,9 @@
  * block row serves both forms: by wavefronts it is exact (Luo et al. 2015), and with no waits it is a sweep (Ma and
  * Cai 2020, Alg. 2; for scalars, Chow and Patel 2015).
  */
-import { firstNonFinite } from '../matrix/checks.ts'
+import { firstNonFinite } from '../base/checks.ts'
 import type { Pattern } from '../matrix/csr.ts'
-import { NumericalError } from '../matrix/errors.ts'
+import { NumericalError } from '../base/errors.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
 import { pivotError } from './factorization.ts'
 

@@ -4,7 +4,7 @@ import type { Pattern } from '../matrix/csr.ts'
 import { CONSTANTS } from './abi.ts'
 import { type Arena, ints, reals, record, type Records, upload } from './arena.ts'
 import type { Packed } from './formatted.ts'
-import { kernelOf, rangeRecords } from './pieces.ts'
+import { kernelOf, rangeRecords } from './batches.ts'
 import type { StreamSpec } from './stream.ts'
 
 /** Slots for each entry that still pay if the values turn out to be unsymmetric. */
@@ -33,12 +33,12 @@ export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): I
   return distances.length > 0 ? Int32Array.from(distances).sort() : undefined
 }
 
-/** Packs for a product or a substitution, if there is a kernel for it. Piece k is the kth list of `stretches`. */
+/** Packs for a product or a substitution, if there is a kernel for it. RowBatch k is the kth list of `ranges`. */
 export function packDiagonals(
   arena: Arena,
   spec: StreamSpec,
   distances: Int32Array,
-  stretches: Lists,
+  ranges: Lists,
 ): Packed | undefined {
   const { entries, pattern } = spec
   const isSweepable = distances[0] === 1 && !(distances[1] < CONSTANTS.GROUP_ROWS)
@@ -50,9 +50,9 @@ export function packDiagonals(
     width: distances.length,
     offsets: upload(arena, distances),
   })
-  const records = rangeRecords(arena, stretches, entries === 'upper')
+  const records = rangeRecords(arena, ranges, entries === 'upper')
   const cold = spec.isEvicted ? CONSTANTS.COLD_VALUES : 0
-  for (let piece = 0; piece < records.count; piece++) records.set({ code: matrix.address(), cold }, piece)
+  for (let batch = 0; batch < records.count; batch++) records.set({ code: matrix.address(), cold }, batch)
   const readFrom = (given: Float64Array): void => void matrix.set({ given })
   if (entries === 'all') {
     const stride = PAGE * Math.ceil((pattern.rows + distances.at(-1)!) / PAGE) + STAGGER
@@ -63,26 +63,26 @@ export function packDiagonals(
   matrix.set({
     step: entries === 'lower' ? 1 : -1,
     pivots: Number(spec.pivots),
-    rounds: Number(spec.isRough ?? false),
+    rounds: Number(spec.usesFloat32 ?? false),
   })
-  reserve(arena, records, stretches, distances.length + 1, pattern.rows)
+  reserve(arena, records, ranges, distances.length + 1, pattern.rows)
   return { records, readFrom, fill: kernelOf('fillTriangle', matrix, records), op: 'solveDiagonals' }
 }
 
-/** Gives each piece room for `width` doubles a row. */
+/** Gives each batch room for `width` doubles a row. */
 function reserve(
   arena: Arena,
-  records: Records<'Piece'>,
+  records: Records<'RowBatch'>,
   { ptr, idx }: Lists,
   width: number,
   rows: number,
 ): void {
   let values = arena.allocate<Float64Array>(Float64Array, width * rows, false).byteOffset
-  for (let piece = 0; piece < records.count; piece++) {
-    const list = records.get('slot', piece)
+  for (let batch = 0; batch < records.count; batch++) {
+    const list = records.get('slot', batch)
     let entries = 0
     for (let k = ptr[list]; k < ptr[list + 1]; k += 2) entries += width * idx[k + 1]
-    records.set({ values, entries }, piece)
+    records.set({ values, entries }, batch)
     values += 8 * entries
   }
 }

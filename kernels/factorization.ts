@@ -1,7 +1,7 @@
-import { NumericalError } from '../matrix/errors.ts'
+import { NumericalError } from '../base/errors.ts'
 import { CONSTANTS } from './abi.ts'
 import { type Arena, reals, record, type Records } from './arena.ts'
-import { type Kernel, kernelOf, pieceRecords, type Pieces } from './pieces.ts'
+import { type Kernel, kernelOf, batchRecords, type RowBatches } from './batches.ts'
 import type { PivotUse } from './pivots.ts'
 import { requireDiagonal, type ResidentPattern } from './resident.ts'
 
@@ -12,7 +12,7 @@ const NO_ROW = 2 ** 31 - 1
 const NAMES: Record<FactorKind, string> = { ilu0: 'ILU(0)', ic0: 'IC(0)' }
 const REMEDY = "Try precond: 'ilut', which pivots."
 
-/** The kernel of ILU(0) or IC(0) over some pieces, and the account of a pivot that fails. */
+/** The kernel of ILU(0) or IC(0) over some batches, and the account of a pivot that fails. */
 export class Factorization {
   readonly kernel: Kernel
   private readonly kind: FactorKind
@@ -22,13 +22,19 @@ export class Factorization {
   private output: Float64Array = new Float64Array(0)
 
   /** With `mirrors`, IC(0) puts L^T above the diagonal in place of zeros. */
-  constructor(arena: Arena, kind: FactorKind, pattern: ResidentPattern, pieces: Pieces, mirrors = false) {
+  constructor(
+    arena: Arena,
+    kind: FactorKind,
+    pattern: ResidentPattern,
+    batches: RowBatches,
+    mirrors = false,
+  ) {
     requireDiagonal(pattern, pivotUseOf(kind))
     const { rowPtr, colIdx, split } = pattern
     this.kind = kind
     this.pattern = pattern
     this.shift = reals(arena, 1)
-    const threads = 1 + pieces.thread.reduce((last, thread) => Math.max(last, thread), 0)
+    const threads = 1 + batches.thread.reduce((last, thread) => Math.max(last, thread), 0)
     // A small matrix uses only the start of a window.
     const windows = reals(
       arena,
@@ -42,7 +48,7 @@ export class Factorization {
       windows,
       mirrors: Number(mirrors),
     })
-    this.kernel = kernelOf(kind, this.args, pieceRecords(arena, pieces))
+    this.kernel = kernelOf(kind, this.args, batchRecords(arena, batches))
   }
 
   /** Sets the values to factor and where the factors go. IC(0) adds `shift` times the diagonal. */

@@ -3,7 +3,7 @@ import { type FormatLayout, NO_COLUMN, SLICE_HEIGHT } from '../matrix/formats/la
 import { invert } from '../reorder/permutation.ts'
 import type { Op } from './abi.ts'
 import { type Arena, reals, record, upload } from './arena.ts'
-import { kernelOf, pieceRecords, type Pieces } from './pieces.ts'
+import { kernelOf, batchRecords, type RowBatches } from './batches.ts'
 import type { Stream, StreamSpec } from './stream.ts'
 
 /** A matrix in the kernels' memory, as a stream or in another format. */
@@ -26,12 +26,12 @@ export const PRODUCT_OPS: Record<SpmvFormat, Op> = {
   dia: 'multiplyDia',
 }
 
-/** One layout for the whole matrix, of which each piece takes its own rows. */
+/** One layout for the whole matrix, of which each batch takes its own rows. */
 export function packInFormat(
   arena: Arena,
   layout: FormatLayout,
   { pattern, rowPosition, colPosition }: Pick<StreamSpec, 'pattern' | 'rowPosition' | 'colPosition'>,
-  pieces: Pieces,
+  batches: RowBatches,
 ): Packed {
   const { format, rows, size, width, colIdx, rowIdx } = layout
   const columns = colPosition ? colIdx.map((col) => (col === NO_COLUMN ? col : colPosition[col])) : colIdx
@@ -50,8 +50,8 @@ export function packInFormat(
     rowPtr: pattern.rowPtr,
     slot: upload(arena, layout.slot),
   })
-  const records = pieceRecords(arena, pieces)
-  pieces.thread.forEach((_, piece) => records.set({ code: matrix.address() }, piece))
+  const records = batchRecords(arena, batches)
+  batches.thread.forEach((_, batch) => records.set({ code: matrix.address() }, batch))
   return {
     op: PRODUCT_OPS[format],
     records,

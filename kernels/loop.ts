@@ -1,13 +1,13 @@
 import { type Access, isWrite, type LoopShape } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
 import type { CsrMatrix, Pattern } from '../matrix/csr.ts'
-import { requireLength } from '../matrix/checks.ts'
-import { describe } from '../matrix/describe.ts'
-import { InputError } from '../matrix/errors.ts'
+import { requireLength } from '../base/checks.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
 import type { FormatLayout } from '../matrix/formats/layout.ts'
-import { oneOf } from '../matrix/options.ts'
+import { oneOf } from '../base/options.ts'
 import type { Arena, TypedArray } from './arena.ts'
-import type { Kernel, Pieces } from './pieces.ts'
+import type { Kernel, RowBatches } from './batches.ts'
 import type { PivotUse } from './pivots.ts'
 import type { ResidentPattern } from './resident.ts'
 import type { Entries, Stream } from './stream.ts'
@@ -17,7 +17,7 @@ import type { DeviceLoop } from './wgsl/code.ts'
 export interface CpuLoop<B extends BoundLoop = BoundLoop> {
   readonly name: string
   readonly shape: LoopShape
-  bind(binder: Binder, pieces: Pieces): Promise<B>
+  bind(binder: Binder, batches: RowBatches): Promise<B>
 }
 
 /** A loop that also has a form for the GPU. */
@@ -70,7 +70,7 @@ export interface Binder {
   /** A matrix's values in the arena: as they were when the plan was made or updated, unless it writes them. */
   values(matrix: CsrMatrix): Float64Array
   pattern(matrix: Pattern): ResidentPattern
-  pack(request: StreamRequest, pieces: Pieces): Promise<PackedMatrix>
+  pack(request: StreamRequest, batches: RowBatches): Promise<PackedMatrix>
   /** Loads a kernel for every thread, and returns its id. */
   load(kernel: CustomKernel): Promise<number>
 }

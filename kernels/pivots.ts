@@ -1,5 +1,5 @@
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { NumericalError } from '../matrix/errors.ts'
+import { NumericalError } from '../base/errors.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
 
 /** For messages: what needs a matrix's pivots, and what to do without them. */

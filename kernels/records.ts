@@ -6,7 +6,7 @@ export const RECORDS = {
   Control: { sleepers: 'i32', spins: 'i32' },
 
   /** The part of a loop that one instruction runs. For a vector operation, each "row" is a start and a length. */
-  Piece: {
+  RowBatch: {
     rows: 'Ints',
     count: 'i32',
     slot: 'i32',
@@ -41,15 +41,15 @@ export const RECORDS = {
     pivots: 'i32',
     /** Set to 1 when a fill has met a pivot that is too small to divide by. */
     suspect: 'i32',
-    /** 1 if values are rounded to 24 bits, so that a piece within the range of f32 takes half the room. */
+    /** 1 if values are rounded to 24 bits, so that a batch within the range of f32 takes half the room. */
     rounds: 'i32',
     /** An index into `PAIRINGS`. */
     pairing: 'i32',
-    /** An index into `KINSHIPS`. */
-    kinship: 'i32',
-    /** `LINE_TABLE` zeros, if pieces are to list their lines. */
+    /** An index into `INODE_RULES`. */
+    inodeRule: 'i32',
+    /** `LINE_TABLE` zeros, if batches are to list their lines. */
     lineTable: 'Ints',
-    /** Where the next piece's code goes. */
+    /** Where the next batch's code goes. */
     cursor: 'usize',
   },
 
@@ -118,7 +118,7 @@ export const RECORDS = {
     /** For a product: the main diagonal, the lower ones and the upper ones, `stride` elements apart. */
     values: 'Reals',
     stride: 'i32',
-    /** For each piece, whether its upper entries mirror the lower. */
+    /** For each batch, whether its upper entries mirror the lower. */
     upper: 'Ints',
     /** For a substitution: 1 forward and -1 backward, and the rest as in `Packing`. */
     step: 'i32',
@@ -149,7 +149,7 @@ export const RECORDS = {
   /** One thread's view of a `Layout`. `sums` has room for a tile's rows, and `isShared` is 1 if other threads write x. */
   LaidOut: { code: 'Ints', values: 'Reals', x: 'Reals', sums: 'Reals', isShared: 'i32' },
 
-  /** An operation on vectors with scalars `a` and `b`. A piece puts its part of a sum in sums[slot]. */
+  /** An operation on vectors with scalars `a` and `b`. A batch puts its part of a sum in sums[slot]. */
   Vectors: { z: 'Reals', a: 'Reals', x: 'Reals', b: 'Reals', y: 'Reals', sums: 'Reals' },
 
   /** An operation between `x` and the first size[0] vectors of a basis, which lie `stride` elements apart. */

@@ -1,6 +1,6 @@
-import { CONSTANTS, KINSHIPS, PAIRINGS } from './abi.ts'
+import { CONSTANTS, INODE_RULES, PAIRINGS } from './abi.ts'
 import { type Arena, ints, record, type Records } from './arena.ts'
-import { type Kernel, pieceRecords, type Pieces } from './pieces.ts'
+import { type Kernel, batchRecords, type RowBatches } from './batches.ts'
 import type { ResidentPattern } from './resident.ts'
 
 const { BLOCK, COLD_VALUES, COLD_VECTORS, LINE_TABLE, LOWER, UPPER, RUN_HEADER_BYTES } = CONSTANTS
@@ -33,37 +33,42 @@ export interface StreamSpec {
   readonly rowPosition?: Int32Array
   readonly colPosition?: Int32Array
   /** For a substitution that only preconditions: the values are rounded to single precision, in any range. */
-  readonly isRough?: boolean
+  readonly usesFloat32?: boolean
   /** Other work pushes it out of the last cache between one pass and the next. */
   readonly isEvicted?: boolean
   /** It is for a kernel that scatters, which takes its rows one at a time. */
   readonly scatters?: boolean
-  /** The values are packed anew just before each piece runs, so a thread needs room for one piece only. */
+  /** The values are packed anew just before each batch runs, so a thread needs room for one batch only. */
   readonly transient?: boolean
 }
 
-/** Runs kernels on each piece, on that piece's thread. */
+/** Runs kernels on each batch, on that batch's thread. */
 export type RunEach = (thread: Int32Array, kernels: readonly Kernel[]) => Promise<void>
 
 /**
- * A matrix laid out in the order in which a schedule reads it: for each thread, one stretch of code (the
+ * A matrix laid out in the order in which a schedule reads it: for each thread, one range of code (the
  * indices, in the format of abi.ts) and one of values. Each thread packs its own: the indices once, and the
  * values by running `fill` for each new set.
  */
 export class Stream {
-  readonly pieces: Pieces
-  readonly records: Records<'Piece'>
+  readonly batches: RowBatches
+  readonly records: Records<'RowBatch'>
   readonly fill = this.kernel('fill')
   private readonly packings = new Map<number, Records<'Packing'>>()
 
-  static async encode(arena: Arena, spec: StreamSpec, pieces: Pieces, runEach: RunEach): Promise<Stream> {
-    const stream = new Stream(arena, spec, pieces)
-    await runEach(pieces.thread, [stream.kernel('count')])
+  static async encode(
+    arena: Arena,
+    spec: StreamSpec,
+    batches: RowBatches,
+    runEach: RunEach,
+  ): Promise<Stream> {
+    const stream = new Stream(arena, spec, batches)
+    await runEach(batches.thread, [stream.kernel('count')])
     const lanes = [...stream.packings].map(([thread, packing]) => ({
       packing,
       ...stream.reserve(arena, spec, thread),
     }))
-    await runEach(pieces.thread, [stream.kernel('encode')])
+    await runEach(batches.thread, [stream.kernel('encode')])
     for (const { packing, code, lineTable } of lanes) {
       arena.shrink(code, packing.get('cursor') - code.byteOffset)
       if (lineTable) arena.free(lineTable)
@@ -71,13 +76,14 @@ export class Stream {
     return stream
   }
 
-  private constructor(arena: Arena, spec: StreamSpec, pieces: Pieces) {
+  private constructor(arena: Arena, spec: StreamSpec, batches: RowBatches) {
     const { pattern, entries, pivots, rowPosition, colPosition, scatters } = spec
     const { cols, rowPtr, colIdx, source } = pattern
     const split = entries === 'all' ? rowPtr.subarray(1) : pattern.split
     const pairing =
       scatters || rowPosition || colPosition ? 'never' : entries === 'all' ? 'adjacent' : 'independent'
-    const kinship = scatters || entries === 'off-diagonal' ? 'none' : entries === 'all' ? 'equal' : 'chained'
+    const inodeRule =
+      scatters || entries === 'off-diagonal' ? 'none' : entries === 'all' ? 'equal' : 'chained'
     const fields = {
       rowPtr,
       colIdx,
@@ -89,12 +95,12 @@ export class Stream {
       parts: PARTS[entries],
       pivots: Number(pivots),
       pairing: PAIRINGS.indexOf(pairing),
-      kinship: KINSHIPS.indexOf(kinship),
-      rounds: Number(spec.isRough ?? false),
+      inodeRule: INODE_RULES.indexOf(inodeRule),
+      rounds: Number(spec.usesFloat32 ?? false),
     }
-    this.pieces = pieces
-    this.records = pieceRecords(arena, pieces)
-    for (const thread of new Set(pieces.thread)) {
+    this.batches = batches
+    this.records = batchRecords(arena, batches)
+    for (const thread of new Set(batches.thread)) {
       this.packings.set(thread, record(arena, 'Packing', fields))
     }
   }
@@ -110,13 +116,13 @@ export class Stream {
   }
 
   private kernel(op: 'count' | 'encode' | 'fill'): Kernel {
-    return (piece, emit) =>
-      emit(op, this.packings.get(this.pieces.thread[piece])!.address(), this.records.address(piece))
+    return (batch, emit) =>
+      emit(op, this.packings.get(this.batches.thread[batch])!.address(), this.records.address(batch))
   }
 
   private coldnessOf({ pattern, isEvicted, transient }: StreamSpec): number {
     let entries = 0
-    for (let piece = 0; piece < this.records.count; piece++) entries += this.records.get('entries', piece)
+    for (let batch = 0; batch < this.records.count; batch++) entries += this.records.get('entries', batch)
     const isUncached = isEvicted || (!transient && entries >= MIN_UNCACHED_ENTRIES)
     return (pattern.colIdx.length >= MIN_COLD_ENTRIES ? COLD_VECTORS : 0) | (isUncached ? COLD_VALUES : 0)
   }
@@ -130,20 +136,20 @@ export class Stream {
     const { pattern, entries, pivots, rowPosition, scatters, transient } = spec
     const starts = new Map<number, number>()
     let [codeBytes, valueCount] = [0, 0]
-    this.pieces.thread.forEach((own, piece) => {
+    this.batches.thread.forEach((own, batch) => {
       if (own !== thread) return
-      const [rows, count] = [records.get('count', piece), records.get('entries', piece)]
+      const [rows, count] = [records.get('count', batch), records.get('entries', batch)]
       const start = transient ? 0 : valueCount
       // At worst, each row has a line and is a wide run of its own. The pages that stay unused are never touched.
       codeBytes += 4 * count + (RUN_HEADER_BYTES + 4 * (3 + BLOCK)) * rows
       // Upper entries were counted with their pivots.
       valueCount = Math.max(valueCount, start + count + (pivots && entries === 'lower' ? rows : 0))
-      starts.set(piece, start)
+      starts.set(batch, start)
     })
     // A padded block reads, and masks, the values before it.
     const values = arena.allocate<Float64Array>(Float64Array, BLOCK + valueCount, false).subarray(BLOCK)
     const cold = this.coldnessOf(spec)
-    starts.forEach((start, piece) => records.set({ values: values.byteOffset + 8 * start, cold }, piece))
+    starts.forEach((start, batch) => records.set({ values: values.byteOffset + 8 * start, cold }, batch))
     const warms = entries !== 'all' && !scatters && !rowPosition && pattern.rows >= MIN_WARMED_ROWS
     const lineTable = warms ? ints(arena, LINE_TABLE) : undefined
     const code = arena.allocate<Uint8Array>(Uint8Array, codeBytes, false)

@@ -1,5 +1,5 @@
-import { firstNonFinite, requireFinite } from '../matrix/checks.ts'
-import { NumericalError } from '../matrix/errors.ts'
+import { firstNonFinite, requireFinite } from '../base/checks.ts'
+import { NumericalError } from '../base/errors.ts'
 import type { Records } from './arena.ts'
 
 /** A vector that a kernel read, with its name for messages. */

@@ -1,10 +1,16 @@
 /* Matrices of dense square blocks. */
-import { requireArray, requireDimension, requireFinite, requireIndices, requireLength } from './checks.ts'
+import {
+  requireArray,
+  requireDimension,
+  requireFinite,
+  requireIndices,
+  requireLength,
+} from '../base/checks.ts'
 import { asCsr, canonicalize, type CsrInput, type CsrMatrix, fromCsr, type Pattern } from './csr.ts'
-import { describe } from './describe.ts'
-import { InputError } from './errors.ts'
-import { requireFits } from './limits.ts'
-import { integerOption } from './options.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { requireFits } from '../base/limits.ts'
+import { integerOption } from '../base/options.ts'
 
 /** The largest block that is detected or factored: a workgroup has a lane for each element. */
 export const MAX_BLOCK_SIZE = 16

@@ -1,8 +1,8 @@
-import { requireArray, requireDimension, requireFinite, requireLength } from './checks.ts'
+import { requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
 import { asCsr, fromCsr, type CsrMatrix } from './csr.ts'
-import { describe } from './describe.ts'
-import { InputError } from './errors.ts'
-import { MAX_MATRIX_BYTES, requireFits } from './limits.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { MAX_MATRIX_BYTES, requireFits } from '../base/limits.ts'
 import { transpose } from './structure.ts'
 
 /** Compressed columns: column j holds the rows rowIdx[colPtr[j]..colPtr[j + 1]), strictly ascending. */

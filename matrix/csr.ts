@@ -5,10 +5,10 @@ import {
   requireArray,
   requireDimension,
   requireLength,
-} from './checks.ts'
-import { describe } from './describe.ts'
-import { InputError } from './errors.ts'
-import { MAX_COUNT, requireFits } from './limits.ts'
+} from '../base/checks.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { MAX_COUNT, requireFits } from '../base/limits.ts'
 import { sortRow } from './row-sort.ts'
 
 /** Where a matrix has entries: row i holds the columns colIdx[rowPtr[i]..rowPtr[i + 1]), strictly ascending. */

@@ -1,6 +1,6 @@
 import type { CsrMatrix } from './csr.ts'
-import { InputError } from './errors.ts'
-import { MAX_ENTRIES } from './limits.ts'
+import { InputError } from '../base/errors.ts'
+import { MAX_ENTRIES } from '../base/limits.ts'
 import { sortRow } from './row-sort.ts'
 
 /** Builds a matrix row by row, each row as a sum of entries and of other matrices' rows (Gustavson 1978). */

@@ -1,6 +1,6 @@
 import type { CsrMatrix } from './csr.ts'
 
-/** For a matrix of so many rows, the stretch of them that one process takes. */
+/** For a matrix of so many rows, the range of them that one process takes. */
 export type Share = (rows: number) => readonly [first: number, end: number]
 
 export const WHOLE: Share = (rows) => [0, rows]

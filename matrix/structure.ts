@@ -1,5 +1,5 @@
-import { bucketPointers } from './buckets.ts'
-import { requireLength } from './checks.ts'
+import { bucketPointers } from '../base/buckets.ts'
+import { requireLength } from '../base/checks.ts'
 import type { CsrMatrix, Pattern } from './csr.ts'
 
 /** Mirror entries may differ by this much, relatively: the rounding of an assembly in another order. */

@@ -1,9 +1,15 @@
-import { bucketPointers } from './buckets.ts'
-import { requireArray, requireDimension, requireFinite, requireIndices, requireLength } from './checks.ts'
+import { bucketPointers } from '../base/buckets.ts'
+import {
+  requireArray,
+  requireDimension,
+  requireFinite,
+  requireIndices,
+  requireLength,
+} from '../base/checks.ts'
 import { canonicalize, type CsrMatrix } from './csr.ts'
-import { describe } from './describe.ts'
-import { InputError } from './errors.ts'
-import { requireFits } from './limits.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { requireFits } from '../base/limits.ts'
 
 /** Entry k is values[k] at (rowIdx[k], colIdx[k]), counted from 0. Any order, repeats allowed. */
 export interface Triplets {

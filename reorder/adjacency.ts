@@ -1,5 +1,5 @@
 import type { Pattern } from '../matrix/csr.ts'
-import type { Adjacency } from '../matrix/cuthill-mckee.ts'
+import type { Adjacency } from './cuthill-mckee.ts'
 import { transposePattern } from '../matrix/structure.ts'
 
 export type { Adjacency }

@@ -1,4 +1,4 @@
-import { seededRandom } from '../matrix/random.ts'
+import { seededRandom } from '../base/random.ts'
 import type { Adjacency } from './adjacency.ts'
 import { componentsOf } from './components.ts'
 import { approximateMinimumDegree } from './minimum-degree/amd.ts'

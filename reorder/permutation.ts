@@ -1,4 +1,4 @@
-import { bucketPointers } from '../matrix/buckets.ts'
+import { bucketPointers } from '../base/buckets.ts'
 import type { Pattern } from '../matrix/csr.ts'
 
 /** Rows up to this length are sorted by insertion: quadratic, but without the native sort's call overhead. */

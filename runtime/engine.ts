@@ -4,10 +4,10 @@ import { type Arena, reals } from '../kernels/arena.ts'
 import { type ResidentPattern, residentPattern } from '../kernels/resident.ts'
 import type { RunEach } from '../kernels/stream.ts'
 import type { Pattern } from '../matrix/csr.ts'
-import { ExecutionError, InputError } from '../matrix/errors.ts'
-import { checkOptions, integerOption, oneOf } from '../matrix/options.ts'
+import { ExecutionError, InputError } from '../base/errors.ts'
+import { checkOptions, integerOption, oneOf } from '../base/options.ts'
 import { availableCores } from './cpu/host.ts'
-import { lenderOf } from './cpu/lender.ts'
+import { scratchAllocatorOf } from './cpu/scratch.ts'
 import { independently } from './cpu/program.ts'
 import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
@@ -145,7 +145,7 @@ export class Engine {
   inspect<T>(run: () => T): T {
     const scope = new Scope(this.heap)
     try {
-      return withScratch(lenderOf(this.heap, scope, this.team.exports), run)
+      return withScratch(scratchAllocatorOf(this.heap, scope, this.team.exports), run)
     } finally {
       scope.dispose()
     }
@@ -156,7 +156,7 @@ export class Engine {
     return this.inspect(() => residentPattern(arena, pattern))
   }
 
-  /** Runs some kernels on each piece, on that piece's thread, in no order between threads. */
+  /** Runs some kernels on each batch, on that batch's thread, in no order between threads. */
   readonly runEach: RunEach = (thread, kernels) =>
     this.borrow((scope) => this.team.run(independently(scope, thread, kernels)))
 
@@ -164,7 +164,7 @@ export class Engine {
   close(): Promise<void> {
     return (this.closing ??= this.queues[0].tail.then(() => {
       this.gpu?.close()
-      return this.team.disband()
+      return this.team.terminate()
     }))
   }
 }

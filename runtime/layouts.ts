@@ -15,7 +15,7 @@ import { laidOutOnThreads, type ThreadForm } from './cpu/laid-out.ts'
 import type { Engine } from './engine.ts'
 import type { DeviceForm } from './gpu/laid-out.ts'
 import type { Scope } from './memory.ts'
-import type { Substituter } from './substituter.ts'
+import type { TriangularExecutor } from './part.ts'
 
 /** A row for each strategy with a `layout`, and a form for each back end that it names there. */
 export const LAYOUTS: Record<string, { readonly cpu: ThreadForm; readonly gpu?: DeviceForm }> = {
@@ -60,13 +60,13 @@ export const LAYOUTS: Record<string, { readonly cpu: ThreadForm; readonly gpu?: 
 }
 
 /** The solver of that name on the runtime's back end, which it must have. */
-export async function substituterInLayout(
+export async function triangularInLayout(
   engine: Engine,
   scope: Scope,
   A: CsrMatrix,
   options: TrsvOptions,
   name: string,
-): Promise<Substituter> {
+): Promise<TriangularExecutor> {
   const { cpu, gpu } = LAYOUTS[name]
   if (engine.backend === 'cpu') return laidOutOnThreads(engine, scope, A, options, cpu)
   const { laidOutOnDevice } = await import('./gpu/laid-out.ts')

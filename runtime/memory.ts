@@ -1,6 +1,6 @@
 import type { ArrayType } from '../dag/scratch.ts'
 import type { Arena, TypedArray } from '../kernels/arena.ts'
-import { ExecutionError } from '../matrix/errors.ts'
+import { ExecutionError } from '../base/errors.ts'
 import { Lifetime } from './lifetime.ts'
 
 const PAGE = 65_536
@@ -51,7 +51,7 @@ export class Heap {
     return [new type(this.buffer, start, length), size]
   }
 
-  /** Takes back a stretch, joining it to the gaps that it touches. */
+  /** Takes back a range, joining it to the gaps that it touches. */
   release(start: number, end: number): void {
     if (start === end) return
     const { gaps } = this

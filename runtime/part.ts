@@ -36,6 +36,14 @@ export interface Part {
   setValues(original: Float64Array, values: Float64Array): Promise<void>
 }
 
+/** A triangular solve on one back end. */
+export interface TriangularExecutor extends Pick<Part, 'backend' | 'counts'> {
+  /** Whether `width`, the number of interleaved systems, may be more than 1. */
+  readonly takesMany: boolean
+  solve(b: Float64Array, x: Float64Array, width: number): Promise<void>
+  update(values: Float64Array): Promise<void>
+}
+
 /** The statistics of a plan whose making began at time `start`. */
 export function statsOf(
   parts: readonly Pick<Part, 'backend' | 'counts'>[],

@@ -1,4 +1,4 @@
-import { ExecutionError } from '../matrix/errors.ts'
+import { ExecutionError } from '../base/errors.ts'
 import './disposal.ts'
 import type { Engine } from './engine.ts'
 import type { Scope } from './memory.ts'

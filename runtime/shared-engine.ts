@@ -1,4 +1,4 @@
-import { cached } from './cached.ts'
+import { cached } from '../base/cached.ts'
 import { Engine, type RuntimeOptions } from './engine.ts'
 
 /** An engine that nobody uses is closed after this long: the cost of a new one against holding its memory. */

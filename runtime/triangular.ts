@@ -3,14 +3,14 @@ import { prefersSupernodal } from '../kernels/layouts/supernodes.ts'
 import { requireVector } from '../kernels/loop.ts'
 import { TRSV_OPTIONS, type TrsvOptions } from '../kernels/loops/trsv.ts'
 import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
-import { InputError } from '../matrix/errors.ts'
-import { checkOptions, numberOption } from '../matrix/options.ts'
+import { InputError } from '../base/errors.ts'
+import { checkOptions, numberOption } from '../base/options.ts'
 import type { Engine } from './engine.ts'
 import type { Scope } from './memory.ts'
-import { type PlanStats, statsOf } from './part.ts'
+import { type PlanStats, statsOf, type TriangularExecutor } from './part.ts'
 import { expectedRunsOf, type PlanOptions } from './plan.ts'
 import { Resource } from './resource.ts'
-import { type Substituter, substituterOf } from './substituter.ts'
+import { triangularExecutorOf } from './triangular-executor.ts'
 import { requireTuning, subjectOf, type Tuning } from './tuning/tuning.ts'
 import { finiteValues } from './values.ts'
 
@@ -31,7 +31,7 @@ export class Triangular extends Resource {
   readonly tuning?: Tuning
   readonly #rows: number
   readonly #entries: number
-  readonly #substituter: Substituter
+  readonly #executor: TriangularExecutor
 
   /** @internal */
   static async create(
@@ -46,15 +46,8 @@ export class Triangular extends Resource {
       const start = performance.now()
       const A = asCsr(matrix)
       const { strategy, tuning } = await choiceOf(engine, A, loop, options)
-      const substituter = await substituterOf(engine, scope, A, loop, strategy, expectedRunsOf(options))
-      return new Triangular(
-        engine,
-        scope,
-        A,
-        substituter,
-        statsOf([substituter], strategy, scope, start),
-        tuning,
-      )
+      const executor = await triangularExecutorOf(engine, scope, A, loop, strategy, expectedRunsOf(options))
+      return new Triangular(engine, scope, A, executor, statsOf([executor], strategy, scope, start), tuning)
     })
   }
 
@@ -62,14 +55,14 @@ export class Triangular extends Resource {
     engine: Engine,
     scope: Scope,
     A: CsrMatrix,
-    substituter: Substituter,
+    executor: TriangularExecutor,
     stats: PlanStats,
     tuning?: Tuning,
   ) {
     super(engine, scope)
     this.#rows = A.rows
     this.#entries = A.values.length
-    this.#substituter = substituter
+    this.#executor = executor
     this.stats = stats
     this.tuning = tuning
   }
@@ -97,7 +90,7 @@ export class Triangular extends Resource {
 
   /** Takes new values, in the order of the matrix's `values`, without a new inspection. */
   update(values: ArrayLike<number>): Promise<void> {
-    return this.call(() => this.#substituter.update(finiteValues(values, this.#entries, 'values')))
+    return this.call(() => this.#executor.update(finiteValues(values, this.#entries, 'values')))
   }
 
   async #run(b: Float64Array, result: Float64Array | undefined, width: number): Promise<Float64Array> {
@@ -105,15 +98,15 @@ export class Triangular extends Resource {
     const x = result ?? new Float64Array(width * rows)
     requireVector(b, width * rows, 'b')
     requireVector(x, width * rows, 'x')
-    if (width === 1 || this.#substituter.takesMany) {
-      await this.#substituter.solve(b, x, width)
+    if (width === 1 || this.#executor.takesMany) {
+      await this.#executor.solve(b, x, width)
       return x
     }
     const columns = Array.from({ length: width }, (_, k) =>
       new Float64Array(rows).map((_, row) => b[row * width + k]),
     )
     for (const [k, column] of columns.entries()) {
-      await this.#substituter.solve(column, column, 1)
+      await this.#executor.solve(column, column, 1)
       column.forEach((value, row) => (x[row * width + k] = value))
     }
     return x

@@ -1,4 +1,4 @@
-import { requireFinite, requireLength } from '../matrix/checks.ts'
+import { requireFinite, requireLength } from '../base/checks.ts'
 
 /** The caller's numbers as a Float64Array, checked to be `length` finite ones. */
 export function finiteValues(values: ArrayLike<number>, length: number, name: string): Float64Array {

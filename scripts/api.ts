@@ -8,8 +8,8 @@ import { Extractor, ExtractorConfig, ExtractorLogLevel } from '@microsoft/api-ex
 
 const ENTRIES = {
   sparseloom: 'dist/index.d.ts',
-  hosted: 'dist/solvers/hosted/index.d.ts',
-  mpi: 'dist/solvers/mpi/index.d.ts',
+  hosted: 'dist/api/hosted/index.d.ts',
+  mpi: 'dist/api/mpi.d.ts',
 }
 
 const { update = false, check = false } = parseArgs({

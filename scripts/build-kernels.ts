@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import type { Transform } from 'assemblyscript/transform'
-import { CONSTANTS, KINSHIPS, OPS, PAIRINGS } from '../kernels/abi.ts'
+import { CONSTANTS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
 
 /** Sources that are TypeScript and AssemblyScript at once. */
@@ -28,7 +28,7 @@ function assemblyAbi(): string {
     `${NOTICE}import { Ints, Reals } from './arrays'`,
     `export const enum Op { ${OPS.join(', ')} }`,
     `export const enum Pairing { ${PAIRINGS.join(', ')} }`,
-    `export const enum Kinship { ${KINSHIPS.join(', ')} }`,
+    `export const enum InodeRule { ${INODE_RULES.join(', ')} }`,
     ...Object.entries(CONSTANTS).map(([name, value]) => `@inline export const ${name} = ${value}`),
     ...Object.entries(RECORDS).map(
       ([name, fields]) =>

@@ -6,7 +6,7 @@
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
-import { FileError } from '../matrix/errors.ts'
+import { FileError } from '../base/errors.ts'
 import { readMatrix, readSystem } from '../matrix/io/files.ts'
 import { isSymmetric } from '../matrix/structure.ts'
 

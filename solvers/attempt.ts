@@ -1,6 +1,6 @@
 import { strategyFor } from '../dag/strategies/index.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { NumericalError } from '../matrix/errors.ts'
+import { NumericalError } from '../base/errors.ts'
 import { largestOf, unitFor } from '../matrix/scaling.ts'
 import { multiply } from '../matrix/structure.ts'
 import { TiledOperations } from '../runtime/cpu/tiled/operations.ts'
@@ -13,9 +13,9 @@ import { iterate, type Outcome } from './iterate.ts'
 import { METHODS } from './methods/index.ts'
 import type { Monitor } from './monitor.ts'
 import { stepsOf } from './operator.ts'
-import { identityIn } from './preconditioners/diagonal.ts'
+import { identityIn } from '../precond/diagonal.ts'
 import { Refinement } from './refinement.ts'
-import { Scheme } from './scheme.ts'
+import { Iteration } from './iteration.ts'
 import type { Settings } from './settings.ts'
 
 /** A row this far below the largest entry cannot be solved for in single precision. */
@@ -30,7 +30,7 @@ export interface Problem {
 /** One choice of method and preconditioner, set up on one back end. It owns its memory. */
 export class Attempt {
   readonly choice: Choice
-  readonly scheme: Scheme
+  readonly scheme: Iteration
   readonly device?: Device
   private readonly scope: Scope
   private problem: Problem
@@ -84,7 +84,7 @@ export class Attempt {
       : choice.precond.create(matrix, settings.budget)
     const product = problem.product && stepsOf(problem.product, matrix.rows)
     this.unit = unit
-    this.scheme = new Scheme(ops, matrix, M, (system) => create(system, settings), {
+    this.scheme = new Iteration(ops, matrix, M, (system) => create(system, settings), {
       product,
       format: settings.format,
     })

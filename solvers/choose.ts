@@ -1,10 +1,10 @@
 import type { Backend } from '../dag/strategies/index.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { InputError } from '../matrix/errors.ts'
+import { InputError } from '../base/errors.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import type { Impatience } from './monitor.ts'
-import type { NamedRecipe } from './preconditioners/index.ts'
+import type { NamedRecipe } from '../precond/index.ts'
 
 export interface Choice {
   readonly method: MethodName

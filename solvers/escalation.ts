@@ -1,4 +1,4 @@
-import { NumericalError, SparseloomError } from '../matrix/errors.ts'
+import { NumericalError, SparseloomError } from '../base/errors.ts'
 import type { Engine } from '../runtime/engine.ts'
 import { Attempt, type Problem } from './attempt.ts'
 import type { Choice } from './choose.ts'

@@ -1,7 +1,7 @@
 import { normalise } from '../matrix/scaling.ts'
 import type { Halt } from './methods/method.ts'
 import type { Monitor } from './monitor.ts'
-import type { Frame, Scheme } from './scheme.ts'
+import type { Frame, Iteration } from './iteration.ts'
 
 export type Reason = 'converged' | 'maxiter' | 'slow' | 'stagnated' | Exclude<Halt, 'spent'>
 
@@ -26,7 +26,7 @@ const PROGRESS_IF_EARLY = 0.9
 
 /** Runs cycles of a method, and judges each by the true residual of its x. */
 export async function iterate(
-  scheme: Scheme,
+  scheme: Iteration,
   frame: Frame,
   b: Float64Array,
   x0: Float64Array | undefined,
@@ -66,7 +66,7 @@ export async function iterate(
 }
 
 /** Iterates from a relative residual until the method has gained what it can, halts, or runs out. */
-async function runCycle(scheme: Scheme, from: number, monitor: Monitor): Promise<Halt | undefined> {
+async function runCycle(scheme: Iteration, from: number, monitor: Monitor): Promise<Halt | undefined> {
   const { method, norm } = scheme
   const { length = Infinity, stride } = method
   const goal = Math.max(monitor.rtol / from, REACH * scheme.ops.epsilon)

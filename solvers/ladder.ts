@@ -4,8 +4,8 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
 import { type Choice, mismatchOf } from './choose.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
-import { type Fill, predictFill } from './preconditioners/factored/index.ts'
-import { recipeOf } from './preconditioners/index.ts'
+import { type Fill, predictFill } from '../precond/factored/index.ts'
+import { recipeOf } from '../precond/index.ts'
 import type { Settings } from './settings.ts'
 
 /** Rough costs in nanoseconds: of an iteration, of set-ups by the entry of A, and of a complete factorisation. */

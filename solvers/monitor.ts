@@ -1,4 +1,4 @@
-import { ExecutionError } from '../matrix/errors.ts'
+import { ExecutionError } from '../base/errors.ts'
 import { nextTurn } from '../runtime/cpu/host.ts'
 import type { Limits, RunOptions } from './settings.ts'
 

@@ -1,10 +1,10 @@
 /* Matrices and preconditioners that the caller gives as functions. */
-import { requireDimension } from '../matrix/checks.ts'
+import { requireDimension } from '../base/checks.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import type { Vector } from '../runtime/steps/operands.ts'
 import { call, type Step } from '../runtime/steps/steps.ts'
 import { finiteValues } from '../runtime/values.ts'
-import type { NamedRecipe } from './preconditioners/index.ts'
+import type { NamedRecipe } from '../precond/index.ts'
 
 /** Writes its result into `output`, or returns it. It may use other plans and solvers of the same runtime. */
 export type LinearFunction = (input: Float64Array, output: Float64Array) => unknown

@@ -1,12 +1,12 @@
 import { normalise } from '../matrix/scaling.ts'
-import type { Frame, Scheme } from './scheme.ts'
+import type { Frame, Iteration } from './iteration.ts'
 
 /**
  * Iterative refinement: x and its residual stay on the host in double precision, and each cycle of a scheme in
  * single precision solves for a correction.
  */
 export class Refinement implements Frame {
-  private readonly scheme: Scheme
+  private readonly scheme: Iteration
   private readonly multiply: (x: Float64Array) => Float64Array | Promise<Float64Array>
   /** The scheme's matrix is this multiple of the true one. */
   private readonly matrixUnit: number
@@ -15,7 +15,7 @@ export class Refinement implements Frame {
   /** The scheme's right-hand side is this multiple of the true residual. */
   private residualUnit = 1
 
-  constructor(scheme: Scheme, multiply: Refinement['multiply'], matrixUnit: number) {
+  constructor(scheme: Iteration, multiply: Refinement['multiply'], matrixUnit: number) {
     this.scheme = scheme
     this.multiply = multiply
     this.matrixUnit = matrixUnit

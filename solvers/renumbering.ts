@@ -1,5 +1,5 @@
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { withRowRenamed } from '../matrix/errors.ts'
+import { withRowRenamed } from '../base/errors.ts'
 import { type OrderingName, orderingOf } from '../reorder/orderings.ts'
 import { gatherValues, invert, permuteSymmetric } from '../reorder/permutation.ts'
 

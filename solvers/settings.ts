@@ -1,13 +1,13 @@
 import { strategyNamed } from '../dag/strategies/index.ts'
 import { MAX_SWEEPS, omegaOption } from '../kernels/loops/gauss-seidel.ts'
-import { describe } from '../matrix/describe.ts'
-import { InputError } from '../matrix/errors.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
 import { SPMV_FORMATS, type SpmvFormat } from '../matrix/formats/index.ts'
-import { integerOption, numberOption, oneOf } from '../matrix/options.ts'
+import { integerOption, numberOption, oneOf } from '../base/options.ts'
 import { type OrderingName, orderingNames } from '../reorder/orderings.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import { functionRecipe, type Lender, type LinearFunction } from './operator.ts'
-import { type NamedRecipe, type PreconditionerSpec, recipeOf } from './preconditioners/index.ts'
+import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../precond/index.ts'
 
 /** When a solve ends. */
 export interface Limits {

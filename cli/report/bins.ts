@@ -2,7 +2,7 @@
 import { countLevels, levelsOf } from '../../dag/levels.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import type { Pattern } from '../../matrix/csr.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import type { Span, Trace } from '../../runtime/cpu/trace.ts'
 
 /** The most cells along a side of a sparsity plot: each is still two pixels wide. */

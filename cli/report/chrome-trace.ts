@@ -1,9 +1,9 @@
 import type { Trace } from '../../runtime/cpu/trace.ts'
 
-/** Events in one piece of text: few writes, and no string near the engine's limit. */
+/** Events in one batch of text: few writes, and no string near the engine's limit. */
 const BATCH = 4096
 
-/** A trace in Chrome's Trace Event Format, which Perfetto opens, as pieces of text. Its times are microseconds. */
+/** A trace in Chrome's Trace Event Format, which Perfetto opens, as batches of text. Its times are microseconds. */
 export function* chromeTrace({ lanes }: Trace, title: string): Iterable<string> {
   const naming = (name: string, tid: number, value: string): string =>
     JSON.stringify({ name, ph: 'M', pid: 1, tid, args: { name: value } })

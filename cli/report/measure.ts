@@ -2,12 +2,12 @@
 import type { Op } from '../../kernels/abi.ts'
 import { RECORDS } from '../../kernels/records.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { SparseloomError } from '../../matrix/errors.ts'
+import { SparseloomError } from '../../base/errors.ts'
 import { instructionsAt, type Trace, trace } from '../../runtime/cpu/trace.ts'
 import type { Engine } from '../../runtime/engine.ts'
 import type { PlanStats } from '../../runtime/part.ts'
 import { Triangular } from '../../runtime/triangular.ts'
-import { solve, type SolveOptions } from '../../solvers/solve.ts'
+import { solve, type SolveOptions } from '../../api/solve.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import { withProgress } from '../progress.ts'
 import { clock } from './clock.ts'
@@ -16,7 +16,7 @@ import { medianMs } from '../timing.ts'
 /** How long a plan runs, to compile its kernels and wake the threads, before it is timed. */
 const WARM_UP_MS = 20
 
-/** The instructions whose second operand is a piece of the matrix's own rows. */
+/** The instructions whose second operand is a batch of the matrix's own rows. */
 const ROW_OPS: readonly Op[] = ['solve', 'solveUnit', 'pushSolve', 'pushSolveUnit']
 
 /** Why something could not be run. */
@@ -100,13 +100,13 @@ function refusalOf(error: unknown): Refusal {
 function ownersOf(engine: Engine, { programs }: Trace, size: number): Int32Array {
   const owner = new Int32Array(size).fill(-1)
   const words = new Uint32Array(engine.heap.memory.buffer)
-  const [rows, count] = ['rows', 'count'].map((field) => Object.keys(RECORDS.Piece).indexOf(field))
+  const [rows, count] = ['rows', 'count'].map((field) => Object.keys(RECORDS.RowBatch).indexOf(field))
   for (const { entries } of programs) {
     entries.forEach((entry, thread) => {
-      for (const [op, , piece] of instructionsAt(engine, entry)) {
+      for (const [op, , batch] of instructionsAt(engine, entry)) {
         if (!ROW_OPS.includes(op)) continue
-        const first = words[piece / 4 + rows] / 4
-        for (const row of words.subarray(first, first + words[piece / 4 + count])) owner[row] = thread
+        const first = words[batch / 4 + rows] / 4
+        for (const row of words.subarray(first, first + words[batch / 4 + count])) owner[row] = thread
       }
     })
   }

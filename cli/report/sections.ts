@@ -28,7 +28,7 @@ export function sparsitySection(spies: readonly Spy[], traced: Traced | Refusal)
       ? 'No entry is coloured, because the triangular solve could not run.'
       : keys.length === 0
         ? 'No entry is coloured: this strategy deals out the blocks of its own layout, not rows.'
-        : 'An entry of the lower triangle has the colour of the thread that solves its row; long stretches of one colour keep a thread on its own cache lines.'
+        : 'An entry of the lower triangle has the colour of the thread that solves its row; long ranges of one colour keep a thread on its own cache lines.'
   const binning = spies[0].step > 1 ? ' A cell with many entries shows one of them, picked at random.' : ''
   const plots = spies.map((_, k) => markup`<div id="spy${k}"></div>`)
   const legend = markup`<p>${keys}${key(COLOURS.unowned, keys.length ? 'upper triangle' : 'entry')}</p>`

@@ -13,7 +13,7 @@ import { newInts } from '../scratch.ts'
 import { reorderLists } from '../toposort.ts'
 import { cluster } from './cluster.ts'
 import { interleave } from './interleave.ts'
-import { weave } from './weave.ts'
+import { listSchedule } from '../list-schedule.ts'
 
 /** The tiles of one loop, in a topological order, and their threads. */
 interface OwnedTiles extends Lists {
@@ -57,7 +57,7 @@ export function fuse(graph: Graph, joint: JointLoops, threads: number): Schedule
     )
   }
   return owners.map((owner) => {
-    const { tasks, waits } = weave(quotient, loopPtr, owner, threads)
+    const { tasks, waits } = listSchedule(quotient, loopPtr, owner, threads)
     return { threads, tasks: { ...reorderLists(tiles, tasks.idx), owner: tasks.owner }, waits }
   })
 }

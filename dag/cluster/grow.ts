@@ -5,7 +5,7 @@ import { type Tiling, tilingOf } from './tiling.ts'
 /** A tile is not cut across its front before it holds this much: narrower strips waste their cache lines. */
 const MIN_STRIP_COST = 256
 
-/** A tile finishes the stretch of rows that it is in, up to this multiple of its quota. */
+/** A tile finishes the range of rows that it is in, up to this multiple of its quota. */
 const OVERFILL = 1.5
 
 /** Nodes nearer to a tile's first node than this share of their reach still belong to its first front. */

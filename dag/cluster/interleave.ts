@@ -1,4 +1,4 @@
-import { accumulate } from '../../matrix/buckets.ts'
+import { accumulate } from '../../base/buckets.ts'
 import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
 import { newInts, rawFloats, rawInts, runPass } from '../scratch.ts'
@@ -13,7 +13,7 @@ const MAX_SORTED_COST = 255
 const SORTING = [MAX_SORTED_COST + 2, MAX_BUNDLE, MAX_BUNDLE].map((length) => new Int32Array(length))
 
 /** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
-const FAMILIES = { share: 0.35, preds: 8 }
+const INODES = { share: 0.35, preds: 8 }
 
 /** An order of the nodes, and its cuts into bundles of independent nodes if it has any. */
 export interface Bundles {
@@ -26,7 +26,7 @@ export interface Bundles {
  * the next, so a chain runs at the speed of that latency. Tasks are in a topological order.
  */
 export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
-  if (hasFamilies(graph)) return { order: nodes }
+  if (hasInodes(graph)) return { order: nodes }
   const { size, predPtr, preds, cost } = graph
   const bundleOf = newInts(size)
   const [skip, fill, common] = [rawInts(size + 1), rawInts(size + 2), rawFloats(size + 1)]
@@ -52,17 +52,17 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
 }
 
 /** Rows with the same columns gain more by sharing their operands, which they can only side by side. */
-function hasFamilies({ size, predPtr, preds }: Graph): boolean {
-  const isSibling = (node: number): boolean => {
+function hasInodes({ size, predPtr, preds }: Graph): boolean {
+  const continuesInode = (node: number): boolean => {
     const [first, end] = [predPtr[node], predPtr[node + 1]]
-    if (end - first <= FAMILIES.preds || first - predPtr[node - 1] !== end - first - 1) return false
+    if (end - first <= INODES.preds || first - predPtr[node - 1] !== end - first - 1) return false
     return (
       preds[first] === preds[predPtr[node - 1]] &&
       preds[end - 2] === preds[first - 1] &&
       preds[end - 1] === node - 1
     )
   }
-  return shareOfRows(size, isSibling) >= FAMILIES.share
+  return shareOfRows(size, continuesInode) >= INODES.share
 }
 
 /**

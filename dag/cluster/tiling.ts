@@ -1,4 +1,4 @@
-import { accumulate } from '../../matrix/buckets.ts'
+import { accumulate } from '../../base/buckets.ts'
 import { type Graph, type Lists, type Quotient, quotientOf } from '../graph.ts'
 import { levelSets } from '../levels.ts'
 import { rawInts } from '../scratch.ts'
@@ -16,7 +16,7 @@ export interface Tiling {
 
 /** The tiling in which node i is in tile tileOf[i] of `count`. The tiles form no cycle. */
 export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?: readonly number[]): Tiling {
-  const tiles = groupStretches(tileOf, count)
+  const tiles = groupRanges(tileOf, count)
   const quotient = quotientOf(graph, tiles, tileOf)
   const depth = peelLevels(quotient)
   const order = levelSets(depth).idx
@@ -30,22 +30,22 @@ export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?
 }
 
 /** As `groupByLabel`, but faster where neighbours mostly have the same label. */
-function groupStretches(label: Int32Array, count: number): Lists {
+function groupRanges(label: Int32Array, count: number): Lists {
   const ptr = new Int32Array(count + 1)
   const ends = rawInts(label.length)
-  let stretches = 0
+  let ranges = 0
   for (let first = 0, end = 0; first < label.length; first = end) {
     const own = label[first]
     while (end < label.length && label[end] === own) end++
     ptr[own + 1] += end - first
-    ends[stretches++] = end
+    ends[ranges++] = end
   }
   const next = accumulate(ptr).slice(0, count)
   const idx = rawInts(label.length)
-  for (let stretch = 0, item = 0; stretch < stretches; stretch++) {
+  for (let range = 0, item = 0; range < ranges; range++) {
     const own = label[item]
     let to = next[own]
-    for (const end = ends[stretch]; item < end;) idx[to++] = item++
+    for (const end = ends[range]; item < end;) idx[to++] = item++
     next[own] = to
   }
   return { ptr, idx }

@@ -40,7 +40,7 @@ function meanOf(terms: Int32Array): number {
   return terms.reduce((sum, count) => sum + count, 0) / Math.max(1, terms.length)
 }
 
-/** A dispatch for each wide level, and one workgroup for each stretch of narrow ones (Li and Zhang 2020). */
+/** A dispatch for each wide level, and one workgroup for each range of narrow ones (Li and Zhang 2020). */
 export const levelset: DeviceStrategy = {
   usesLevels: true,
   schedule(graph) {

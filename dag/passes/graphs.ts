@@ -63,14 +63,14 @@ export function contract(
   for (let group = 0; group < groups; group++) {
     const firstLink = count
     let sum: Real = 0
-    // The members from `stretch` to `node` are consecutive, which spares most edges a look at their group.
-    for (let k = ptr[group], stop = ptr[group + 1], stretch = 0, node = -2; k < stop; k++) {
-      if (members[k] !== node + 1) stretch = members[k]
+    // The members from `range` to `node` are consecutive, which spares most edges a look at their group.
+    for (let k = ptr[group], stop = ptr[group + 1], range = 0, node = -2; k < stop; k++) {
+      if (members[k] !== node + 1) range = members[k]
       node = members[k]
       sum += cost[node]
       for (let edge = predPtr[node], end = predPtr[node + 1]; edge < end; edge++) {
         const pred = preds[edge]
-        if (pred >= stretch && pred < node) continue
+        if (pred >= range && pred < node) continue
         const from = groupOf[pred]
         if (from === group) continue
         const isNew = linkOf[from] <= firstLink

@@ -1,5 +1,5 @@
 /* The space of AG-SpTRSV (Hu et al. 2024, Table 2). A scheme has a name, by which it is a strategy like any other. */
-import { checkOptions, integerOption, oneOf } from '../../matrix/options.ts'
+import { checkOptions, integerOption, oneOf } from '../../base/options.ts'
 
 const PREFIX = 'scheme:'
 

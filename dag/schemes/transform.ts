@@ -28,7 +28,7 @@ export function candidateOf(
   return { nodes, graph, levels }
 }
 
-/** Where each node starts. Stretches of a topological order form no cycle. */
+/** Where each node starts. Ranges of a topological order form no cycle. */
 function merged({ predPtr }: Graph, order: Int32Array, { merge, rows, long }: Scheme): Int32Array {
   const lengthAt = (k: number): number => predPtr[order[k] + 1] - predPtr[order[k]] + 1
   const starts = [0]

@@ -1,7 +1,7 @@
 /* From a name to a strategy: a built-in one, a scheme, or one that a user registered. */
-import { describe } from '../../matrix/describe.ts'
-import { InputError } from '../../matrix/errors.ts'
-import { oneOf } from '../../matrix/options.ts'
+import { describe } from '../../base/describe.ts'
+import { InputError } from '../../base/errors.ts'
+import { oneOf } from '../../base/options.ts'
 import type { DeviceStrategy } from '../device/schedule.ts'
 import type { Strategy } from '../schedule.ts'
 import { onDevice, onThreads } from '../schemes/schedule.ts'

@@ -1,6 +1,6 @@
 /* Strategies that users bring. */
-import { describe } from '../../matrix/describe.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { describe } from '../../base/describe.ts'
+import { InputError } from '../../base/errors.ts'
 import { checkSchedule } from '../check.ts'
 import { independentGraph } from '../graph.ts'
 import { pointToPoint, type Strategy } from '../schedule.ts'

@@ -1,5 +1,5 @@
 /* Operations between a vector and a growing basis. Several basis vectors at a time share each load of the vector. */
-import { Basis, Piece } from './abi.generated'
+import { Basis, RowBatch } from './abi.generated'
 import { Reals, sumOfLanes } from './arrays'
 import { scaleInto } from './vectors'
 
@@ -8,18 +8,18 @@ function vectorOf(basis: Basis, k: i32): Reals {
   return basis.vectors.from(k * basis.stride)
 }
 
-/** The piece's part of each basis vector's dot product with x, in row `slot` of `weights`. */
-export function project(basis: Basis, piece: Piece): void {
+/** The batch's part of each basis vector's dot product with x, in row `slot` of `weights`. */
+export function project(basis: Basis, batch: RowBatch): void {
   const size = basis.size[0] as i32
   let k = 0
-  for (; k < size - 3; k += 4) dots(4, basis, piece, k)
-  if (size - k == 3) dots(3, basis, piece, k)
-  else if (size - k == 2) dots(2, basis, piece, k)
-  else if (size - k == 1) dots(1, basis, piece, k)
+  for (; k < size - 3; k += 4) dots(4, basis, batch, k)
+  if (size - k == 3) dots(3, basis, batch, k)
+  else if (size - k == 2) dots(2, basis, batch, k)
+  else if (size - k == 1) dots(1, basis, batch, k)
 }
 
 // @inline
-function dots(count: i32, basis: Basis, piece: Piece, k: i32): void {
+function dots(count: i32, basis: Basis, batch: RowBatch, k: i32): void {
   const x = basis.x
   const v = vectorOf(basis, k)
   const apart = (basis.stride as usize) << 3
@@ -27,8 +27,8 @@ function dots(count: i32, basis: Basis, piece: Piece, k: i32): void {
   let s1 = s0
   let s2 = s0
   let s3 = s0
-  for (let range = 0; range < piece.count; range++) {
-    for (let i = piece.rows[2 * range], end = i + piece.rows[2 * range + 1]; i < end; i++) {
+  for (let range = 0; range < batch.count; range++) {
+    for (let i = batch.rows[2 * range], end = i + batch.rows[2 * range + 1]; i < end; i++) {
       // Single elements lead up to a cache line, and finish the range.
       if (!(i & 7)) {
         for (; i < end - 7; i += 8) {
@@ -50,7 +50,7 @@ function dots(count: i32, basis: Basis, piece: Piece, k: i32): void {
       if (count > 3) s3 = f64x2.add(s3, f64x2.mul(own, v128.load64_zero(v.address(i) + 3 * apart)))
     }
   }
-  const sums = basis.weights.from(piece.slot * basis.capacity + k)
+  const sums = basis.weights.from(batch.slot * basis.capacity + k)
   sums[0] = sumOfLanes(s0)
   if (count > 1) sums[1] = sumOfLanes(s1)
   if (count > 2) sums[2] = sumOfLanes(s2)
@@ -66,16 +66,16 @@ function dotOfLine(x0: v128, x1: v128, x2: v128, x3: v128, line: usize): v128 {
 }
 
 /** x -= the sum of the basis vectors times their weights. It starts with the last, which `project` left in the cache. */
-export function expand(basis: Basis, piece: Piece): void {
+export function expand(basis: Basis, batch: RowBatch): void {
   let left = basis.size[0] as i32
-  for (; left >= 6; left -= 6) subtract(6, basis, piece, left - 6)
-  if (left >= 3) subtract(3, basis, piece, (left -= 3))
-  if (left == 2) subtract(2, basis, piece, 0)
-  else if (left == 1) subtract(1, basis, piece, 0)
+  for (; left >= 6; left -= 6) subtract(6, basis, batch, left - 6)
+  if (left >= 3) subtract(3, basis, batch, (left -= 3))
+  if (left == 2) subtract(2, basis, batch, 0)
+  else if (left == 1) subtract(1, basis, batch, 0)
 }
 
 // @inline
-function subtract(count: i32, basis: Basis, piece: Piece, k: i32): void {
+function subtract(count: i32, basis: Basis, batch: RowBatch, k: i32): void {
   const x = basis.x
   const v = vectorOf(basis, k)
   const apart = (basis.stride as usize) << 3
@@ -85,8 +85,8 @@ function subtract(count: i32, basis: Basis, piece: Piece, k: i32): void {
   const w3 = count > 3 ? f64x2.splat(basis.weights[k + 3]) : w0
   const w4 = count > 3 ? f64x2.splat(basis.weights[k + 4]) : w0
   const w5 = count > 3 ? f64x2.splat(basis.weights[k + 5]) : w0
-  for (let range = 0; range < piece.count; range++) {
-    for (let i = piece.rows[2 * range], end = i + piece.rows[2 * range + 1]; i < end; i++) {
+  for (let range = 0; range < batch.count; range++) {
+    for (let i = batch.rows[2 * range], end = i + batch.rows[2 * range + 1]; i < end; i++) {
       if (!(i & 7)) {
         for (; i < end - 7; i += 8) {
           const to = x.address(i)
@@ -117,6 +117,6 @@ function reduced(count: i32, x: v128, at: usize, apart: usize, bytes: usize, w0:
 }
 
 /** The last basis vector = a x. */
-export function append(basis: Basis, piece: Piece): void {
-  scaleInto(piece, vectorOf(basis, (basis.size[0] as i32) - 1), basis.a[0], basis.x)
+export function append(basis: Basis, batch: RowBatch): void {
+  scaleInto(batch, vectorOf(basis, (basis.size[0] as i32) - 1), basis.a[0], basis.x)
 }

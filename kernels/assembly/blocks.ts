@@ -1,31 +1,31 @@
 /* The passes of kernels/blocks.ts. Each block is computed whole from the blocks that it depends on. */
-import { Blocks, Piece } from './abi.generated'
+import { Blocks, RowBatch } from './abi.generated'
 import { Reals } from './arrays'
 import { MERGE_LIMIT, PIVOT_TOLERANCE, search } from './factor'
 
-export const enum Pass {
+export const enum BlockPass {
   Start,
   Update,
   Measure,
 }
 
 /** The constant argument lets the engine unroll the products of small blocks. */
-export function passOverBlocks(pass: Pass, args: Blocks, piece: Piece): void {
+export function passOverBlocks(pass: BlockPass, args: Blocks, batch: RowBatch): void {
   const size = args.size
-  if (size == 1) overRows(pass, 1, args, piece)
-  else if (size == 2) overRows(pass, 2, args, piece)
-  else if (size == 3) overRows(pass, 3, args, piece)
-  else overRows(pass, size, args, piece)
+  if (size == 1) overRows(pass, 1, args, batch)
+  else if (size == 2) overRows(pass, 2, args, batch)
+  else if (size == 3) overRows(pass, 3, args, batch)
+  else overRows(pass, size, args, batch)
 }
 
 // @inline
-function overRows(pass: Pass, size: i32, args: Blocks, piece: Piece): void {
+function overRows(pass: BlockPass, size: i32, args: Blocks, batch: RowBatch): void {
   const area = size * size
   const colIdx = args.colIdx
   const factors = args.factors
-  const rest = args.scratch.from(piece.slot * args.scratchStride)
-  for (let k = 0; k < piece.count; k++) {
-    const row = piece.rows[k]
+  const rest = args.scratch.from(batch.slot * args.scratchStride)
+  for (let k = 0; k < batch.count; k++) {
+    const row = batch.rows[k]
     const diagonal = args.split[row]
     let note: f64 = 0
     const end = args.isCholesky ? diagonal + 1 : args.rowPtr[row + 1]
@@ -33,8 +33,8 @@ function overRows(pass: Pass, size: i32, args: Blocks, piece: Piece): void {
       const col = colIdx[block]
       const own = factors.from(block * area)
       copy(area, rest, args.input.from(block * area))
-      if (pass != Pass.Start) eliminate(size, args, rest, args.rowPtr[row], min(block, diagonal), col)
-      if (pass == Pass.Measure) {
+      if (pass != BlockPass.Start) eliminate(size, args, rest, args.rowPtr[row], min(block, diagonal), col)
+      if (pass == BlockPass.Measure) {
         if (col < row || args.isCholesky)
           subtractProduct(size, rest, own, factors.from(args.split[col] * area))
         else for (let e = 0; e < area; e++) rest[e] -= own[e]

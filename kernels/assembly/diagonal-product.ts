@@ -2,10 +2,10 @@
  * The product with a stencil that is held by diagonals. Where the values are symmetric, a row takes its upper
  * entries from the lower ones of later rows, which halves what is read from memory.
  */
-import { Diagonals, Piece, Sweep } from './abi.generated'
+import { Diagonals, RowBatch, Sweep } from './abi.generated'
 import { paddedProduct, Reals, sumOfLanes } from './arrays'
 
-/** What is known of a piece's upper entries. */
+/** What is known of a batch's upper entries. */
 const enum Upper {
   Unknown,
   Mirrored,
@@ -27,15 +27,15 @@ function upperOf(matrix: Diagonals, k: i32): Reals {
   return lowerOf(matrix, matrix.width + k)
 }
 
-export function fillDiagonals(matrix: Diagonals, piece: Piece): void {
+export function fillDiagonals(matrix: Diagonals, batch: RowBatch): void {
   const rowPtr = matrix.rowPtr
   const colIdx = matrix.colIdx
   const offsets = matrix.offsets
   const given = matrix.given
   const width = matrix.width
   const stride = matrix.stride
-  for (let range = 0; range < piece.count; range++) {
-    for (let row = piece.rows[2 * range], end = row + piece.rows[2 * range + 1]; row < end; row++) {
+  for (let range = 0; range < batch.count; range++) {
+    for (let row = batch.rows[2 * range], end = row + batch.rows[2 * range + 1]; row < end; row++) {
       const slots = matrix.values.from(row)
       const stop = rowPtr[row + 1]
       let entry = rowPtr[row]
@@ -46,28 +46,28 @@ export function fillDiagonals(matrix: Diagonals, piece: Piece): void {
         if (colIdx[entry] == row + offsets[k - 1]) slots[(width + k) * stride] = given[entry++]
     }
   }
-  matrix.upper[piece.slot] = Upper.Unknown
+  matrix.upper[batch.slot] = Upper.Unknown
 }
 
-export function multiplyDiagonals(args: Sweep, piece: Piece): void {
-  const matrix = changetype<Diagonals>(piece.code)
+export function multiplyDiagonals(args: Sweep, batch: RowBatch): void {
+  const matrix = changetype<Diagonals>(batch.code)
   const x = changetype<Reals>(args.x)
   const y = changetype<Reals>(args.y)
-  if (!args.isFilling && matrix.upper[piece.slot] == Upper.Unknown)
-    matrix.upper[piece.slot] = isMirrored(matrix, piece) ? Upper.Mirrored : Upper.Own
-  const mirrors = !args.isFilling && matrix.upper[piece.slot] == Upper.Mirrored
-  for (let range = 0; range < piece.count; range++) {
-    const first = piece.rows[2 * range]
-    const end = first + piece.rows[2 * range + 1]
+  if (!args.isFilling && matrix.upper[batch.slot] == Upper.Unknown)
+    matrix.upper[batch.slot] = isMirrored(matrix, batch) ? Upper.Mirrored : Upper.Own
+  const mirrors = !args.isFilling && matrix.upper[batch.slot] == Upper.Mirrored
+  for (let range = 0; range < batch.count; range++) {
+    const first = batch.rows[2 * range]
+    const end = first + batch.rows[2 * range + 1]
     if (end - first < CHUNK || !multiplyChunks(matrix, x, y, first, end, mirrors))
       multiplyRows(matrix, x, y, first, end)
   }
 }
 
-function isMirrored(matrix: Diagonals, piece: Piece): bool {
-  for (let range = 0; range < piece.count; range++) {
-    const first = piece.rows[2 * range]
-    const end = first + piece.rows[2 * range + 1]
+function isMirrored(matrix: Diagonals, batch: RowBatch): bool {
+  for (let range = 0; range < batch.count; range++) {
+    const first = batch.rows[2 * range]
+    const end = first + batch.rows[2 * range + 1]
     for (let k = 0; k < matrix.width; k++) {
       const own = upperOf(matrix, k)
       const mirror = lowerOf(matrix, k).from(matrix.offsets[k])

@@ -1,23 +1,23 @@
 /*
- * Substitution with a stencil that is held by diagonals, along stretches of consecutive rows. Only the diagonal next
+ * Substitution with a stencil that is held by diagonals, along ranges of consecutive rows. Only the diagonal next
  * to the main one links the rows of a group, so the others are summed with whole vector loads. That leaves
  * x[i] = t[i] - g[i] x[i - 1], which goes two rows a step (recursive doubling, Kogge and Stone 1973).
  *
- * A piece's values are in the order of the sweep, group by group: for each diagonal, and then for the reciprocal of
- * the pivot, one number a row. A stretch ends in groups of one row.
+ * A batch's values are in the order of the sweep, group by group: for each diagonal, and then for the reciprocal of
+ * the pivot, one number a row. A range ends in groups of one row.
  */
-import { COLD_VALUES, Diagonals, GROUP_ROWS, Piece, Sweep } from './abi.generated'
+import { COLD_VALUES, Diagonals, GROUP_ROWS, RowBatch, Sweep } from './abi.generated'
 import { Ints, paddedProduct, pairAt, Reals, valueAt } from './arrays'
 import { put, takeMisfit } from './rounding'
 import { fetch } from './warm'
 
-export function fillTriangle(matrix: Diagonals, piece: Piece): void {
-  if (matrix.rounds) fillGroups<f32>(matrix, piece)
-  piece.isSingle = (matrix.rounds && !takeMisfit()) as i32
-  if (!piece.isSingle) fillGroups<f64>(matrix, piece)
+export function fillTriangle(matrix: Diagonals, batch: RowBatch): void {
+  if (matrix.rounds) fillGroups<f32>(matrix, batch)
+  batch.isSingle = (matrix.rounds && !takeMisfit()) as i32
+  if (!batch.isSingle) fillGroups<f64>(matrix, batch)
 }
 
-function fillGroups<Value>(matrix: Diagonals, piece: Piece): void {
+function fillGroups<Value>(matrix: Diagonals, batch: RowBatch): void {
   const rowPtr = matrix.rowPtr
   const colIdx = matrix.colIdx
   const offsets = matrix.offsets
@@ -25,10 +25,10 @@ function fillGroups<Value>(matrix: Diagonals, piece: Piece): void {
   const width = matrix.width
   const step = matrix.step
   const rounds = sizeof<Value>() == 4 || matrix.rounds != 0
-  let group = piece.values
-  for (let range = 0; range < piece.count; range++) {
-    let next = startOf(piece, range, step)
-    for (let left = lengthOf(piece, range, step); left > 0;) {
+  let group = batch.values
+  for (let range = 0; range < batch.count; range++) {
+    let next = startOf(batch, range, step)
+    for (let left = lengthOf(batch, range, step); left > 0;) {
       const lanes = left < GROUP_ROWS ? 1 : GROUP_ROWS
       const apart = (lanes as usize) * sizeof<Value>()
       for (let lane = 0, row = step > 0 ? next : next + 1 - lanes; lane < lanes; lane++, row++) {
@@ -49,37 +49,37 @@ function fillGroups<Value>(matrix: Diagonals, piece: Piece): void {
   }
 }
 
-/** The row at which a sweep enters the `range`th stretch on its way. */
+/** The row at which a sweep enters the `range`th range on its way. */
 // @inline
-function startOf(piece: Piece, range: i32, step: i32): i32 {
-  const stretch = stretchOf(piece, range, step)
-  return step > 0 ? stretch[0] : stretch[0] + stretch[1] - 1
-}
-
-// @inline
-function lengthOf(piece: Piece, range: i32, step: i32): i32 {
-  return stretchOf(piece, range, step)[1]
+function startOf(batch: RowBatch, range: i32, step: i32): i32 {
+  const bounds = rangeOf(batch, range, step)
+  return step > 0 ? bounds[0] : bounds[0] + bounds[1] - 1
 }
 
 // @inline
-function stretchOf(piece: Piece, range: i32, step: i32): Ints {
-  return piece.rows.from(2 * (step > 0 ? range : piece.count - 1 - range))
+function lengthOf(batch: RowBatch, range: i32, step: i32): i32 {
+  return rangeOf(batch, range, step)[1]
 }
 
-export function solveDiagonals(args: Sweep, piece: Piece): void {
-  if (piece.isSingle) solveIn<f32>(args, piece)
-  else solveIn<f64>(args, piece)
+// @inline
+function rangeOf(batch: RowBatch, range: i32, step: i32): Ints {
+  return batch.rows.from(2 * (step > 0 ? range : batch.count - 1 - range))
 }
 
-function solveIn<Value>(args: Sweep, piece: Piece): void {
-  const matrix = changetype<Diagonals>(piece.code)
+export function solveDiagonals(args: Sweep, batch: RowBatch): void {
+  if (batch.isSingle) solveIn<f32>(args, batch)
+  else solveIn<f64>(args, batch)
+}
+
+function solveIn<Value>(args: Sweep, batch: RowBatch): void {
+  const matrix = changetype<Diagonals>(batch.code)
   const step = matrix.step
   const rowBytes = ((matrix.width + 1) as usize) * sizeof<Value>()
-  let values = piece.values
-  if (piece.cold & COLD_VALUES) fetch(values, piece.entries * sizeof<Value>())
-  for (let range = 0; range < piece.count; range++) {
-    const start = startOf(piece, range, step)
-    const length = lengthOf(piece, range, step)
+  let values = batch.values
+  if (batch.cold & COLD_VALUES) fetch(values, batch.entries * sizeof<Value>())
+  for (let range = 0; range < batch.count; range++) {
+    const start = startOf(batch, range, step)
+    const length = lengthOf(batch, range, step)
     const groups = length / GROUP_ROWS
     if (groups > 0 && step > 0) solveGroups<Value>(1, matrix, args, start, groups, values)
     if (groups > 0 && step < 0) solveGroups<Value>(-1, matrix, args, start + 1 - GROUP_ROWS, groups, values)

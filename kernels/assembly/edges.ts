@@ -2,7 +2,7 @@
 import { DIVIDE, LaidOut, PRODUCE, UNIT_HEADER } from './abi.generated'
 import { Ints } from './arrays'
 
-/** A subgraph (Picciau et al. 2016, Alg. 1). Its rows are a stretch of x, which stays in the cache. */
+/** A subgraph (Picciau et al. 2016, Alg. 1). Its rows are a range of x, which stays in the cache. */
 export function solveSubgraph(args: LaidOut, unit: Ints): void {
   const x = args.x
   const own = x.from(unit[0])

@@ -1,5 +1,5 @@
 /* The entries of a matrix's rows that a stream holds: its upper ones, and then its lower, each toward the diagonal. */
-import { LOWER, Packing, Piece, UPPER } from './abi.generated'
+import { LOWER, Packing, RowBatch, UPPER } from './abi.generated'
 import { Ints } from './arrays'
 
 // @inline
@@ -24,12 +24,12 @@ export function lengthOf(matrix: Packing, row: i32): i32 {
   )
 }
 
-/** Leaves in `slot` a bound on the entries of a piece, which counts the diagonal with the upper ones. */
-export function count(matrix: Packing, piece: Piece): void {
-  const rows = piece.rows
+/** Leaves in `slot` a bound on the entries of a batch, which counts the diagonal with the upper ones. */
+export function count(matrix: Packing, batch: RowBatch): void {
+  const rows = batch.rows
   const from = matrix.parts & LOWER ? matrix.rowPtr : matrix.split
   const to = matrix.parts & UPPER ? matrix.rowPtr.from(1) : matrix.split
   let total = 0
-  for (let k = 0, stop = piece.count; k < stop; k++) total += to[rows[k]] - from[rows[k]]
-  piece.entries = total
+  for (let k = 0, stop = batch.count; k < stop; k++) total += to[rows[k]] - from[rows[k]]
+  batch.entries = total
 }

@@ -1,5 +1,5 @@
 /* Incomplete factorisations without fill, and scaling: row by row, from one array of values to another. */
-import { FACTOR_WINDOW, Piece, Rewrite } from './abi.generated'
+import { FACTOR_WINDOW, RowBatch, Rewrite } from './abi.generated'
 import { Ints, Reals } from './arrays'
 
 /** A pivot under this share of the diagonal entry it came from is rounding error, whatever the scale. */
@@ -12,13 +12,13 @@ export const MERGE_LIMIT = 128
 const MIN_SPREAD = 5
 
 /** Rows of L and U with LU = A on the pattern; L has a unit diagonal, which is not stored. */
-export function ilu0(args: Rewrite, piece: Piece): void {
+export function ilu0(args: Rewrite, batch: RowBatch): void {
   const rowPtr = args.rowPtr
   const colIdx = args.colIdx
   const diagonal = args.split
   const lu = args.output
-  for (let k = 0; k < piece.count; k++) {
-    const row = piece.rows[k]
+  for (let k = 0; k < batch.count; k++) {
+    const row = batch.rows[k]
     const end = rowPtr[row + 1]
     const original = args.input[diagonal[row]]
     for (let entry = rowPtr[row]; entry < end; entry++) lu[entry] = args.input[entry]
@@ -49,17 +49,17 @@ function eliminate(colIdx: Ints, lu: Reals, factor: f64, to: i32, toEnd: i32, fr
 }
 
 /** Rows of the lower triangle L with L L^T = A + shift diag(A) on the pattern. */
-export function ic0(args: Rewrite, piece: Piece): void {
+export function ic0(args: Rewrite, batch: RowBatch): void {
   const rowPtr = args.rowPtr
   const colIdx = args.colIdx
   const diagonal = args.split
   const a = args.input
   const l = args.output
   const mirrors = args.mirrors
-  const window = args.windows.from(piece.slot * (FACTOR_WINDOW + 1))
+  const window = args.windows.from(batch.slot * (FACTOR_WINDOW + 1))
   const boost = 1 + args.factors[0]
-  for (let k = 0; k < piece.count; k++) {
-    const row = piece.rows[k]
+  for (let k = 0; k < batch.count; k++) {
+    const row = batch.rows[k]
     const first = rowPtr[row]
     const last = diagonal[row]
     const original = a[last]
@@ -140,13 +140,13 @@ function checkPivot(args: Rewrite, row: i32, pivot: f64, original: f64): void {
 }
 
 /** Rows of D A D, for the diagonal D of `factors`. */
-export function scaleMatrix(args: Rewrite, piece: Piece): void {
+export function scaleMatrix(args: Rewrite, batch: RowBatch): void {
   const colIdx = args.colIdx
   const d = args.factors
   const input = args.input
   const output = args.output
-  for (let k = 0; k < piece.count; k++) {
-    const row = piece.rows[k]
+  for (let k = 0; k < batch.count; k++) {
+    const row = batch.rows[k]
     for (let entry = args.rowPtr[row], end = args.rowPtr[row + 1]; entry < end; entry++) {
       output[entry] = d[row] * d[colIdx[entry]] * input[entry]
     }

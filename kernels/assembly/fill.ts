@@ -1,19 +1,19 @@
-import { Packing, Piece } from './abi.generated'
+import { Packing, RowBatch } from './abi.generated'
 import { lowerCount, upperCount } from './entries'
 import { put, takeMisfit } from './rounding'
 import { Run } from './run'
 
-/** Writes the values of a piece that has been encoded. */
-export function fill(matrix: Packing, piece: Piece): void {
-  if (matrix.rounds) fillRuns<f32>(matrix, piece)
-  piece.isSingle = (matrix.rounds && !takeMisfit()) as i32
-  if (!piece.isSingle) fillRuns<f64>(matrix, piece)
+/** Writes the values of a batch that has been encoded. */
+export function fill(matrix: Packing, batch: RowBatch): void {
+  if (matrix.rounds) fillRuns<f32>(matrix, batch)
+  batch.isSingle = (matrix.rounds && !takeMisfit()) as i32
+  if (!batch.isSingle) fillRuns<f64>(matrix, batch)
 }
 
-function fillRuns<Value>(matrix: Packing, piece: Piece): void {
-  let rows = piece.rows
-  let to = piece.values
-  for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
+function fillRuns<Value>(matrix: Packing, batch: RowBatch): void {
+  let rows = batch.rows
+  let to = batch.values
+  for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
     const first = changetype<usize>(rows)
     if (changetype<usize>(matrix.source) || (matrix.rounds && sizeof<Value>() == 8))
       to = fillRun<Value>(false, matrix, run, first, to)

@@ -1,5 +1,5 @@
-/* Products in the layouts of matrix/formats. A piece's `code` is the address of its matrix's record. */
-import { Formatted, Piece, Sweep } from './abi.generated'
+/* Products in the layouts of matrix/formats. A batch's `code` is the address of its matrix's record. */
+import { Formatted, RowBatch, Sweep } from './abi.generated'
 import { Reals } from './arrays'
 import { search } from './factor'
 
@@ -13,12 +13,12 @@ export const enum Format {
 }
 
 /** Moves the values of some rows to their slots. */
-export function fillFormat(matrix: Formatted, piece: Piece): void {
+export function fillFormat(matrix: Formatted, batch: RowBatch): void {
   const slot = matrix.slot
   const values = matrix.values
   const given = matrix.given
-  for (let k = 0; k < piece.count; k++) {
-    const row = piece.rows[k]
+  for (let k = 0; k < batch.count; k++) {
+    const row = batch.rows[k]
     for (let entry = matrix.rowPtr[row], end = matrix.rowPtr[row + 1]; entry < end; entry++) {
       values[slot[entry]] = given[entry]
     }
@@ -26,8 +26,8 @@ export function fillFormat(matrix: Formatted, piece: Piece): void {
 }
 
 // @inline
-function multiplyIn(format: Format, args: Sweep, piece: Piece): void {
-  const matrix = changetype<Formatted>(piece.code)
+function multiplyIn(format: Format, args: Sweep, batch: RowBatch): void {
+  const matrix = changetype<Formatted>(batch.code)
   const x = changetype<Reals>(args.x)
   const y = changetype<Reals>(args.y)
   const values = matrix.values
@@ -43,8 +43,8 @@ function multiplyIn(format: Format, args: Sweep, piece: Piece): void {
   const remainder = matrix.size - base
   let cursor = 0
   let total: f64 = 0
-  for (let k = 0, count = piece.count; k < count; k++) {
-    const row = piece.rows[k]
+  for (let k = 0, count = batch.count; k < count; k++) {
+    const row = batch.rows[k]
     let sum: f64 = 0
     if (format == Format.Dia) {
       for (let d = 0, at = row; d < width; d++, at += rows) {
@@ -82,10 +82,10 @@ function multiplyIn(format: Format, args: Sweep, piece: Piece): void {
 }
 
 /** The constant argument gives each format a loop of its own. */
-export function multiplyFormat(format: Format, args: Sweep, piece: Piece): void {
-  if (format == Format.Hyb) multiplyIn(Format.Hyb, args, piece)
-  else if (format == Format.Hec) multiplyIn(Format.Hec, args, piece)
-  else if (format == Format.Sell) multiplyIn(Format.Sell, args, piece)
-  else if (format == Format.Jad) multiplyIn(Format.Jad, args, piece)
-  else multiplyIn(Format.Dia, args, piece)
+export function multiplyFormat(format: Format, args: Sweep, batch: RowBatch): void {
+  if (format == Format.Hyb) multiplyIn(Format.Hyb, args, batch)
+  else if (format == Format.Hec) multiplyIn(Format.Hec, args, batch)
+  else if (format == Format.Sell) multiplyIn(Format.Sell, args, batch)
+  else if (format == Format.Jad) multiplyIn(Format.Jad, args, batch)
+  else multiplyIn(Format.Dia, args, batch)
 }

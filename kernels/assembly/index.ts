@@ -9,7 +9,7 @@ import {
   LaidOut,
   Op,
   Packing,
-  Piece,
+  RowBatch,
   Push,
   Rewrite,
   Sweep,
@@ -21,7 +21,7 @@ import { fillDiagonals, multiplyDiagonals } from './diagonal-product'
 import { fillTriangle, solveDiagonals } from './diagonal-sweep'
 import { solveSubgraph, stepOfPair } from './edges'
 import { ic0, ilu0, scaleMatrix } from './factor'
-import { Pass, passOverBlocks } from './blocks'
+import { BlockPass, passOverBlocks } from './blocks'
 import { fillFormat, Format, multiplyFormat } from './formats'
 import { custom } from './host'
 import { count } from './entries'
@@ -43,55 +43,55 @@ export function run(control: Control, start: usize): usize {
     const op = load<i32>(at)
     const first = load<usize>(at, 4)
     if (op == Op.post) post(control, first)
-    else if (op != Op.wait) call(op, first, changetype<Piece>(load<usize>(at, 8)))
+    else if (op != Op.wait) call(op, first, changetype<RowBatch>(load<usize>(at, 8)))
     else if (!waitFor(control, first, load<i32>(at, 8))) return at
   }
   return 0
 }
 
 // prettier-ignore
-function call(op: i32, args: usize, piece: Piece): void {
+function call(op: i32, args: usize, batch: RowBatch): void {
   switch (op) {
-    case Op.count: return count(changetype<Packing>(args), piece)
-    case Op.encode: return encode(changetype<Packing>(args), piece)
-    case Op.fill: return fill(changetype<Packing>(args), piece)
-    case Op.solve: return solve(changetype<Sweep>(args), piece)
-    case Op.solveUnit: return solveUnit(changetype<Sweep>(args), piece)
-    case Op.multiply: return multiply(changetype<Sweep>(args), piece)
-    case Op.relax: return relax(changetype<Sweep>(args), piece)
-    case Op.pushSolve: return pushSolve(changetype<Push>(args), piece)
-    case Op.pushSolveUnit: return pushSolveUnit(changetype<Push>(args), piece)
-    case Op.pushMultiply: return pushMultiply(changetype<Push>(args), piece)
-    case Op.ilu0: return ilu0(changetype<Rewrite>(args), piece)
-    case Op.ic0: return ic0(changetype<Rewrite>(args), piece)
-    case Op.scaleMatrix: return scaleMatrix(changetype<Rewrite>(args), piece)
-    case Op.combineRows: return combineRows(changetype<Vectors>(args), piece)
-    case Op.clearRows: return clearRows(changetype<Vectors>(args), piece)
-    case Op.combine: return combine(changetype<Vectors>(args), piece)
-    case Op.scale: return scale(changetype<Vectors>(args), piece)
-    case Op.product: return product(changetype<Vectors>(args), piece)
-    case Op.dot: return dot(changetype<Vectors>(args), piece)
-    case Op.project: return project(changetype<Basis>(args), piece)
-    case Op.expand: return expand(changetype<Basis>(args), piece)
-    case Op.append: return append(changetype<Basis>(args), piece)
-    case Op.fillFormat: return fillFormat(changetype<Formatted>(args), piece)
-    case Op.multiplyHyb: return multiplyFormat(Format.Hyb, changetype<Sweep>(args), piece)
-    case Op.multiplyHec: return multiplyFormat(Format.Hec, changetype<Sweep>(args), piece)
-    case Op.multiplySell: return multiplyFormat(Format.Sell, changetype<Sweep>(args), piece)
-    case Op.multiplyJad: return multiplyFormat(Format.Jad, changetype<Sweep>(args), piece)
-    case Op.multiplyDia: return multiplyFormat(Format.Dia, changetype<Sweep>(args), piece)
-    case Op.fillDiagonals: return fillDiagonals(changetype<Diagonals>(args), piece)
-    case Op.multiplyDiagonals: return multiplyDiagonals(changetype<Sweep>(args), piece)
-    case Op.fillTriangle: return fillTriangle(changetype<Diagonals>(args), piece)
-    case Op.solveDiagonals: return solveDiagonals(changetype<Sweep>(args), piece)
-    case Op.startBlocks: return passOverBlocks(Pass.Start, changetype<Blocks>(args), piece)
-    case Op.updateBlocks: return passOverBlocks(Pass.Update, changetype<Blocks>(args), piece)
-    case Op.measureBlocks: return passOverBlocks(Pass.Measure, changetype<Blocks>(args), piece)
-    case Op.solveBlockRow: return solveBlockRow(changetype<LaidOut>(args), changetype<Ints>(piece))
-    case Op.solveTileRow: return solveTileRow(changetype<LaidOut>(args), changetype<Ints>(piece))
-    case Op.solveTileColumn: return solveTileColumn(changetype<LaidOut>(args), changetype<Ints>(piece))
-    case Op.solveSubgraph: return solveSubgraph(changetype<LaidOut>(args), changetype<Ints>(piece))
-    case Op.stepOfPair: return stepOfPair(changetype<LaidOut>(args), changetype<Ints>(piece))
-    case Op.custom: return custom(args as i32, changetype<usize>(piece.rows), piece.count)
+    case Op.count: return count(changetype<Packing>(args), batch)
+    case Op.encode: return encode(changetype<Packing>(args), batch)
+    case Op.fill: return fill(changetype<Packing>(args), batch)
+    case Op.solve: return solve(changetype<Sweep>(args), batch)
+    case Op.solveUnit: return solveUnit(changetype<Sweep>(args), batch)
+    case Op.multiply: return multiply(changetype<Sweep>(args), batch)
+    case Op.relax: return relax(changetype<Sweep>(args), batch)
+    case Op.pushSolve: return pushSolve(changetype<Push>(args), batch)
+    case Op.pushSolveUnit: return pushSolveUnit(changetype<Push>(args), batch)
+    case Op.pushMultiply: return pushMultiply(changetype<Push>(args), batch)
+    case Op.ilu0: return ilu0(changetype<Rewrite>(args), batch)
+    case Op.ic0: return ic0(changetype<Rewrite>(args), batch)
+    case Op.scaleMatrix: return scaleMatrix(changetype<Rewrite>(args), batch)
+    case Op.combineRows: return combineRows(changetype<Vectors>(args), batch)
+    case Op.clearRows: return clearRows(changetype<Vectors>(args), batch)
+    case Op.combine: return combine(changetype<Vectors>(args), batch)
+    case Op.scale: return scale(changetype<Vectors>(args), batch)
+    case Op.product: return product(changetype<Vectors>(args), batch)
+    case Op.dot: return dot(changetype<Vectors>(args), batch)
+    case Op.project: return project(changetype<Basis>(args), batch)
+    case Op.expand: return expand(changetype<Basis>(args), batch)
+    case Op.append: return append(changetype<Basis>(args), batch)
+    case Op.fillFormat: return fillFormat(changetype<Formatted>(args), batch)
+    case Op.multiplyHyb: return multiplyFormat(Format.Hyb, changetype<Sweep>(args), batch)
+    case Op.multiplyHec: return multiplyFormat(Format.Hec, changetype<Sweep>(args), batch)
+    case Op.multiplySell: return multiplyFormat(Format.Sell, changetype<Sweep>(args), batch)
+    case Op.multiplyJad: return multiplyFormat(Format.Jad, changetype<Sweep>(args), batch)
+    case Op.multiplyDia: return multiplyFormat(Format.Dia, changetype<Sweep>(args), batch)
+    case Op.fillDiagonals: return fillDiagonals(changetype<Diagonals>(args), batch)
+    case Op.multiplyDiagonals: return multiplyDiagonals(changetype<Sweep>(args), batch)
+    case Op.fillTriangle: return fillTriangle(changetype<Diagonals>(args), batch)
+    case Op.solveDiagonals: return solveDiagonals(changetype<Sweep>(args), batch)
+    case Op.startBlocks: return passOverBlocks(BlockPass.Start, changetype<Blocks>(args), batch)
+    case Op.updateBlocks: return passOverBlocks(BlockPass.Update, changetype<Blocks>(args), batch)
+    case Op.measureBlocks: return passOverBlocks(BlockPass.Measure, changetype<Blocks>(args), batch)
+    case Op.solveBlockRow: return solveBlockRow(changetype<LaidOut>(args), changetype<Ints>(batch))
+    case Op.solveTileRow: return solveTileRow(changetype<LaidOut>(args), changetype<Ints>(batch))
+    case Op.solveTileColumn: return solveTileColumn(changetype<LaidOut>(args), changetype<Ints>(batch))
+    case Op.solveSubgraph: return solveSubgraph(changetype<LaidOut>(args), changetype<Ints>(batch))
+    case Op.stepOfPair: return stepOfPair(changetype<LaidOut>(args), changetype<Ints>(batch))
+    case Op.custom: return custom(args as i32, changetype<usize>(batch.rows), batch.count)
   }
 }

@@ -1,43 +1,43 @@
 /*
- * Writes the indices of a piece's rows as runs. A row lists its entries toward the diagonal, so that the one
+ * Writes the indices of a batch's rows as runs. A row lists its entries toward the diagonal, so that the one
  * whose operand is computed last also comes last.
  */
 import {
-  FAMILIES,
-  MAX_FAMILY,
+  INODES,
+  MAX_INODE_ROWS,
   MAX_RUN_ROWS,
   MAX_UNIFORM_LENGTH,
   NARROW,
   Packing,
   Pairing,
-  Piece,
+  RowBatch,
   WIDE,
 } from './abi.generated'
 import { Ints } from './arrays'
 import { lengthOf, lowerCount, upperCount } from './entries'
 import { paddingOf, Run, shapeOf } from './run'
-import { familySize } from './siblings'
+import { inodeSize } from './inodes'
 import { encodeShared, sharedRows } from './stencil'
 import { listLines } from './warm'
 
 /** Rows of one length leave a ragged run for a uniform one from this many: work against branches. */
 const MIN_UNIFORM_ROWS = 4
 
-/** A wide run keeps this many rows, so that scattered far columns do not break the piece into scraps. */
+/** A wide run keeps this many rows, so that scattered far columns do not break the batch into scraps. */
 const MIN_WIDE_ROWS = 4
 
-/** A run of families ends after this many rows without a sibling, which a ragged run takes sooner. */
+/** A run of inodes ends after this many rows without a sibling, which a ragged run takes sooner. */
 const MAX_ALONE = 8
 
 /** A shared run must have this many entries and rows together, to repay the change of run. */
 const MIN_SHARED_WORK = 48
 
-export function encode(matrix: Packing, piece: Piece): void {
-  const rows = piece.rows
-  const count = piece.count
-  let code = changetype<usize>(matrix.lineTable) ? listLines(matrix, piece, matrix.cursor) : matrix.cursor
+export function encode(matrix: Packing, batch: RowBatch): void {
+  const rows = batch.rows
+  const count = batch.count
+  let code = changetype<usize>(matrix.lineTable) ? listLines(matrix, batch, matrix.cursor) : matrix.cursor
   let written = 0
-  piece.code = code
+  batch.code = code
   for (let first = 0; matrix.pairing != Pairing.never && first < count;) {
     const shared = sharedRows(matrix, rows.from(first), count - first)
     if (
@@ -49,60 +49,60 @@ export function encode(matrix: Packing, piece: Piece): void {
         matrix,
         rows.from(first),
         shared,
-        encodeByLength(matrix, piece, written, first, code),
+        encodeByLength(matrix, batch, written, first, code),
       )
       written = first + shared
     }
     first += max(1, shared)
   }
-  piece.codeEnd = encodeByLength(matrix, piece, written, count, code)
-  matrix.cursor = piece.codeEnd
+  batch.codeEnd = encodeByLength(matrix, batch, written, count, code)
+  matrix.cursor = batch.codeEnd
 }
 
 /** Writes rows first..count as uniform runs where they allow it, and else as ragged ones. Returns the end. */
-function encodeByLength(matrix: Packing, piece: Piece, first: i32, count: i32, code: usize): usize {
-  const rows = piece.rows
+function encodeByLength(matrix: Packing, batch: RowBatch, first: i32, count: i32, code: usize): usize {
+  const rows = batch.rows
   for (let start = first, stop = first; start < count; start = stop) {
     const length = lengthOf(matrix, rows[stop++])
     while (stop < count && lengthOf(matrix, rows[stop]) == length) stop++
     if (stop - start < MIN_UNIFORM_ROWS || length > MAX_UNIFORM_LENGTH) continue
-    code = encodeRows(matrix, piece, start, stop, length, encodeRagged(matrix, piece, first, start, code))
+    code = encodeRows(matrix, batch, start, stop, length, encodeRagged(matrix, batch, first, start, code))
     first = stop
   }
-  return encodeRagged(matrix, piece, first, count, code)
+  return encodeRagged(matrix, batch, first, count, code)
 }
 
-/** Writes rows first..stop as runs of families where there are some, and else as ragged ones. Returns the end. */
-function encodeRagged(matrix: Packing, piece: Piece, first: i32, stop: i32, start: usize): usize {
+/** Writes rows first..stop as runs of inodes where there are some, and else as ragged ones. Returns the end. */
+function encodeRagged(matrix: Packing, batch: RowBatch, first: i32, stop: i32, start: usize): usize {
   let code = start
   let run = changetype<Run>(0)
   for (let next = first, alone = MAX_ALONE; next < stop;) {
     const k = next
-    const rows = piece.rows.from(k)
-    const size = familySize(matrix, rows, stop - k)
+    const rows = batch.rows.from(k)
+    const size = inodeSize(matrix, rows, stop - k)
     next += size
     alone = size > 1 ? 0 : alone + 1
     if (alone > MAX_ALONE) continue
-    const joins = changetype<usize>(run) != 0 && k == first && run.rows <= MAX_RUN_ROWS - MAX_FAMILY
-    let end = joins ? encodeFamily(matrix, rows, size, run.base, code) : 0
+    const joins = changetype<usize>(run) != 0 && k == first && run.rows <= MAX_RUN_ROWS - MAX_INODE_ROWS
+    let end = joins ? encodeInode(matrix, rows, size, run.base, code) : 0
     if (end == 0 && size > 1) {
-      code = encodeRows(matrix, piece, first, k, NARROW, code)
+      code = encodeRows(matrix, batch, first, k, NARROW, code)
       first = k
       const base = matrix.rowPosition.map(rows[0])
-      end = encodeFamily(matrix, rows, size, base, changetype<Run>(code).body)
+      end = encodeInode(matrix, rows, size, base, changetype<Run>(code).body)
       run = changetype<Run>(end ? code : 0)
-      if (end) run.set(base, 0, FAMILIES, 0)
+      if (end) run.set(base, 0, INODES, 0)
     }
     if (end == 0) continue
-    run.set(run.base, run.rows + size, FAMILIES, end)
+    run.set(run.base, run.rows + size, INODES, end)
     code = end
     first = next
   }
-  return encodeRows(matrix, piece, first, stop, NARROW, code)
+  return encodeRows(matrix, batch, first, stop, NARROW, code)
 }
 
 /** Returns the end of its code, or 0 if an offset does not fit. */
-function encodeFamily(matrix: Packing, rows: Ints, size: i32, base: i32, start: usize): usize {
+function encodeInode(matrix: Packing, rows: Ints, size: i32, base: i32, start: usize): usize {
   const at = matrix.rowPosition.map(rows[0])
   const code = encodeRow<i16>(matrix, rows[0], at, base, NARROW, start + 2)
   if (code == 0) return 0
@@ -112,11 +112,11 @@ function encodeFamily(matrix: Packing, rows: Ints, size: i32, base: i32, start: 
 }
 
 /** Writes rows first..stop as runs of a form, with wide ones for the rows that it cannot hold. Returns the end. */
-function encodeRows(matrix: Packing, piece: Piece, first: i32, stop: i32, form: i32, start: usize): usize {
+function encodeRows(matrix: Packing, batch: RowBatch, first: i32, stop: i32, form: i32, start: usize): usize {
   let code = start
   let run = changetype<Run>(0)
   for (let k = first; k < stop; k++) {
-    const row = piece.rows[k]
+    const row = batch.rows[k]
     const at = matrix.rowPosition.map(row)
     const joins = k > first && run.rows < MAX_RUN_ROWS
     let end: usize = 0

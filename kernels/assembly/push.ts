@@ -1,29 +1,29 @@
 /* The kernels that scatter along columns (Liu et al. 2016). Their stream is that of the transpose, and `slot` is their thread. */
-import { Piece, Push, WIDE } from './abi.generated'
+import { RowBatch, Push, WIDE } from './abi.generated'
 import { Kind } from './kind'
 import { Run } from './run'
 
-export function pushSolve(args: Push, piece: Piece): void {
-  push(Kind.Solve, args, piece)
+export function pushSolve(args: Push, batch: RowBatch): void {
+  push(Kind.Solve, args, batch)
 }
 
-export function pushSolveUnit(args: Push, piece: Piece): void {
-  push(Kind.SolveUnit, args, piece)
+export function pushSolveUnit(args: Push, batch: RowBatch): void {
+  push(Kind.SolveUnit, args, batch)
 }
 
-export function pushMultiply(args: Push, piece: Piece): void {
-  push(Kind.Multiply, args, piece)
+export function pushMultiply(args: Push, batch: RowBatch): void {
+  push(Kind.Multiply, args, batch)
 }
 
 // @inline
-function push(kind: Kind, args: Push, piece: Piece): void {
-  let values = piece.values
-  for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
+function push(kind: Kind, args: Push, batch: RowBatch): void {
+  let values = batch.values
+  for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
     left -= run.rows
     values =
       run.form == WIDE
-        ? pushRun<i32>(kind, args, run, values, piece.slot)
-        : pushRun<i16>(kind, args, run, values, piece.slot)
+        ? pushRun<i32>(kind, args, run, values, batch.slot)
+        : pushRun<i16>(kind, args, run, values, batch.slot)
   }
 }
 

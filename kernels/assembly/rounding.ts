@@ -1,6 +1,6 @@
 /*
- * Values rounded to the 24 bits of single precision. A piece holds them as f32 if all are within its range, and else
- * as f64. They are the same numbers either way, so L and its transpose agree wherever their pieces differ.
+ * Values rounded to the 24 bits of single precision. A batch holds them as f32 if all are within its range, and else
+ * as f64. They are the same numbers either way, so L and its transpose agree wherever their batches differ.
  */
 
 /** The low bits of a double that a single lacks. */

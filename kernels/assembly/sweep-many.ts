@@ -1,14 +1,14 @@
 /* Substitution for several right-hand sides at once, interleaved so that a row's operands lie side by side. */
-import { FAMILIES, Piece, SHARED, Sweep, WIDE } from './abi.generated'
+import { INODES, RowBatch, SHARED, Sweep, WIDE } from './abi.generated'
 import { sumOfLanes } from './arrays'
 import { Run } from './run'
 import { warmMany } from './warm'
 
-export function solveMany(args: Sweep, piece: Piece, pivots: bool): void {
+export function solveMany(args: Sweep, batch: RowBatch, pivots: bool): void {
   const width = args.width
-  let values = piece.values
-  warmMany(piece, args.b, args.x, width, args.rows)
-  for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
+  let values = batch.values
+  warmMany(batch, args.b, args.x, width, args.rows)
+  for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
     left -= run.rows
     // Each pass over the run takes as many right-hand sides as the registers hold.
     let done = 0
@@ -52,15 +52,15 @@ function solveRun<Offset>(
   let left = run.rows
   let sibling = 0
   do {
-    // A sibling's columns are its family's and then the rows before it, which the code lists next.
-    const isFamily = sizeof<Offset>() == 2 && form == FAMILIES
-    const row = isFamily ? code + 2 : code
+    // A sibling's columns are its inode's and then the rows before it, which the code lists next.
+    const isInode = sizeof<Offset>() == 2 && form == INODES
+    const row = isInode ? code + 2 : code
     const origin =
       base + (((isShared ? (load<i16>(row) as i32) : (load<Offset>(row) as i32)) * rowBytes) as usize)
     const first = values
     let length = isShared ? form - SHARED : Run.lengthAt<Offset>(form, row) + sibling
     let column = isShared ? run.body : Run.columnsAt<Offset>(form, row)
-    const x = isFamily ? origin + (((load<i16>(column + 2 * length) as i32) * rowBytes) as usize) : origin
+    const x = isInode ? origin + (((load<i16>(column + 2 * length) as i32) * rowBytes) as usize) : origin
     let s0 = loadLanes(lanes, x + toB)
     let s1 = lanes == 8 ? v128.load(x + toB, 16) : s0
     let s2 = lanes == 8 ? v128.load(x + toB, 32) : s0
@@ -89,7 +89,7 @@ function solveRun<Offset>(
     total = f64x2.add(total, sum)
     // The values of the second row of a pair stand between those of the first.
     values = isShared && !(left & 1) ? first + 8 : values + (pivots ? 8 : 8 - valueStep)
-    if (!isFamily) code = isShared ? code + 2 : column
+    if (!isInode) code = isShared ? code + 2 : column
     else if (++sibling == load<i16>(code)) {
       code = column + 2
       sibling = 0

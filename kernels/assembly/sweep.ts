@@ -6,68 +6,68 @@ import {
   BLOCK,
   COLD_VALUES,
   COLD_VECTORS,
-  FAMILIES,
+  INODES,
   MASKS,
   NARROW,
-  Piece,
+  RowBatch,
   SHARED,
   Sweep,
 } from './abi.generated'
 import { pairAt, Reals, sumOfLanes, valueAt } from './arrays'
 import { ANY_LENGTH, Kind, rightHandSide } from './kind'
 import { blocksOf, operand, operands, paddingOf, Run } from './run'
-import { familiesEnd, sweepFamilies } from './sweep-families'
+import { inodesEnd, sweepInodes } from './sweep-inodes'
 import { solveMany } from './sweep-many'
 import { sweepShared } from './sweep-shared'
 import { fetch, warm } from './warm'
 
-export function solve(args: Sweep, piece: Piece): void {
-  if (args.width > 1) solveMany(args, piece, true)
-  else if (piece.isSingle) solveSingle(args, piece)
-  else sweep<f64>(Kind.Solve, args, piece)
+export function solve(args: Sweep, batch: RowBatch): void {
+  if (args.width > 1) solveMany(args, batch, true)
+  else if (batch.isSingle) solveSingle(args, batch)
+  else sweep<f64>(Kind.Solve, args, batch)
 }
 
-export function solveUnit(args: Sweep, piece: Piece): void {
-  if (args.width > 1) solveMany(args, piece, false)
-  else if (piece.isSingle) solveUnitSingle(args, piece)
-  else sweep<f64>(Kind.SolveUnit, args, piece)
+export function solveUnit(args: Sweep, batch: RowBatch): void {
+  if (args.width > 1) solveMany(args, batch, false)
+  else if (batch.isSingle) solveUnitSingle(args, batch)
+  else sweep<f64>(Kind.SolveUnit, args, batch)
 }
 
-function solveSingle(args: Sweep, piece: Piece): void {
-  sweep<f32>(Kind.Solve, args, piece)
+function solveSingle(args: Sweep, batch: RowBatch): void {
+  sweep<f32>(Kind.Solve, args, batch)
 }
 
-function solveUnitSingle(args: Sweep, piece: Piece): void {
-  sweep<f32>(Kind.SolveUnit, args, piece)
+function solveUnitSingle(args: Sweep, batch: RowBatch): void {
+  sweep<f32>(Kind.SolveUnit, args, batch)
 }
 
-export function multiply(args: Sweep, piece: Piece): void {
-  sweep<f64>(Kind.Multiply, args, piece)
+export function multiply(args: Sweep, batch: RowBatch): void {
+  sweep<f64>(Kind.Multiply, args, batch)
 }
 
-export function relax(args: Sweep, piece: Piece): void {
-  sweep<f64>(Kind.Relax, args, piece)
+export function relax(args: Sweep, batch: RowBatch): void {
+  sweep<f64>(Kind.Relax, args, batch)
 }
 
 // @inline
-function sweep<Value>(kind: Kind, args: Sweep, piece: Piece): void {
-  if (piece.cold & COLD_VALUES) {
-    fetch(piece.code, piece.codeEnd - piece.code)
-    fetch(piece.values, piece.entries * sizeof<Value>())
+function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
+  if (batch.cold & COLD_VALUES) {
+    fetch(batch.code, batch.codeEnd - batch.code)
+    fetch(batch.values, batch.entries * sizeof<Value>())
   }
-  if (piece.cold & COLD_VECTORS) warm(piece, changetype<Reals>(args.b), changetype<Reals>(args.x))
-  let values = piece.values
+  if (batch.cold & COLD_VECTORS) warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.x))
+  let values = batch.values
   let total: f64 = 0
-  for (let run = changetype<Run>(piece.code), left = piece.count; left > 0; run = run.next) {
+  for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
     left -= run.rows
     if (run.isShared) {
       total += sweepShared<Value>(kind, args, run, values)
       values +=
         ((run.rows * (run.form - SHARED + ((kind == Kind.Solve || kind == Kind.Relax) as i32))) as usize) *
         sizeof<Value>()
-    } else if (kind != Kind.Relax && run.form == FAMILIES) {
-      total += sweepFamilies<Value>(kind, args, run, values)
-      values = familiesEnd
+    } else if (kind != Kind.Relax && run.form == INODES) {
+      total += sweepInodes<Value>(kind, args, run, values)
+      values = inodesEnd
     } else {
       total += sweepAnyRun<Value>(kind, args, run, values)
       values = valuesEnd

@@ -1,5 +1,5 @@
-/* Operations on the ranges of a piece, two elements at a time, and on a list of rows. */
-import { Piece, Vectors } from './abi.generated'
+/* Operations on the ranges of a batch, two elements at a time, and on a list of rows. */
+import { RowBatch, Vectors } from './abi.generated'
 import { Reals, sumOfLanes } from './arrays'
 
 export const enum Elementwise {
@@ -11,29 +11,29 @@ export const enum Elementwise {
   Product,
 }
 
-export function combine(args: Vectors, piece: Piece): void {
-  elementwise(Elementwise.Combine, piece, args.z, args.a[0], args.x, args.b[0], args.y)
+export function combine(args: Vectors, batch: RowBatch): void {
+  elementwise(Elementwise.Combine, batch, args.z, args.a[0], args.x, args.b[0], args.y)
 }
 
-export function scale(args: Vectors, piece: Piece): void {
-  scaleInto(piece, args.z, args.a[0], args.x)
+export function scale(args: Vectors, batch: RowBatch): void {
+  scaleInto(batch, args.z, args.a[0], args.x)
 }
 
-export function scaleInto(piece: Piece, z: Reals, a: f64, x: Reals): void {
-  elementwise(Elementwise.Scale, piece, z, a, x, 0, x)
+export function scaleInto(batch: RowBatch, z: Reals, a: f64, x: Reals): void {
+  elementwise(Elementwise.Scale, batch, z, a, x, 0, x)
 }
 
-export function product(args: Vectors, piece: Piece): void {
-  elementwise(Elementwise.Product, piece, args.z, 0, args.x, 0, args.y)
+export function product(args: Vectors, batch: RowBatch): void {
+  elementwise(Elementwise.Product, batch, args.z, 0, args.x, 0, args.y)
 }
 
 // @inline
-function elementwise(kind: Elementwise, piece: Piece, z: Reals, a: f64, x: Reals, b: f64, y: Reals): void {
+function elementwise(kind: Elementwise, batch: RowBatch, z: Reals, a: f64, x: Reals, b: f64, y: Reals): void {
   const bothA = f64x2.splat(a)
   const bothB = f64x2.splat(b)
-  for (let range = 0; range < piece.count; range++) {
-    let i = piece.rows[2 * range]
-    const end = i + piece.rows[2 * range + 1]
+  for (let range = 0; range < batch.count; range++) {
+    let i = batch.rows[2 * range]
+    const end = i + batch.rows[2 * range + 1]
     for (; i < end - 7; i += 8) {
       const to = z.address(i)
       const u = x.address(i)
@@ -54,20 +54,20 @@ function result(kind: Elementwise, a: v128, x: v128, b: v128, y: v128): v128 {
   return kind == Elementwise.Scale ? f64x2.mul(a, x) : f64x2.add(f64x2.mul(a, x), f64x2.mul(b, y))
 }
 
-/** The piece's part of x . y */
-export function dot(args: Vectors, piece: Piece): void {
-  args.sums[piece.slot] = dotOf(piece, args.x, args.y)
+/** The batch's part of x . y */
+export function dot(args: Vectors, batch: RowBatch): void {
+  args.sums[batch.slot] = dotOf(batch, args.x, args.y)
 }
 
-export function dotOf(piece: Piece, x: Reals, y: Reals): f64 {
+export function dotOf(batch: RowBatch, x: Reals, y: Reals): f64 {
   let s0 = f64x2.splat(0)
   let s1 = s0
   let s2 = s0
   let s3 = s0
   let rest: f64 = 0
-  for (let range = 0; range < piece.count; range++) {
-    let i = piece.rows[2 * range]
-    const end = i + piece.rows[2 * range + 1]
+  for (let range = 0; range < batch.count; range++) {
+    let i = batch.rows[2 * range]
+    const end = i + batch.rows[2 * range + 1]
     for (; i < end - 7; i += 8) {
       s0 = f64x2.add(s0, f64x2.mul(x.pair(i), y.pair(i)))
       s1 = f64x2.add(s1, f64x2.mul(v128.load(x.address(i), 16), v128.load(y.address(i), 16)))
@@ -80,19 +80,19 @@ export function dotOf(piece: Piece, x: Reals, y: Reals): f64 {
 }
 
 /** z = a x + b y at the listed rows. */
-export function combineRows(args: Vectors, piece: Piece): void {
+export function combineRows(args: Vectors, batch: RowBatch): void {
   const z = args.z
   const x = args.x
   const y = args.y
   const a = args.a[0]
   const b = args.b[0]
-  for (let k = 0, rows = piece.rows, count = piece.count; k < count; k++) {
+  for (let k = 0, rows = batch.rows, count = batch.count; k < count; k++) {
     const row = rows[k]
     z[row] = a * x[row] + b * y[row]
   }
 }
 
 /** z = 0 at the listed rows. */
-export function clearRows(args: Vectors, piece: Piece): void {
-  for (let k = 0, z = args.z, rows = piece.rows, count = piece.count; k < count; k++) z[rows[k]] = 0
+export function clearRows(args: Vectors, batch: RowBatch): void {
+  for (let k = 0, z = args.z, rows = batch.rows, count = batch.count; k < count; k++) z[rows[k]] = 0
 }

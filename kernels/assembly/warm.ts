@@ -1,15 +1,15 @@
 /*
  * Interleaved rows touch their vectors in an order that no prefetcher follows. So a sweep first touches each
- * cache line of its piece once, in ascending order, which takes a fraction of the time of waiting for each.
+ * cache line of its batch once, in ascending order, which takes a fraction of the time of waiting for each.
  */
-import { LINE_TABLE, Packing, Piece } from './abi.generated'
+import { LINE_TABLE, Packing, RowBatch } from './abi.generated'
 import { Ints, Reals } from './arrays'
 
-/** Lists one row of the piece for each of its lines at `start`, if they are dense enough. Returns the end. */
-export function listLines(matrix: Packing, piece: Piece, start: usize): usize {
+/** Lists one row of the batch for each of its lines at `start`, if they are dense enough. Returns the end. */
+export function listLines(matrix: Packing, batch: RowBatch, start: usize): usize {
   const table = matrix.lineTable
-  const rows = piece.rows
-  const count = piece.count
+  const rows = batch.rows
+  const count = batch.count
   let low = i32.MAX_VALUE
   let high = 0
   for (let k = 0; k < count; k++) {
@@ -24,18 +24,18 @@ export function listLines(matrix: Packing, piece: Piece, start: usize): usize {
     if (table[line]) lines[found++] = table[line] - 1
     table[line] = 0
   }
-  piece.lines = lines
-  piece.lineCount = found
+  batch.lines = lines
+  batch.lineCount = found
   return start + ((found as usize) << 2)
 }
 
 /** Keeps the loads of b from being optimised away. */
 export let warmed: i64 = 0
 
-/** Only this piece writes its rows of x, so writing one back as it was is safe, and takes the line for writing. */
-export function warm(piece: Piece, b: Reals, x: Reals): void {
+/** Only this batch writes its rows of x, so writing one back as it was is safe, and takes the line for writing. */
+export function warm(batch: RowBatch, b: Reals, x: Reals): void {
   let bits: i64 = 0
-  for (let k = 0, lines = piece.lines, count = piece.lineCount; k < count; k++) {
+  for (let k = 0, lines = batch.lines, count = batch.lineCount; k < count; k++) {
     const own = load<i64>(x.address(lines[k]))
     bits ^= load<i64>(b.address(lines[k]))
     store<i64>(x.address(lines[k]), own)
@@ -44,10 +44,10 @@ export function warm(piece: Piece, b: Reals, x: Reals): void {
 }
 
 /** The same for `width` interleaved systems of some rows. A line of one system is now `width` lines. */
-export function warmMany(piece: Piece, b: usize, x: usize, width: i32, rows: i32): void {
+export function warmMany(batch: RowBatch, b: usize, x: usize, width: i32, rows: i32): void {
   const rowBytes = (width as usize) << 3
   let bits: i64 = 0
-  for (let k = 0, lines = piece.lines, count = piece.lineCount; k < count; k++) {
+  for (let k = 0, lines = batch.lines, count = batch.lineCount; k < count; k++) {
     const first = lines[k] & ~7
     const end = (min(first + 8, rows) as usize) * rowBytes
     for (let at = (first as usize) * rowBytes; at < end; at += 64)
@@ -59,7 +59,7 @@ export function warmMany(piece: Piece, b: usize, x: usize, width: i32, rows: i32
 /** More would leave a core's own cache before it was used. */
 const MAX_FETCHED_BYTES: usize = 1 << 20
 
-/** Reads each line of a stretch, in four places at once: a core draws more from memory so than along one stream. */
+/** Reads each line of a range, in four places at once: a core draws more from memory so than along one stream. */
 export function fetch(start: usize, bytes: usize): void {
   if (bytes > MAX_FETCHED_BYTES) return
   const quarter = (bytes >> 8) << 6

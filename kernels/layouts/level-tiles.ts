@@ -13,7 +13,7 @@ const REGION_ROWS = 2048
 /** A ring holds so many batches of so many products: fewer signals against a longer wait for the first. */
 export const RING = { batches: 4, batch: 512 }
 
-/** Rows are dealt to the pairs in stretches of this many, so that pairs seldom share a cache line. */
+/** Rows are dealt to the pairs in ranges of this many, so that pairs seldom share a cache line. */
 const PAIR_ROWS = 64
 
 /** A diagonal tile solves the rows first..end. An off-diagonal one has none. */

@@ -1,9 +1,9 @@
 import { independentGraph } from '../../dag/graph.ts'
 import { ROW_COST } from '../../dag/machine.ts'
-import { numberOption } from '../../matrix/options.ts'
+import { numberOption } from '../../base/options.ts'
 import { record, upload } from '../arena.ts'
 import { Loop, requireVector, type RowLoop, touch } from '../loop.ts'
-import { kernelOf, pieceRecords } from '../pieces.ts'
+import { kernelOf, batchRecords } from '../batches.ts'
 import { literal } from '../wgsl/code.ts'
 import { toSingle } from '../wgsl/single.ts'
 
@@ -19,7 +19,7 @@ export function axpby(a: number, x: Float64Array, b: number, y: Float64Array, z:
       graph: independentGraph(new Float32Array(x.length).fill(ROW_COST)),
       accesses: [touch('read', x), touch('read', y), touch('write', z)],
     },
-    async bind({ arena, array }, pieces) {
+    async bind({ arena, array }, batches) {
       const scalars = upload(arena, factors)
       const args = record(arena, 'Vectors', {
         z: array(z),
@@ -28,7 +28,7 @@ export function axpby(a: number, x: Float64Array, b: number, y: Float64Array, z:
         b: scalars.subarray(1),
         y: array(y),
       })
-      return { kernel: kernelOf('combineRows', args, pieceRecords(arena, pieces)) }
+      return { kernel: kernelOf('combineRows', args, batchRecords(arena, batches)) }
     },
     onDevice: () => ({
       code: (names) => ({

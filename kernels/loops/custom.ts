@@ -1,15 +1,15 @@
 import { Dag } from '../../dag/dag.ts'
 import type { Access } from '../../dag/joint.ts'
 import { UNIT_NS } from '../../dag/machine.ts'
-import { requireFinite, requireLength } from '../../matrix/checks.ts'
+import { requireFinite, requireLength } from '../../base/checks.ts'
 import type { Pattern } from '../../matrix/csr.ts'
 import { asCsr } from '../../matrix/csr.ts'
-import { describe } from '../../matrix/describe.ts'
-import { InputError } from '../../matrix/errors.ts'
-import { checkOptions, oneOf } from '../../matrix/options.ts'
+import { describe } from '../../base/describe.ts'
+import { InputError } from '../../base/errors.ts'
+import { checkOptions, oneOf } from '../../base/options.ts'
 import type { TypedArray } from '../arena.ts'
 import { Loop, type RowLoop, touch } from '../loop.ts'
-import { pieceRecords } from '../pieces.ts'
+import { batchRecords } from '../batches.ts'
 import { customOnDevice } from '../wgsl/custom.ts'
 
 /** The elements of an array that node i touches: element i, any at all, or the columns of row i of a pattern. */
@@ -58,12 +58,12 @@ export function custom(options: CustomOptions): Loop {
   const loop: RowLoop = {
     name: 'custom',
     shape: { ...dag.shape(costsOf(costs, dag.size)), accesses },
-    async bind({ arena, array, load }, pieces) {
+    async bind({ arena, array, load }, batches) {
       if (!url) throw invalid('module', 'given for a loop that runs on the CPU', module)
       const shared = Object.fromEntries(arrays.map(([name, own]) => [name, array(own)]))
       const id = await load({ url, args: { ...args, ...shared } })
-      const records = pieceRecords(arena, pieces)
-      return { kernel: (piece, emit) => emit('custom', id, records.address(piece)) }
+      const records = batchRecords(arena, batches)
+      return { kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
     },
     onDevice() {
       if (wgsl === undefined) throw invalid('wgsl', 'given for a loop that runs on the GPU', wgsl)

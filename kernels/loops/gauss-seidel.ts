@@ -1,11 +1,11 @@
 import { rowCosts, sweepOrder, symmetricGraph } from '../../dag/triangle.ts'
-import { requireSquare } from '../../matrix/checks.ts'
+import { requireSquare } from '../../base/checks.ts'
 import { asCsr, type CsrMatrix } from '../../matrix/csr.ts'
-import { InputError } from '../../matrix/errors.ts'
-import { checkOptions, integerOption, numberOption, oneOf } from '../../matrix/options.ts'
+import { InputError } from '../../base/errors.ts'
+import { checkOptions, integerOption, numberOption, oneOf } from '../../base/options.ts'
 import { record, upload } from '../arena.ts'
 import { Loop, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf } from '../pieces.ts'
+import { kernelOf } from '../batches.ts'
 import { verifyFinite } from '../suspect.ts'
 import { relaxationOnDevice } from '../wgsl/product.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
@@ -60,14 +60,14 @@ export function gaussSeidel(
         rowOf: sweepOrder(A.rows, triangle),
         accesses,
       },
-      async bind({ arena, array, pack }, pieces) {
+      async bind({ arena, array, pack }, batches) {
         const request = {
           matrix: A,
           transpose: false,
           entries: 'off-diagonal',
           pivots: RELAXATION_PIVOTS,
         } as const
-        const { records, sweep } = await pack(request, pieces)
+        const { records, sweep } = await pack(request, batches)
         const args = record(arena, 'Sweep', {
           b: array(b),
           x: array(x),

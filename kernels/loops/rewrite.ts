@@ -1,13 +1,13 @@
 /* The loops that write the values of one matrix from those of another with the same pattern. */
 import type { Graph } from '../../dag/graph.ts'
 import { productGraph, triangleGraph } from '../../dag/triangle.ts'
-import { requireSquare } from '../../matrix/checks.ts'
+import { requireSquare } from '../../base/checks.ts'
 import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import { record } from '../arena.ts'
 import { Factorization, type FactorKind, pivotUseOf } from '../factorization.ts'
 import { Loop, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf, pieceRecords, sameItems } from '../pieces.ts'
+import { kernelOf, batchRecords, sameItems } from '../batches.ts'
 import { factorOnDevice, verifyFactors } from '../wgsl/factor.ts'
 import { requireSinglePivots } from '../wgsl/single.ts'
 
@@ -39,7 +39,7 @@ export function scale(matrix: CsrMatrix, d: Float64Array, B: CsrMatrix): Loop {
   const loop: RowLoop = {
     name: 'scale',
     shape: { graph: productGraph(A), accesses },
-    async bind({ arena, array, values, pattern }, pieces) {
+    async bind({ arena, array, values, pattern }, batches) {
       const { rowPtr, colIdx } = pattern(A)
       const args = record(arena, 'Rewrite', {
         rowPtr,
@@ -48,7 +48,7 @@ export function scale(matrix: CsrMatrix, d: Float64Array, B: CsrMatrix): Loop {
         output: values(B),
         factors: array(d),
       })
-      return { kernel: kernelOf('scaleMatrix', args, pieceRecords(arena, pieces)) }
+      return { kernel: kernelOf('scaleMatrix', args, batchRecords(arena, batches)) }
     },
     onDevice: () => ({
       code(names) {
@@ -75,8 +75,8 @@ function factorLoop(kind: FactorKind, A: CsrMatrix, factors: CsrMatrix): Loop {
   const loop: RowLoop = {
     name: kind,
     shape: { graph, accesses },
-    async bind({ arena, values, pattern }, pieces) {
-      const factorization = new Factorization(arena, kind, pattern(A), pieces)
+    async bind({ arena, values, pattern }, batches) {
+      const factorization = new Factorization(arena, kind, pattern(A), batches)
       const aim = (): void => factorization.aim(values(A), values(factors))
       aim()
       return { kernel: factorization.kernel, reset: aim, verify: () => factorization.verify() }

@@ -1,14 +1,14 @@
 import { independentGraph, listOfItems } from '../../dag/graph.ts'
 import { productGraph } from '../../dag/triangle.ts'
 import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import { layoutOf, SPMV_FORMATS, type SpmvFormat } from '../../matrix/formats/index.ts'
-import { checkOptions, oneOf } from '../../matrix/options.ts'
+import { checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
 import { record, upload } from '../arena.ts'
 import { PRODUCT_OPS } from '../formatted.ts'
 import { Loop, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf, pieceRecords, type Pieces } from '../pieces.ts'
+import { kernelOf, batchRecords, type RowBatches } from '../batches.ts'
 import { verifyFinite } from '../suspect.ts'
 import { productOnDevice } from '../wgsl/product.ts'
 import { verifySingle } from '../wgsl/single.ts'
@@ -44,10 +44,10 @@ function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvF
   return {
     name: 'spmv',
     shape: { graph: productGraph(A), accesses },
-    async bind(binder, pieces) {
+    async bind(binder, batches) {
       const { records, sweep } = await binder.pack(
         { matrix: A, transpose: false, entries: 'all', layout },
-        pieces,
+        batches,
       )
       const vectors = { x: binder.array(x), y: binder.array(y) }
       const args = record(binder.arena, 'Sweep', vectors)
@@ -67,8 +67,8 @@ function clearing(y: Float64Array): RowLoop {
   return {
     name: 'spmv',
     shape: { graph: independentGraph(new Float32Array(y.length).fill(1)), accesses: [touch('write', y)] },
-    bind: async ({ arena, array }, pieces) => ({
-      kernel: kernelOf('clearRows', record(arena, 'Vectors', { z: array(y) }), pieceRecords(arena, pieces)),
+    bind: async ({ arena, array }, batches) => ({
+      kernel: kernelOf('clearRows', record(arena, 'Vectors', { z: array(y) }), batchRecords(arena, batches)),
     }),
     onDevice: refuseColumns,
   }
@@ -84,13 +84,13 @@ function scattering(A: CsrMatrix, x: Float64Array, y: Float64Array): RowLoop {
   return {
     name: 'spmv',
     shape: { graph: productGraph(columns), accesses },
-    async bind(binder, pieces) {
+    async bind(binder, batches) {
       const { records, sweep } = await binder.pack(
         { matrix: A, transpose: true, entries: 'all', scatters: true },
-        pieces,
+        batches,
       )
       const [input, output] = [binder.array(x), binder.array(y)]
-      const home = upload(binder.arena, soleWriters(A, pieces))
+      const home = upload(binder.arena, soleWriters(A, batches))
       const args = record(binder.arena, 'Push', { x: input, local: output, shared: output, home })
       return {
         kernel: sweep(kernelOf('pushMultiply', args, records)),
@@ -108,8 +108,8 @@ function refuseColumns(): never {
 }
 
 /** For each row, the one thread that runs all of its columns and so needs no atomics there, or -1. */
-function soleWriters({ rows, rowPtr, colIdx }: Pattern, pieces: Pieces): Int32Array {
-  const threadOf = listOfItems(pieces).map((piece) => pieces.thread[piece])
+function soleWriters({ rows, rowPtr, colIdx }: Pattern, batches: RowBatches): Int32Array {
+  const threadOf = listOfItems(batches).map((batch) => batches.thread[batch])
   const home = new Int32Array(rows)
   for (let row = 0; row < rows; row++) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {

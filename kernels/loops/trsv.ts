@@ -1,8 +1,8 @@
 import { listOfItems } from '../../dag/graph.ts'
 import { sweepOrder, type Triangle, triangleGraph } from '../../dag/triangle.ts'
-import { requireSquare } from '../../matrix/checks.ts'
+import { requireSquare } from '../../base/checks.ts'
 import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
-import { booleanOption, checkOptions, oneOf } from '../../matrix/options.ts'
+import { booleanOption, checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
 import { reals, record, upload } from '../arena.ts'
 import {
@@ -16,7 +16,7 @@ import {
   touch,
   touchRows,
 } from '../loop.ts'
-import { kernelOf, type Pieces } from '../pieces.ts'
+import { kernelOf, type RowBatches } from '../batches.ts'
 import { verifyFinite } from '../suspect.ts'
 import type { DeviceLoop } from '../wgsl/code.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
@@ -62,8 +62,8 @@ export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, option
       ...shape,
       accesses: [...shape.accesses, touch('read', b), touch('reread', x, gathers), touch('write', x)],
     },
-    async bind(binder, pieces) {
-      const bound = await bind(binder, pieces)
+    async bind(binder, batches) {
+      const bound = await bind(binder, batches)
       bound.aim(binder.array(b), binder.array(x), 1)
       return bound
     },
@@ -112,10 +112,10 @@ export function substitution(A: CsrMatrix, options: TrsvOptions): SubstitutionLo
       verify: () => verifySingle('The triangular solve', x),
     }),
     shape: { graph, rowOf: sweepOrder(A.rows, triangle), accesses: [values] },
-    bind: (binder, pieces) =>
+    bind: (binder, batches) =>
       (by ? by === 'columns' : binder.prefersPush(A))
-        ? pushing(binder, pieces, byColumns, from)
-        : pulling(binder, pieces, byRows, from),
+        ? pushing(binder, batches, byColumns, from)
+        : pulling(binder, batches, byRows, from),
   }
 }
 
@@ -125,12 +125,12 @@ function opposite(triangle: Triangle): Triangle {
 
 async function pulling(
   binder: Binder,
-  pieces: Pieces,
+  batches: RowBatches,
   request: StreamRequest,
   from: 'start' | 'end',
 ): Promise<Substitution> {
   const { arena } = binder
-  const { records, sweep } = await binder.pack(request, pieces)
+  const { records, sweep } = await binder.pack(request, batches)
   const op = request.pivots ? 'solve' : 'solveUnit'
   const args = record(arena, 'Sweep', {})
   const provisional: (typeof args)[] = []
@@ -156,16 +156,16 @@ async function pulling(
 
 async function pushing(
   binder: Binder,
-  pieces: Pieces,
+  batches: RowBatches,
   request: StreamRequest,
   from: 'start' | 'end',
 ): Promise<Substitution> {
   const { arena } = binder
-  const { records, sweep } = await binder.pack(request, pieces)
+  const { records, sweep } = await binder.pack(request, batches)
   const [local, shared] = [reals(arena, request.matrix.rows), reals(arena, request.matrix.rows)]
   const home = upload(
     arena,
-    listOfItems(pieces).map((piece) => pieces.thread[piece]),
+    listOfItems(batches).map((batch) => batches.thread[batch]),
   )
   const args = record(arena, 'Push', { local, shared, home })
   let vectors: [Float64Array, Float64Array]

@@ -1,4 +1,4 @@
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import { type DeviceLoop, elementOf } from './code.ts'
 
 const ARRAY_TYPES = [Float64Array, Float32Array, Int32Array, Uint32Array]

@@ -1,7 +1,7 @@
 /* What single precision can hold. */
 import type { Pattern } from '../../matrix/csr.ts'
-import { NumericalError } from '../../matrix/errors.ts'
-import { firstNonFinite } from '../../matrix/checks.ts'
+import { NumericalError } from '../../base/errors.ts'
+import { firstNonFinite } from '../../base/checks.ts'
 import { pivotsOf, type PivotUse } from '../pivots.ts'
 
 const LARGEST = 3.4028234e38

@@ -1,5 +1,5 @@
 /* Jagged and straight diagonals (Li and Saad 2013, §3.2 and §3.3). */
-import { accumulate } from '../buckets.ts'
+import { accumulate } from '../../base/buckets.ts'
 import type { Pattern } from '../csr.ts'
 import { type FormatLayout, placed, requireCompact, rowsLongerThan, UNUSED } from './layout.ts'
 

@@ -1,6 +1,6 @@
 import type { Pattern } from '../csr.ts'
-import { InputError } from '../errors.ts'
-import { MAX_ENTRIES } from '../limits.ts'
+import { InputError } from '../../base/errors.ts'
+import { MAX_ENTRIES } from '../../base/limits.ts'
 
 export const LAYOUT_NAMES = ['coo', 'ell', 'sell', 'hyb', 'hec', 'jad', 'dia'] as const
 

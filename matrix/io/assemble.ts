@@ -1,8 +1,8 @@
-import { bucketPointers } from '../buckets.ts'
-import { firstNonFinite } from '../checks.ts'
+import { bucketPointers } from '../../base/buckets.ts'
+import { firstNonFinite } from '../../base/checks.ts'
 import { canonicalize, type CsrMatrix } from '../csr.ts'
-import { InputError } from '../errors.ts'
-import { sizeProblem } from '../limits.ts'
+import { InputError } from '../../base/errors.ts'
+import { sizeProblem } from '../../base/limits.ts'
 import { fileError, wholeFile } from './file-error.ts'
 import type { Entries } from './reading.ts'
 

@@ -1,4 +1,4 @@
-import { describe } from '../describe.ts'
+import { describe } from '../../base/describe.ts'
 import { tarMembers } from './binary/tar.ts'
 import { fileError } from './file-error.ts'
 import type { Content, Request } from './reading.ts'

@@ -1,5 +1,5 @@
-import { SparseloomError } from '../errors.ts'
-import { inflationProblem } from '../limits.ts'
+import { SparseloomError } from '../../base/errors.ts'
+import { inflationProblem } from '../../base/limits.ts'
 import { fileError } from './file-error.ts'
 import { peek, through, type Bytes, type Peeked } from './streams.ts'
 

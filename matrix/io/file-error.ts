@@ -1,5 +1,5 @@
-import { FileError, type ErrorCode } from '../errors.ts'
-import { claimProblem } from '../limits.ts'
+import { FileError, type ErrorCode } from '../../base/errors.ts'
+import { claimProblem } from '../../base/limits.ts'
 
 /** A place in a file, which errors can be made for. */
 export interface Cursor {

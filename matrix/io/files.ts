@@ -1,15 +1,16 @@
-import { requireArray, requireFinite } from '../checks.ts'
+import { requireArray, requireFinite } from '../../base/checks.ts'
 import { asCsr, type CsrMatrix } from '../csr.ts'
-import { describe } from '../describe.ts'
-import { InputError, SparseloomError } from '../errors.ts'
-import { checkOptions, integerOption, oneOf } from '../options.ts'
+import { describe } from '../../base/describe.ts'
+import { InputError, SparseloomError } from '../../base/errors.ts'
+import { checkOptions, integerOption, oneOf } from '../../base/options.ts'
 import { type Share, shareOf } from '../share.ts'
 import { encodeMatrix, encodeVector } from './encode.ts'
 import { fileError } from './file-error.ts'
 import { parseSystem, parseVector, type LinearSystem } from './parse.ts'
 import type { Request } from './reading.ts'
 import type { Bytes } from './streams.ts'
-import { MIRRORS, type Symmetry } from './symmetry.ts'
+import type { Symmetry } from './reading.ts'
+import { MIRRORS } from './symmetry.ts'
 
 export type { LinearSystem, Symmetry }
 

@@ -1,5 +1,7 @@
 import type { Share } from '../share.ts'
-import type { Symmetry } from './symmetry.ts'
+
+/** Whether a file holds a whole matrix, or one triangle that stands for both. */
+export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric'
 
 /** What a reader is asked for. */
 export interface Request {

@@ -1,13 +1,11 @@
 import { EntryList } from './entry-list.ts'
 import type { Cursor } from './file-error.ts'
-import { setting, type Entries, type Request } from './reading.ts'
+import { setting, type Entries, type Request, type Symmetry } from './reading.ts'
 
 /** A(j, i) / A(i, j) where only one triangle is stored; 0 in a general matrix. */
 export type Mirror = 1 | -1 | 0
 
 export const MIRRORS = { general: 0, symmetric: 1, 'skew-symmetric': -1 } as const
-
-export type Symmetry = keyof typeof MIRRORS
 
 export type AddEntry = (row: number, col: number, value: number) => void
 

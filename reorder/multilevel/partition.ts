@@ -1,5 +1,5 @@
-import { InputError } from '../../matrix/errors.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { InputError } from '../../base/errors.ts'
+import { seededRandom } from '../../base/random.ts'
 import type { Adjacency } from '../adjacency.ts'
 import { identity, orderByLabel, rearrange } from '../permutation.ts'
 import { Subgraphs } from '../subgraphs.ts'

@@ -2,19 +2,19 @@ import type { ArrayType } from '../../dag/scratch.ts'
 import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
 import { type Packed, packInFormat } from '../../kernels/formatted.ts'
 import type { Binder, CustomKernel, PackedMatrix, StreamRequest } from '../../kernels/loop.ts'
-import { matchPieces, type Pieces } from '../../kernels/pieces.ts'
+import { matchBatches, type RowBatches } from '../../kernels/batches.ts'
 import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
 import { Stream } from '../../kernels/stream.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { transposePattern } from '../../matrix/structure.ts'
-import { cached } from '../cached.ts'
+import { cached } from '../../base/cached.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
 
 interface Held {
   readonly request: StreamRequest
   readonly pattern: ResidentPattern
-  readonly pieces: Pieces
+  readonly batches: RowBatches
   readonly stream: Packed
 }
 
@@ -67,16 +67,16 @@ export class CpuBinder implements Binder {
     return resident
   }
 
-  readonly pack = async (request: StreamRequest, pieces: Pieces): Promise<PackedMatrix> => {
+  readonly pack = async (request: StreamRequest, batches: RowBatches): Promise<PackedMatrix> => {
     const isLive = !this.usage.constant.has(request.matrix.values)
-    const twin = this.twinOf(request, pieces)
-    const { records, fill } = twin?.stream ?? (await this.encode(request, pieces, isLive))
+    const twin = this.twinOf(request, batches)
+    const { records, fill } = twin?.stream ?? (await this.encode(request, batches, isLive))
     return {
       records,
       sweep: (kernel) => (own, emit) => {
-        const piece = twin ? twin.match[own] : own
-        if (isLive) fill(piece, emit)
-        kernel(piece, emit)
+        const batch = twin ? twin.match[own] : own
+        if (isLive) fill(batch, emit)
+        kernel(batch, emit)
       },
     }
   }
@@ -107,9 +107,9 @@ export class CpuBinder implements Binder {
     if (streams.length === 0) return
     await this.engine.borrow(async (scratch) => {
       const resident = snapshot ?? (this.engine.heap.holds(values) ? values : upload(scratch, values))
-      for (const { pieces, stream } of streams) {
+      for (const { batches, stream } of streams) {
         stream.readFrom(resident)
-        await this.engine.runEach(pieces.thread, [stream.fill])
+        await this.engine.runEach(batches.thread, [stream.fill])
       }
     })
   }
@@ -124,25 +124,28 @@ export class CpuBinder implements Binder {
     for (const [array, copy] of this.staged) if (this.usage.written.has(array)) array.set(copy)
   }
 
-  /** An earlier loop's stream that serves this one too. Fused loops take the same pieces, but each in its own order. */
-  private twinOf(request: StreamRequest, pieces: Pieces): { stream: Packed; match: Int32Array } | undefined {
+  /** An earlier loop's stream that serves this one too. Fused loops take the same batches, but each in its own order. */
+  private twinOf(
+    request: StreamRequest,
+    batches: RowBatches,
+  ): { stream: Packed; match: Int32Array } | undefined {
     for (const other of this.packed) {
-      const match = sameRequest(other.request, request) && matchPieces(pieces, other.pieces)
+      const match = sameRequest(other.request, request) && matchBatches(batches, other.batches)
       if (match) return { stream: other.stream, match }
     }
     return undefined
   }
 
-  private async encode(request: StreamRequest, pieces: Pieces, transient: boolean): Promise<Packed> {
+  private async encode(request: StreamRequest, batches: RowBatches, transient: boolean): Promise<Packed> {
     const { matrix, transpose, entries, pivots, scatters, layout } = request
     const pattern = this.pattern(matrix, transpose)
     if (pivots) requireDiagonal(pattern, pivots)
     const spec = { pattern, entries, pivots: pivots !== undefined, scatters, transient }
     const stream = layout
-      ? packInFormat(this.arena, layout, spec, pieces)
-      : await Stream.encode(this.arena, spec, pieces, this.engine.runEach)
+      ? packInFormat(this.arena, layout, spec, batches)
+      : await Stream.encode(this.arena, spec, batches, this.engine.runEach)
     if (transient) stream.readFrom(this.values(matrix))
-    this.packed.push({ request, pattern, pieces, stream })
+    this.packed.push({ request, pattern, batches, stream })
     return stream
   }
 }

@@ -1,6 +1,6 @@
 import type { CustomKernel } from '../../kernels/loop.ts'
 import type { HostKernels } from '../../kernels/module.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 
 /** What a JavaScript kernel threw, and at which node. */
 export class KernelFailure {

@@ -2,22 +2,22 @@ import { MIN_COPIED } from '../../dag/graph.ts'
 import type { LoopShape } from '../../dag/joint.ts'
 import type { Schedule } from '../../dag/schedule.ts'
 import type { Arena } from '../../kernels/arena.ts'
-import type { Pieces } from '../../kernels/pieces.ts'
+import type { RowBatches } from '../../kernels/batches.ts'
 
-/** A piece has at most this many rows. It bounds the scratch for values that are packed as they are used. */
-const MAX_PIECE_ROWS = 16_384
+/** A batch has at most this many rows. It bounds the scratch for values that are packed as they are used. */
+const MAX_BATCH_ROWS = 16_384
 
-/** The tasks of a schedule as sequences of pieces, each within one loop. */
+/** The tasks of a schedule as sequences of batches, each within one loop. */
 export interface Cut {
-  /** The pieces of each loop. */
-  readonly pieces: Pieces[]
-  /** Task t is the calls callPtr[t]..callPtr[t + 1]; call c runs piece piece[c] of loop loop[c]. */
+  /** The batches of each loop. */
+  readonly batches: RowBatches[]
+  /** Task t is the calls callPtr[t]..callPtr[t + 1]; call c runs batch batch[c] of loop loop[c]. */
   readonly callPtr: Int32Array
   readonly loop: number[]
-  readonly piece: number[]
+  readonly batch: number[]
 }
 
-export function cutIntoPieces(arena: Arena, shapes: readonly LoopShape[], { tasks }: Schedule): Cut {
+export function cutIntoBatches(arena: Arena, shapes: readonly LoopShape[], { tasks }: Schedule): Cut {
   const { ptr, idx: order, owner } = tasks
   let size = 0
   const loops = shapes.map(({ graph, rowOf }) => {
@@ -32,14 +32,14 @@ export function cutIntoPieces(arena: Arena, shapes: readonly LoopShape[], { task
       thread: [] as number[],
     }
   })
-  const cut = { callPtr: new Int32Array(owner.length + 1), loop: [] as number[], piece: [] as number[] }
+  const cut = { callPtr: new Int32Array(owner.length + 1), loop: [] as number[], batch: [] as number[] }
   for (let task = 0; task < owner.length; task++) {
     for (let k = ptr[task]; k < ptr[task + 1];) {
       let index = 0
       while (order[k] >= loops[index].end) index++
-      const { first, end, rowOf, rows, ptr: piecePtr, thread } = loops[index]
-      let count = piecePtr[thread.length]
-      const stop = Math.min(ptr[task + 1], k + MAX_PIECE_ROWS)
+      const { first, end, rowOf, rows, ptr: batchPtr, thread } = loops[index]
+      let count = batchPtr[thread.length]
+      const stop = Math.min(ptr[task + 1], k + MAX_BATCH_ROWS)
       if (loops.length === 1 && !rowOf && stop - k >= MIN_COPIED) {
         rows.set(order.subarray(k, stop), count)
         count += stop - k
@@ -51,16 +51,16 @@ export function cutIntoPieces(arena: Arena, shapes: readonly LoopShape[], { task
         rows[count++] = rowOf ? rowOf[node - first] : node - first
       }
       cut.loop.push(index)
-      cut.piece.push(thread.length)
-      piecePtr.push(count)
+      cut.batch.push(thread.length)
+      batchPtr.push(count)
       thread.push(owner[task])
     }
     cut.callPtr[task + 1] = cut.loop.length
   }
-  const pieces = loops.map((own) => ({
+  const batches = loops.map((own) => ({
     ptr: new Int32Array(own.ptr),
     idx: own.rows,
     thread: new Int32Array(own.thread),
   }))
-  return { ...cut, pieces }
+  return { ...cut, batches }
 }

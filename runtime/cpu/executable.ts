@@ -1,9 +1,9 @@
 import { fusibleGroups } from '../../dag/joint.ts'
 import type { CpuStrategy } from '../../dag/strategies/index.ts'
 import { type BoundLoop, type CpuLoop, writtenBy } from '../../kernels/loop.ts'
-import type { Kernel } from '../../kernels/pieces.ts'
+import type { Kernel } from '../../kernels/batches.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
 import type { Part } from '../part.ts'
@@ -78,9 +78,9 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
   }
 
   private async pack(group: readonly CpuLoop<B>[], inspection: Inspection): Promise<void> {
-    const { pieces, callPtr, loop, piece, sync, stage, rehearses } = inspection
+    const { batches, callPtr, loop, batch, sync, stage, rehearses } = inspection
     const bound: B[] = []
-    for (const [index, member] of group.entries()) bound.push(await member.bind(this.binder, pieces[index]))
+    for (const [index, member] of group.entries()) bound.push(await member.bind(this.binder, batches[index]))
     this.loops.push(...bound)
 
     const rehearsal = (index: number, task: number): Kernel => {
@@ -94,7 +94,7 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
       const source = rehearsed < 0 ? task : rehearsed
       for (let call = callPtr[source]; call < callPtr[source + 1]; call++) {
         const kernel = rehearsed < 0 ? bound[loop[call]].kernel : rehearsal(loop[call], task)
-        kernel(piece[call], emit)
+        kernel(batch[call], emit)
       }
     })
     this.programs.push({ ...program, isElastic: this.strategy.name === 'auto' })

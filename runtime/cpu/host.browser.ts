@@ -1,11 +1,11 @@
 /* What the team needs of a browser. Bundlers take this for host.ts, as package.json's "browser" field says. */
-import type { Pool } from './host.ts'
-import type { Shift, ShiftReport } from './shift.ts'
+import type { Threads } from './host.ts'
+import type { WorkerSession, SessionReport } from './session.ts'
 
-/** How a worker answers a shift. */
-export type ShiftEnd = { readonly report: ShiftReport } | { readonly failure: unknown }
+/** How a worker answers a session. */
+export type SessionEnd = { readonly report: SessionReport } | { readonly failure: unknown }
 
-/** A shift that is told to end does so within one sleep, unless a JavaScript kernel holds it. */
+/** A session that is told to end does so within one sleep, unless a JavaScript kernel holds it. */
 const LEAVE_MS = 200
 
 /** Chromium lets a busy worker run on for two seconds after `terminate()`. */
@@ -20,21 +20,21 @@ export function canShareMemory(): boolean {
   return globalThis.crossOriginIsolated === true
 }
 
-/** Starts Web Workers. `onDeath` hears of each that fails to load or throws outside a shift. */
-export async function startPool(workers: number, onDeath: (cause: unknown) => void): Promise<Pool> {
+/** Starts Web Workers. `onDeath` hears of each that fails to load or throws outside a session. */
+export async function startThreads(workers: number, onDeath: (cause: unknown) => void): Promise<Threads> {
   const threads = Array.from(
     { length: workers },
     // Bundlers find the worker by this exact form.
     () => new Worker(new URL('./worker.browser.js', import.meta.url), { type: 'module' }),
   )
   const free = [...threads]
-  const shifts = new Map<Worker, { end(answer: ShiftEnd): void; ended: Promise<ShiftEnd> }>()
+  const sessions = new Map<Worker, { end(answer: SessionEnd): void; ended: Promise<SessionEnd> }>()
   for (const thread of threads) {
-    const end = (answer: ShiftEnd): void => {
-      shifts.get(thread)?.end(answer)
-      shifts.delete(thread)
+    const end = (answer: SessionEnd): void => {
+      sessions.get(thread)?.end(answer)
+      sessions.delete(thread)
     }
-    thread.onmessage = ({ data }: MessageEvent<ShiftEnd>) => {
+    thread.onmessage = ({ data }: MessageEvent<SessionEnd>) => {
       free.push(thread)
       end(data)
     }
@@ -46,24 +46,24 @@ export async function startPool(workers: number, onDeath: (cause: unknown) => vo
     }
   }
   return {
-    async serve(shift: Shift) {
+    async serve(session: WorkerSession) {
       const thread = free.pop()
       if (!thread) throw new Error('its script could not be loaded')
-      thread.postMessage(shift)
-      let end!: (answer: ShiftEnd) => void
-      const ended = new Promise<ShiftEnd>((resolve) => (end = resolve))
-      shifts.set(thread, { end, ended })
+      thread.postMessage(session)
+      let end!: (answer: SessionEnd) => void
+      const ended = new Promise<SessionEnd>((resolve) => (end = resolve))
+      sessions.set(thread, { end, ended })
       const answer = await ended
       if ('failure' in answer) throw answer.failure
       return answer.report
     },
     async terminate() {
-      await Promise.race([Promise.all([...shifts.values()].map(({ ended }) => ended)), pause(LEAVE_MS)])
+      await Promise.race([Promise.all([...sessions.values()].map(({ ended }) => ended)), pause(LEAVE_MS)])
       for (const thread of threads) {
         thread.onmessage = thread.onerror = null
         thread.terminate()
       }
-      if (shifts.size > 0) await pause(KILL_MS)
+      if (sessions.size > 0) await pause(KILL_MS)
     },
   }
 }

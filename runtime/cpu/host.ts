@@ -1,8 +1,8 @@
 /* What the team needs of Node: a count of cores, worker threads, and a turn of the event loop. */
-import type { Shift, ShiftReport } from './shift.ts'
+import type { WorkerSession, SessionReport } from './session.ts'
 
-export interface Pool {
-  serve(shift: Shift): Promise<ShiftReport>
+export interface Threads {
+  serve(session: WorkerSession): Promise<SessionReport>
   /** Resolves once no worker runs any more. */
   terminate(): Promise<void>
 }
@@ -17,7 +17,7 @@ export function canShareMemory(): boolean {
 }
 
 /** Starts worker threads. `onDeath` hears of each that ends without being told to. */
-export async function startPool(workers: number, onDeath: (cause: unknown) => void): Promise<Pool> {
+export async function startThreads(workers: number, onDeath: (cause: unknown) => void): Promise<Threads> {
   const [{ Tinypool }, { createRequire }] = await Promise.all([import('tinypool'), import('node:module')])
   const pool = new Tinypool({
     filename: createRequire(import.meta.url).resolve('#worker'),
@@ -34,7 +34,7 @@ export async function startPool(workers: number, onDeath: (cause: unknown) => vo
   pool.on('error', report)
   for (const thread of threads) thread.on('exit', (code: number) => report(new Error(`exit code ${code}`)))
   return {
-    serve: (shift) => pool.run(shift),
+    serve: (session) => pool.run(session),
     async terminate() {
       terminated = true
       // The pool's own promise waits for an exit event, which a thread that has died will not send again.

@@ -2,7 +2,7 @@ import { jointGraph, type LoopShape } from '../../dag/joint.ts'
 import { depthOf } from '../../dag/levels.ts'
 import type { Strategy } from '../../dag/schedule.ts'
 import type { Arena } from '../../kernels/arena.ts'
-import { type Cut, cutIntoPieces } from './cut.ts'
+import { type Cut, cutIntoBatches } from './cut.ts'
 import { type Synchronisation, synchronisationOf } from './program.ts'
 
 /** What packing needs of a schedule. It holds none of the scratch arrays of the graph. */
@@ -22,7 +22,7 @@ export function inspect(
   const graph = jointGraph(shapes)
   const schedule = strategy(graph, { threads })
   return {
-    ...cutIntoPieces(arena, shapes, schedule),
+    ...cutIntoBatches(arena, shapes, schedule),
     levels: depthOf(graph),
     sync: synchronisationOf(graph, schedule),
     stage: schedule.stage?.slice(),

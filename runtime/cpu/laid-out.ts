@@ -5,12 +5,12 @@ import { reals, record, upload } from '../../kernels/arena.ts'
 import { fillLayout, type Layout } from '../../kernels/layouts/layout.ts'
 import { type LowerSystem, lowerSystem } from '../../kernels/layouts/system.ts'
 import type { TrsvOptions } from '../../kernels/loops/trsv.ts'
-import { requireFinite } from '../../matrix/checks.ts'
+import { requireFinite } from '../../base/checks.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { NumericalError } from '../../matrix/errors.ts'
+import { NumericalError } from '../../base/errors.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
-import type { Substituter } from '../substituter.ts'
+import type { TriangularExecutor } from '../part.ts'
 import { assemble, synchronisationOf } from './program.ts'
 
 /** A layout, the schedule of its units, and the kernel that runs one. */
@@ -26,7 +26,7 @@ export function laidOutOnThreads(
   A: CsrMatrix,
   options: TrsvOptions,
   form: ThreadForm,
-): Substituter {
+): TriangularExecutor {
   const system = lowerSystem(A, options)
   const { layout, schedule, op } = form(system, engine.team.threads)
   const { rowOf, starts } = layout

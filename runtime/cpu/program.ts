@@ -2,8 +2,8 @@ import type { Graph, Lists } from '../../dag/graph.ts'
 import { forEachFineEdge, type Schedule } from '../../dag/schedule.ts'
 import { CONSTANTS, type Op, OPS } from '../../kernels/abi.ts'
 import { type Arena, ints, upload } from '../../kernels/arena.ts'
-import type { Emit, Kernel } from '../../kernels/pieces.ts'
-import { cached } from '../cached.ts'
+import type { Emit, Kernel } from '../../kernels/batches.ts'
+import { cached } from '../../base/cached.ts'
 
 /** One counter to a pair of cache lines, or the threads slow each other. */
 const COUNTER_WORDS = 32
@@ -93,14 +93,14 @@ export function assemble(
   return { entries: lanes.map((lane) => lane.finish(arena)), cells, syncs }
 }
 
-/** The program in which each piece runs some kernels on its thread, and nothing waits. */
+/** The program in which each batch runs some kernels on its thread, and nothing waits. */
 export function independently(
   arena: Arena,
   thread: Int32Array | number[],
   kernels: readonly Kernel[],
 ): Program {
   const lanes: Lane[] = []
-  thread.forEach((own, piece) => kernels.forEach((kernel) => kernel(piece, (lanes[own] ??= new Lane()).emit)))
+  thread.forEach((own, batch) => kernels.forEach((kernel) => kernel(batch, (lanes[own] ??= new Lane()).emit)))
   return {
     entries: Array.from(lanes, (lane) => lane?.finish(arena) ?? 0),
     cells: ints(arena, 0),

@@ -3,8 +3,8 @@ import { ints, record, type Records } from '../../kernels/arena.ts'
 import type { CustomKernel } from '../../kernels/loop.ts'
 import { instantiate, kernelModule } from '../../kernels/module.ts'
 import { type Heap, Scope } from '../memory.ts'
-import { Crew, kernelError } from './crew.ts'
-import { Crowding } from './crowding.ts'
+import { WorkerPool, kernelError } from './worker-pool.ts'
+import { ContentionMonitor } from './contention.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
 import { canShareMemory, nextTurn } from './host.ts'
 import type { Program } from './program.ts'
@@ -21,7 +21,7 @@ const CROWDED_SPINS = 1_000
 /** The caller works alone for this long before it starts workers, which itself takes it about as long. */
 const SOLO_MS = 10
 
-/** Runs programs on the calling thread, which is thread 0, and on a crew of workers. */
+/** Runs programs on the calling thread, which is thread 0, and on a pool of workers. */
 export class Team {
   readonly threads: number
   /** If set, it runs each program in the team's place. */
@@ -29,13 +29,13 @@ export class Team {
   readonly exports: KernelExports
   private readonly control: Records<'Control'>
   /** Under this control, a wait that is not over returns at once. */
-  private readonly impatient: Records<'Control'>
-  private readonly crew: Crew
-  private readonly crowding: Crowding
+  private readonly nonBlocking: Records<'Control'>
+  private readonly pool: WorkerPool
+  private readonly contention: ContentionMonitor
   private readonly custom: CustomKernels
   private readonly kernels = new Map<number, CustomKernel>()
   /** Instructions that do nothing, by which a new worker shows that it is ready. */
-  private readonly rollCall: number
+  private readonly readyProbe: number
   private lastKernel = 0
   private soloMs = 0
   private stage: 'solo' | 'starting' | 'started' = 'solo'
@@ -60,10 +60,10 @@ export class Team {
     this.custom = custom
     this.threads = threads
     this.control = record(arena, 'Control', { spins: threads > cores ? CROWDED_SPINS : SPINS })
-    this.impatient = record(arena, 'Control', { spins: 0 })
-    this.rollCall = ints(arena, 1).fill(OPS.indexOf('end')).byteOffset
-    this.crowding = new Crowding(threads, cores)
-    this.crew = new Crew(arena, threads - 1, exports, this.control, {
+    this.nonBlocking = record(arena, 'Control', { spins: 0 })
+    this.readyProbe = ints(arena, 1).fill(OPS.indexOf('end')).byteOffset
+    this.contention = new ContentionMonitor(threads, cores)
+    this.pool = new WorkerPool(arena, threads - 1, exports, this.control, {
       memory: heap.memory,
       kernels: this.kernels,
     })
@@ -71,7 +71,7 @@ export class Team {
 
   /** Starts the workers ahead of need, so that they load while the caller inspects. */
   async prepare(): Promise<void> {
-    if (this.threads > 1) await this.crew.start()
+    if (this.threads > 1) await this.pool.start()
     if (this.stage === 'solo') this.stage = 'started'
   }
 
@@ -80,7 +80,7 @@ export class Team {
     if (this.tracer) return this.tracer(program)
     // A user's kernel may have its own reasons to take long, or to want a thread.
     if (!program.isElastic || isSerial(program) || this.kernels.size > 0) return this.runTogether(program)
-    return this.stage === 'started' ? this.runAsCrowded(program) : this.runEarly(program)
+    return this.stage === 'started' ? this.runMonitored(program) : this.runEarly(program)
   }
 
   /** Runs a program now if it needs no worker and no JavaScript, and says whether it has. It spares a promise. */
@@ -92,22 +92,22 @@ export class Team {
 
   /** Runs a program with each thread's instructions on that thread. */
   async runTogether({ entries, cells }: Program): Promise<void> {
-    const { exports, crew } = this
-    if (crew.failure) await crew.disband()
+    const { exports, pool } = this
+    if (pool.failure) await pool.terminate()
     cells.fill(0)
     try {
       for (let thread = 1; thread < entries.length; thread++) {
         if (entries[thread] === 0) continue
         this.stage = 'started'
-        while (crew.isRunning(thread, this.rollCall)) await crew.lookAround()
-        if (!crew.post(thread, entries[thread])) await crew.callIn(thread, entries[thread])
+        while (pool.isRunning(thread, this.readyProbe)) await pool.checkAlive()
+        if (!pool.post(thread, entries[thread])) await pool.startSession(thread, entries[thread])
       }
       let at = entries[0] ?? 0
-      while (at !== 0 && (at = exports.run(this.control.address(), at)) !== 0) await crew.lookAround()
+      while (at !== 0 && (at = exports.run(this.control.address(), at)) !== 0) await pool.checkAlive()
       for (let thread = 1; thread < entries.length; thread++)
-        while (entries[thread] !== 0 && !crew.join(thread, entries[thread])) await crew.lookAround()
+        while (entries[thread] !== 0 && !pool.join(thread, entries[thread])) await pool.checkAlive()
     } catch (error) {
-      await crew.disband()
+      await pool.terminate()
       throw error instanceof KernelFailure ? kernelError(error) : error
     }
   }
@@ -117,7 +117,7 @@ export class Team {
     const id = ++this.lastKernel
     await this.custom.keep(new Map([...this.kernels, [id, kernel]]))
     this.kernels.set(id, kernel)
-    this.crew.endShifts()
+    this.pool.endSessions()
     return id
   }
 
@@ -125,21 +125,21 @@ export class Team {
     this.kernels.delete(id)
   }
 
-  disband(): Promise<void> {
-    return this.crew.disband()
+  terminate(): Promise<void> {
+    return this.pool.terminate()
   }
 
-  private async runAsCrowded(program: Program): Promise<void> {
-    const isAlone = this.crowding.prefersAlone(program)
+  private async runMonitored(program: Program): Promise<void> {
+    const isAlone = this.contention.prefersAlone(program)
     const start = performance.now()
     if (isAlone) this.runAlone(program)
     else await this.runTogether(program)
-    this.crowding.record(program, isAlone, performance.now() - start)
+    this.contention.record(program, isAlone, performance.now() - start)
   }
 
   /** A short job ends without a worker, and a longer one goes on while they load. */
   private async runEarly(program: Program): Promise<void> {
-    const { crew, rollCall } = this
+    const { pool, readyProbe } = this
     const start = performance.now()
     this.runAlone(program)
     this.soloMs += performance.now() - start
@@ -147,15 +147,15 @@ export class Team {
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => k + 1)
     if (this.stage === 'solo') {
       this.stage = 'starting'
-      for (const thread of workers) await crew.callIn(thread, rollCall)
+      for (const thread of workers) await pool.startSession(thread, readyProbe)
     }
     await nextTurn()
-    if (crew.failure || !workers.some((thread) => crew.isRunning(thread, rollCall))) this.stage = 'started'
+    if (pool.failure || !workers.some((thread) => pool.isRunning(thread, readyProbe))) this.stage = 'started'
   }
 
   /** The caller takes each thread's instructions in turn, as far as they go without waiting. */
   private runAlone({ entries, cells }: Program): void {
-    const control = this.impatient.address()
+    const control = this.nonBlocking.address()
     cells.fill(0)
     for (let places = entries; places.length > 0;)
       places = places.filter(Boolean).map((at) => this.exports.run(control, at))

@@ -110,7 +110,7 @@ async function stamped(engine: Engine, arena: Arena, clock: Clock, program: Prog
   const entries = program.entries.map((entry, thread) => {
     if (entry === 0) return 0
     const rows = upload(arena, Int32Array.of(thread * CURSOR_WORDS))
-    const stamp = [OPS.indexOf('custom'), kernel, record(arena, 'Piece', { rows, count: 1 }).address()]
+    const stamp = [OPS.indexOf('custom'), kernel, record(arena, 'RowBatch', { rows, count: 1 }).address()]
     const words: number[] = []
     let current: Activity | undefined
     for (const [op, first, second] of instructionsAt(engine, entry)) {

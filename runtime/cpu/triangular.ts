@@ -5,17 +5,17 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
 import { overlaps } from '../overlap.ts'
-import type { Substituter } from '../substituter.ts'
+import type { TriangularExecutor } from '../part.ts'
 import { Executable } from './executable.ts'
 
 /** A triangular solve on threads. Vectors that are not in shared memory are copied there and back. */
-export async function substituterOnThreads(
+export async function triangularOnThreads(
   engine: Engine,
   scope: Scope,
   A: CsrMatrix,
   options: TrsvOptions,
   strategy: CpuStrategy,
-): Promise<Substituter> {
+): Promise<TriangularExecutor> {
   const { heap } = engine
   const executable = await Executable.compile(engine, scope, () => [substitution(A, options)], [A], strategy)
   const [loop] = executable.loops

@@ -1,11 +1,11 @@
-/* The script of a team's Web Worker: one answer for each shift. */
-import type { ShiftEnd } from './host.browser.ts'
-import type { Shift } from './shift.ts'
+/* The script of a team's Web Worker: one answer for each session. */
+import type { SessionEnd } from './host.browser.ts'
+import type { WorkerSession } from './session.ts'
 import serve from './worker.ts'
 
-const answer = (end: ShiftEnd): void => postMessage(end)
+const answer = (end: SessionEnd): void => postMessage(end)
 
-addEventListener('message', ({ data }: MessageEvent<Shift>) =>
+addEventListener('message', ({ data }: MessageEvent<WorkerSession>) =>
   serve(data).then(
     (report) => answer({ report }),
     (failure) => answer({ failure }),

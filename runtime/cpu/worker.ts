@@ -1,21 +1,21 @@
 import type { KernelExports } from '../../kernels/abi.ts'
 import { instantiate } from '../../kernels/module.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
-import { IDLE, OFF_DUTY, type Shift, type ShiftReport } from './shift.ts'
+import { IDLE, NO_SESSION, type WorkerSession, type SessionReport } from './session.ts'
 
-/** Sleeps in a row that end a shift: the cost of calling a worker back against the delay of a script's exit. */
+/** Sleeps in a row that end a session: the cost of calling a worker back against the delay of a script's exit. */
 const IDLE_SLEEPS = 3
 
 let state: { exports: KernelExports; custom: CustomKernels } | undefined
 
-/** Runs each program that arrives in the mailbox, until none has for a while or the caller ends the shift. */
+/** Runs each program that arrives in the mailbox, until none has for a while or the caller ends the session. */
 export default async function serve({
   module,
   memory,
   control,
   mailbox,
   kernels,
-}: Shift): Promise<ShiftReport> {
+}: WorkerSession): Promise<SessionReport> {
   if (!state) {
     const custom = new CustomKernels(memory)
     state = { exports: await instantiate(module, memory, custom.call), custom }
@@ -24,10 +24,10 @@ export default async function serve({
   await custom.keep(kernels)
   for (let sleeps = 0; ;) {
     const mail = Atomics.load(mailbox, 0)
-    if (mail === OFF_DUTY) return undefined
+    if (mail === NO_SESSION) return undefined
     if (mail === IDLE) {
       if (exports.waitWhile(control, mailbox.byteOffset, IDLE)) continue
-      if (++sleeps >= IDLE_SLEEPS) Atomics.compareExchange(mailbox, 0, IDLE, OFF_DUTY)
+      if (++sleeps >= IDLE_SLEEPS) Atomics.compareExchange(mailbox, 0, IDLE, NO_SESSION)
       continue
     }
     try {

@@ -1,5 +1,5 @@
 /* How Node reaches a GPU: through the host's WebGPU if it has one, and else through Dawn. */
-import { ExecutionError } from '../../matrix/errors.ts'
+import { ExecutionError } from '../../base/errors.ts'
 
 /** Dawn lives only as long as this is referenced. */
 let dawn: GPU | undefined

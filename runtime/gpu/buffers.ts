@@ -1,7 +1,7 @@
 import { packPattern } from '../../kernels/wgsl/pattern.ts'
 import type { Pattern } from '../../matrix/csr.ts'
 import { transposePattern } from '../../matrix/structure.ts'
-import { cached } from '../cached.ts'
+import { cached } from '../../base/cached.ts'
 import type { Lifetime } from '../lifetime.ts'
 import type { Device } from './device.ts'
 

@@ -1,4 +1,4 @@
-import { ExecutionError } from '../../matrix/errors.ts'
+import { ExecutionError } from '../../base/errors.ts'
 import { isSoftware, requestAdapter } from './adapter.ts'
 
 /** The numbers that the specification gives these names, whose globals Node lacks. */

@@ -7,12 +7,12 @@ import { toSingle, verifySingle } from '../../kernels/wgsl/single.ts'
 import { CELLS_HEADER, type UnitCode, unitShader } from '../../kernels/wgsl/units.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Lifetime } from '../lifetime.ts'
-import type { Substituter } from '../substituter.ts'
+import type { TriangularExecutor } from '../part.ts'
 import { Buffers } from './buffers.ts'
 import type { Device } from './device.ts'
 import { UNIFORM_STRIDE } from './rows.ts'
 import { Shader } from './shader.ts'
-import { scaledSubstituter } from './triangular.ts'
+import { scaledExecutor } from './triangular.ts'
 
 /** A layout and the WGSL for a unit of it. Units either poll, or run by levels. */
 export type DeviceForm = (system: LowerSystem) => { layout: Layout; kernel: UnitCode; polls: boolean }
@@ -37,8 +37,8 @@ export function laidOutOnDevice(
   A: CsrMatrix,
   options: TrsvOptions,
   form: DeviceForm,
-): Promise<Substituter> {
-  return scaledSubstituter(A, options, async (T, vector) => {
+): Promise<TriangularExecutor> {
+  return scaledExecutor(A, options, async (T, vector) => {
     const system = lowerSystem(T, options)
     const { layout, kernel, polls } = form(system)
     const { rowOf, span, units } = layout
@@ -113,7 +113,7 @@ function byTickets({ size }: Graph): { order?: Int32Array; dispatches: Dispatch[
   return { dispatches: size === 0 ? [] : [poll, { ...poll, entry: 'complete', groups: 1 }] }
 }
 
-/** A dispatch for each level, but one workgroup for each stretch of levels that have a single unit. */
+/** A dispatch for each level, but one workgroup for each range of levels that have a single unit. */
 function byLevels(units: Graph): { order?: Int32Array; dispatches: Dispatch[] } {
   const { ptr, idx } = levelSets(levelsOf(units))
   const dispatches: Dispatch[] = []

@@ -11,7 +11,7 @@ import type { Lifetime } from '../lifetime.ts'
 import type { Counts, Part } from '../part.ts'
 import { Buffers } from './buffers.ts'
 import type { Device } from './device.ts'
-import { canShareShader, type Member, type Pass, RowPlan } from './rows.ts'
+import { canShareShader, type Member, type Dispatcher, RowPlan } from './rows.ts'
 import { launcher, requireValid, Shader } from './shader.ts'
 
 /** Loops of a plan on the GPU. A run sends the arrays that they read, and fetches those that they write. */
@@ -24,9 +24,9 @@ export class DevicePart implements Part {
   private readonly resident: Set<object>
   private readonly inputs = new Set<TypedArray>()
   private readonly outputs = new Set<TypedArray>()
-  private readonly passes: Pass[] = []
+  private readonly passes: Dispatcher[] = []
   /** What lays out resident values anew, after they have changed. */
-  private readonly packings: { values: object; pass: Pass }[] = []
+  private readonly packings: { values: object; pass: Dispatcher }[] = []
 
   static async compile(
     device: Device,
@@ -135,7 +135,7 @@ export class DevicePart implements Part {
   }
 
   /** Values that the plan writes are laid out in each run. */
-  private addPacking(values: object, pass: Pass): void {
+  private addPacking(values: object, pass: Dispatcher): void {
     if (this.resident.has(values)) {
       this.packings.push({ values, pass })
       pass()

@@ -20,7 +20,7 @@ export interface Member {
 }
 
 /** Records the commands of a pass. */
-export type Pass = () => void
+export type Dispatcher = () => void
 
 /** A schedule on the device. It serves any loops of the same shapes. */
 export class RowPlan {
@@ -99,7 +99,7 @@ export class RowPlan {
     return this.schedule.dispatches.reduce((count, { mode }) => count + (mode === 'polling' ? 2 : 1), 0)
   }
 
-  async bind(loops: readonly DeviceLoop[], buffers = this.buffers): Promise<Pass> {
+  async bind(loops: readonly DeviceLoop[], buffers = this.buffers): Promise<Dispatcher> {
     const { device } = buffers
     const {
       schedule: { dispatches, fine },

@@ -1,8 +1,8 @@
 import { elementOf, type Launch, type Names } from '../../kernels/wgsl/code.ts'
 import { PatternCode } from '../../kernels/wgsl/pattern.ts'
 import type { Pattern } from '../../matrix/csr.ts'
-import { ExecutionError, InputError } from '../../matrix/errors.ts'
-import { cached } from '../cached.ts'
+import { ExecutionError, InputError } from '../../base/errors.ts'
+import { cached } from '../../base/cached.ts'
 import type { Buffers } from './buffers.ts'
 import type { Device, Program } from './device.ts'
 

@@ -1,12 +1,12 @@
 import type { GpuStrategy } from '../../dag/strategies/index.ts'
 import { TRSV_PIVOTS, trsv, type TrsvOptions } from '../../kernels/loops/trsv.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
-import { requireFinite, requireSquare } from '../../matrix/checks.ts'
+import { requireFinite, requireSquare } from '../../base/checks.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { largestOf, unitFor } from '../../matrix/scaling.ts'
 import type { Lifetime } from '../lifetime.ts'
 import type { Counts } from '../part.ts'
-import type { Substituter } from '../substituter.ts'
+import type { TriangularExecutor } from '../part.ts'
 import type { Device } from './device.ts'
 import { DevicePart } from './part.ts'
 
@@ -21,14 +21,14 @@ interface SingleSolve {
 }
 
 /** A triangular solve on the GPU, by rows. */
-export function substituterOnDevice(
+export function triangularOnDevice(
   device: Device,
   lifetime: Lifetime,
   A: CsrMatrix,
   options: TrsvOptions,
   strategy: GpuStrategy,
-): Promise<Substituter> {
-  return scaledSubstituter(A, options, async (T, vector) => {
+): Promise<TriangularExecutor> {
+  return scaledExecutor(A, options, async (T, vector) => {
     const part = await DevicePart.compile(
       device,
       lifetime,
@@ -48,11 +48,11 @@ export function substituterOnDevice(
 }
 
 /** Powers of two bring each pivot near 1 and b into range, and lose no digit. `compile` gets the scaled triangle. */
-export async function scaledSubstituter(
+export async function scaledExecutor(
   A: CsrMatrix,
   options: TrsvOptions,
   compile: (T: CsrMatrix, vector: Float64Array) => Promise<SingleSolve>,
-): Promise<Substituter> {
+): Promise<TriangularExecutor> {
   const vector = new Float64Array(A.rows)
   requireSquare(A, 'A triangular solve')
   let scaled = equilibrated(A, options)

@@ -2,7 +2,7 @@
 import { type Block, BlockCyclic } from '../../dag/block-cyclic.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { fromTriplets } from '../../matrix/triplets.ts'
-import { cached } from '../cached.ts'
+import { cached } from '../../base/cached.ts'
 import type { Communicator } from './communicator.ts'
 import { type Distribution, joined } from './distribution.ts'
 

@@ -1,4 +1,4 @@
-import { InputError, reviveError, SparseloomError } from '../../matrix/errors.ts'
+import { InputError, reviveError, SparseloomError } from '../../base/errors.ts'
 import { type Library, loadLibrary } from './library.ts'
 
 /** Only the main thread calls MPI. */

@@ -1,6 +1,6 @@
 import type { Communicator } from './communicator.ts'
 
-/** Which rank holds which indices: consecutive stretches, in the order of the ranks. */
+/** Which rank holds which indices: consecutive ranges, in the order of the ranks. */
 export class Distribution {
   /** Rank r holds starts[r]..starts[r + 1]. */
   readonly starts: readonly number[]

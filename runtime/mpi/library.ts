@@ -1,5 +1,5 @@
 /* The system's MPI library, through koffi. Open MPI's handles are addresses; those of MPICH and its kin are integers. */
-import { ExecutionError } from '../../matrix/errors.ts'
+import { ExecutionError } from '../../base/errors.ts'
 
 type Handle = bigint | number
 

@@ -1,5 +1,5 @@
 import { asCsr, type CsrMatrix } from '../../matrix/csr.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import { multiply } from '../../matrix/structure.ts'
 import { finiteValues } from '../values.ts'
 import type { Communicator } from './communicator.ts'

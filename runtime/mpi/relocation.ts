@@ -1,22 +1,22 @@
 import type { Communicator } from './communicator.ts'
 
 /** Some consecutive elements of a vector, and the rank at their other end. */
-export interface Stretch {
+export interface RankRange {
   readonly rank: number
   readonly first: number
   readonly end: number
 }
 
-/** This rank's side of a vector in one layout: its stretches, in the order that the other layout lists them. */
+/** This rank's side of a vector in one layout: its ranges, in the order that the other layout lists them. */
 export class Side {
   /** What goes to each rank or comes from it. */
   readonly messages: Float64Array[]
-  private readonly stretches: readonly Stretch[]
+  private readonly ranges: readonly RankRange[]
 
-  constructor(stretches: readonly Stretch[], ranks: number) {
+  constructor(ranges: readonly RankRange[], ranks: number) {
     const lengths = new Array<number>(ranks).fill(0)
-    for (const { rank, first, end } of stretches) lengths[rank] += end - first
-    this.stretches = stretches
+    for (const { rank, first, end } of ranges) lengths[rank] += end - first
+    this.ranges = ranges
     this.messages = lengths.map((length) => new Float64Array(length))
   }
 
@@ -30,7 +30,7 @@ export class Side {
 
   private forEach(vector: Float64Array, visit: (own: Float64Array, part: Float64Array) => void): void {
     const next = this.messages.map(() => 0)
-    for (const { rank, first, end } of this.stretches)
+    for (const { rank, first, end } of this.ranges)
       visit(
         vector.subarray(first, end),
         this.messages[rank].subarray(next[rank], (next[rank] += end - first)),

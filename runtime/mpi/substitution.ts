@@ -1,5 +1,5 @@
 import { childrenOf, parentOf } from '../../dag/block-cyclic.ts'
-import { cached } from '../cached.ts'
+import { cached } from '../../base/cached.ts'
 import type { Blocking, OwnBlock } from './blocks.ts'
 import type { Communicator, Transfers } from './communicator.ts'
 

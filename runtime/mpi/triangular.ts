@@ -1,15 +1,15 @@
 import { type Cluster, predictSolve } from '../../dag/block-cyclic.ts'
 import { TRSV_PIVOTS } from '../../kernels/loops/trsv.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
-import { withRowRenamed } from '../../matrix/errors.ts'
-import { booleanOption, checkOptions, integerOption, numberOption, oneOf } from '../../matrix/options.ts'
+import { withRowRenamed } from '../../base/errors.ts'
+import { booleanOption, checkOptions, integerOption, numberOption, oneOf } from '../../base/options.ts'
 import type { Engine } from '../engine.ts'
 import { Triangular } from '../triangular.ts'
 import { finiteValues } from '../values.ts'
 import { type Blocking, blockingOf, type BlockShape, diagonalMatrix } from './blocks.ts'
 import type { Communicator } from './communicator.ts'
 import type { DistributedMatrix } from './matrix.ts'
-import { relocate, Side, type Stretch } from './relocation.ts'
+import { relocate, Side, type RankRange } from './relocation.ts'
 import { Substitution } from './substitution.ts'
 
 export interface DistributedTriangularOptions {
@@ -172,7 +172,7 @@ export class DistributedTriangular {
     const { blockSize, isUpper } = this.#shape
     const { rank, size } = this.#comm
     const { starts } = this.#A.distribution
-    const [rows, blocks]: Stretch[][] = [[], []]
+    const [rows, blocks]: RankRange[][] = [[], []]
     for (let holder = 0; holder < size; holder++) {
       const [first, end] = isUpper
         ? [this.#A.rows - starts[holder + 1], this.#A.rows - starts[holder]]

@@ -43,7 +43,7 @@ export interface Operator {
   readonly rows: Space
   readonly cols: Space
   /** Whether a triangle's values may be held in single precision. */
-  readonly isRough?: boolean
+  readonly usesFloat32?: boolean
   /** How a whole matrix is held for products. Default 'auto'. */
   readonly format?: SpmvFormat
 }

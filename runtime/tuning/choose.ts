@@ -6,7 +6,7 @@ import { reals } from '../../kernels/arena.ts'
 import { substitution, type TrsvOptions } from '../../kernels/loops/trsv.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Engine } from '../engine.ts'
-import { substituterOf } from '../substituter.ts'
+import { triangularExecutorOf } from '../triangular-executor.ts'
 import { medianMs, search } from './search.ts'
 import { subjectOf, type Tuning, tuningOf } from './tuning.ts'
 
@@ -26,8 +26,8 @@ export async function tune(
   const timeOf = (strategy: string): Promise<number> =>
     engine.borrow(async (scope) => {
       const [b, x] = [reals(scope, A.rows).fill(1), reals(scope, A.rows)]
-      const substituter = await substituterOf(engine, scope, A, options, strategy)
-      return medianMs(() => substituter.solve(b, x, 1))
+      const executor = await triangularExecutorOf(engine, scope, A, options, strategy)
+      return medianMs(() => executor.solve(b, x, 1))
     })
   const deadline = performance.now() + budgetMs
   const timings = await search(timeOf, named, backend, () => performance.now() < deadline)

@@ -1,5 +1,5 @@
 import { nameOf, type Scheme, spaceOf } from '../../dag/schemes/scheme.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import type { Tuning } from './tuning.ts'
 
 /** A candidate is timed for about this long, and at least this often. */

@@ -1,8 +1,8 @@
 /* A tuned choice, as JSON that can be stored. */
 import type { TrsvOptions } from '../../kernels/loops/trsv.ts'
 import type { Pattern } from '../../matrix/csr.ts'
-import { describe } from '../../matrix/describe.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { describe } from '../../base/describe.ts'
+import { InputError } from '../../base/errors.ts'
 
 const FORMAT = 'sparseloom-tuning'
 const VERSION = 1

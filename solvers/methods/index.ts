@@ -1,4 +1,3 @@
-import type { Settings } from '../settings.ts'
 import { bicgstab } from './bicgstab.ts'
 import { cg } from './cg.ts'
 import { gmres } from './gmres.ts'
@@ -10,7 +9,7 @@ import { pipelinedGmres } from './pipelined-gmres.ts'
 import { sor } from './sor.ts'
 
 export interface MethodEntry {
-  create(system: System, settings: Settings): Method
+  create(system: System, options: { restart: number; omega: number; sweeps: number }): Method
   readonly needsSymmetry?: boolean
   /** It sweeps over the matrix itself, and takes no preconditioner. */
   readonly isStationary?: boolean

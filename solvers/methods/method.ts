@@ -1,7 +1,7 @@
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Scalar, Space, Vector } from '../../runtime/steps/operands.ts'
 import type { Step } from '../../runtime/steps/steps.ts'
-import type { Preconditioner } from '../preconditioners/preconditioner.ts'
+import type { Preconditioner } from '../../precond/preconditioner.ts'
 
 /** A x = b, as a method sees it. When a cycle starts, r = b - A x and rr = r . r; the method may overwrite both. */
 export interface System {

@@ -7,7 +7,7 @@ import type { DistributedMatrix } from '../../runtime/mpi/matrix.ts'
 import type { DistributedOperations } from '../../runtime/mpi/operations.ts'
 import { matrixIn, vectorIn } from '../../runtime/steps/operands.ts'
 import { fill, multiply } from '../../runtime/steps/steps.ts'
-import type { Preconditioner } from '../preconditioners/preconditioner.ts'
+import type { Preconditioner } from '../../precond/preconditioner.ts'
 
 /** A rank's rows with those within `overlap` edges of them. */
 export interface Subdomain {

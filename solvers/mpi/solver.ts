@@ -1,5 +1,5 @@
-import { InputError, withRowRenamed } from '../../matrix/errors.ts'
-import { checkOptions, integerOption } from '../../matrix/options.ts'
+import { InputError, withRowRenamed } from '../../base/errors.ts'
+import { checkOptions, integerOption } from '../../base/options.ts'
 import { normalise } from '../../matrix/scaling.ts'
 import { TiledOperations } from '../../runtime/cpu/tiled/operations.ts'
 import type { Engine } from '../../runtime/engine.ts'
@@ -14,9 +14,9 @@ import { mismatchOf } from '../choose.ts'
 import { iterate } from '../iterate.ts'
 import { type MethodName, METHODS } from '../methods/index.ts'
 import { Monitor } from '../monitor.ts'
-import { identityIn } from '../preconditioners/diagonal.ts'
-import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../preconditioners/index.ts'
-import { Scheme } from '../scheme.ts'
+import { identityIn } from '../../precond/diagonal.ts'
+import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../../precond/index.ts'
+import { Iteration } from '../iteration.ts'
 import {
   checkCallbacks,
   limitsOf,
@@ -57,7 +57,7 @@ type Chosen = Settings & {
 /** A Krylov method over all ranks, with a preconditioner on each. */
 export class DistributedSolver extends Resource {
   readonly #comm: Communicator
-  readonly #scheme: Scheme
+  readonly #scheme: Iteration
   readonly #settings: Chosen
   readonly #setupMs: number
 
@@ -92,7 +92,7 @@ export class DistributedSolver extends Resource {
           // A copy, or a preconditioner that multiplies by its block would share the operator, and so the halo.
           const interior = { ...halo.interior }
           ops.halos.set(matrixIn(interior, M.space), halo)
-          const made = new Scheme(ops, interior, M, (system) =>
+          const made = new Iteration(ops, interior, M, (system) =>
             METHODS[settings.method].create({ ...system, size: A.rows }, settings),
           )
           await made.prepare()
@@ -109,7 +109,7 @@ export class DistributedSolver extends Resource {
     comm: Communicator,
     engine: Engine,
     scope: Scope,
-    scheme: Scheme,
+    scheme: Iteration,
     settings: Chosen,
     setupMs: number,
   ) {

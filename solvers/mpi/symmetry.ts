@@ -1,4 +1,4 @@
-import { seededField } from '../../matrix/random.ts'
+import { seededField } from '../../base/random.ts'
 import type { Communicator } from '../../runtime/mpi/communicator.ts'
 import type { DistributedMatrix } from '../../runtime/mpi/matrix.ts'
 

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads'
 import { afterAll, expect, test, vi } from 'vitest'
 import { ExecutionError, gallery, InputError, NumericalError, solve } from '../../index.ts'
-import { createHostedRuntime } from '../../solvers/hosted/index.ts'
+import { createHostedRuntime } from '../../api/hosted/index.ts'
 import { dense, distance, ones, residualOf, rowSums } from '../support/matrices.ts'
 import { rejection, script } from '../support/runtimes.ts'
 

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { Dag } from '../../dag/dag.ts'
 import { isOrdered } from '../../dag/graph.ts'
-import { InputError } from '../../matrix/errors.ts'
+import { InputError } from '../../base/errors.ts'
 import { failure } from '../matrix/failure.ts'
 import { edgesOf, SEEDED } from './graphs.ts'
 

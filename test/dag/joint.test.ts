@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest'
 import { type Graph, isOrdered } from '../../dag/graph.ts'
 import { type Access, fusibleGroups, jointGraph, type LoopShape } from '../../dag/joint.ts'
 import { sweepOrder } from '../../dag/triangle.ts'
-import { gallery } from '../../matrix/gallery/index.ts'
+import { gallery } from '../../gallery/index.ts'
 import { arraysOf, chains, edgeless, edgesOf, listsOf, plansOn, SEEDED } from './graphs.ts'
 
 const ROWS = 5

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest'
 import { totalCost } from '../../dag/graph.ts'
 import { levelSets, levelsOf } from '../../dag/levels.ts'
 import { CHUNK_COST } from '../../dag/strategies/parts/chunks.ts'
-import { gallery } from '../../matrix/gallery/index.ts'
+import { gallery } from '../../gallery/index.ts'
 import { arraysOf, chains, edgeless, graphOf, gridGraph, loopsOf, plansOn, scaled } from './graphs.ts'
 import { ascending, costOf, plan, stagesOf, stagesWithFineWaits } from './schedules.ts'
 

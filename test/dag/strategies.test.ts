@@ -5,8 +5,8 @@ import { cluster } from '../../dag/cluster/cluster.ts'
 import type { Graph } from '../../dag/graph.ts'
 import { STRATEGIES, strategyNamed } from '../../dag/strategies/index.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
-import { gallery } from '../../matrix/gallery/index.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { gallery } from '../../gallery/index.ts'
+import { seededRandom } from '../../base/random.ts'
 import { failure } from '../matrix/failure.ts'
 import {
   anyGraph,

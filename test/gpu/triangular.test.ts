@@ -10,7 +10,7 @@ import { backwardError } from '../../kernels/backward-error.ts'
 import * as reference from '../../kernels/reference.ts'
 import { Buffers } from '../../runtime/gpu/buffers.ts'
 import { RowPlan } from '../../runtime/gpu/rows.ts'
-import { substituterOnDevice } from '../../runtime/gpu/triangular.ts'
+import { triangularOnDevice } from '../../runtime/gpu/triangular.ts'
 import { Lifetime } from '../../runtime/lifetime.ts'
 import { gpuRuntime } from '../support/gpu.ts'
 import {
@@ -129,7 +129,7 @@ describe.runIf(gpu)('a triangular solve on the GPU', () => {
         ]),
       )
       const [b, x] = [randomVector(3000), new Float64Array(3000)]
-      const L = await substituterOnDevice(
+      const L = await triangularOnDevice(
         await engine.device(),
         new Lifetime(),
         A,

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { nameOf, spaceOf } from '../../dag/schemes/scheme.ts'
 import { gallery } from '../../index.ts'
 import { backwardError } from '../../kernels/backward-error.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { gpuRuntime } from '../support/gpu.ts'
 import { randomVector } from '../support/matrices.ts'
 

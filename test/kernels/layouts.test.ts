@@ -14,7 +14,7 @@ import { prefersSupernodal, supernodalLayout } from '../../kernels/layouts/super
 import { lowerSystem, reordered, targetsOf } from '../../kernels/layouts/system.ts'
 import { tileLayout } from '../../kernels/layouts/tiles.ts'
 import { LAYOUTS } from '../../runtime/layouts.ts'
-import { cholesky } from '../../solvers/preconditioners/factored/complete/cholesky.ts'
+import { cholesky } from '../../precond/factored/complete/cholesky.ts'
 import { everyTileFormat, illConditioned, patterned, TILE_PATTERNS } from '../support/layouts.ts'
 import { randomMatrix, shapes } from '../support/matrices.ts'
 

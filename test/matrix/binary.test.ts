@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import type { ErrorCode } from '../../matrix/errors.ts'
+import type { ErrorCode } from '../../base/errors.ts'
 import { readMatrix, readSystem, readVector } from '../../matrix/io/files.ts'
 import { toDense } from './dense.ts'
 import { failure } from './failure.ts'

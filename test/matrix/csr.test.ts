@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { requireFinite, requireLength, requireSquare } from '../../matrix/checks.ts'
+import { requireFinite, requireLength, requireSquare } from '../../base/checks.ts'
 import { asCsr, fromCsr } from '../../matrix/csr.ts'
 import { fromTriplets } from '../../matrix/triplets.ts'
 import { entryLists, fromEntries, toDense } from './dense.ts'

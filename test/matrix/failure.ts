@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import type { ErrorCode, Place } from '../../matrix/errors.ts'
+import type { ErrorCode, Place } from '../../base/errors.ts'
 
 /** Matches an error by its code, a part of its message and, if given, its place. */
 export function failure(code: ErrorCode, text: string, place?: Place) {

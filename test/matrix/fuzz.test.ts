@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { asCsr } from '../../matrix/csr.ts'
-import { FileError } from '../../matrix/errors.ts'
+import { FileError } from '../../base/errors.ts'
 import { readSystem, readVector } from '../../matrix/io/files.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { HARWELL, MARKET, MARKET_RHS, npy, petsc, scipyMembers, tar, zip } from './samples.ts'
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 300)

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import type { ErrorCode } from '../../matrix/errors.ts'
+import type { ErrorCode } from '../../base/errors.ts'
 import { readMatrix, readSystem, readVector } from '../../matrix/io/files.ts'
 import { toDense } from './dense.ts'
 import { failure } from './failure.ts'

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { FileError, type ErrorCode } from '../../matrix/errors.ts'
+import { FileError, type ErrorCode } from '../../base/errors.ts'
 import { readMatrix, readVector } from '../../matrix/io/files.ts'
 import { toDense } from './dense.ts'
 import { failure } from './failure.ts'

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { nestedDissection } from '../../reorder/dissection.ts'
 import { approximateMinimumDegree } from '../../reorder/minimum-degree/amd.ts'
 import { vertexSeparator } from '../../reorder/multilevel/separator.ts'

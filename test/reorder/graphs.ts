@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import type { Pattern } from '../../matrix/csr.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { fromTriplets } from '../../matrix/triplets.ts'
 import { type Adjacency, adjacencyOf } from '../../reorder/adjacency.ts'
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { equilibrate, maximumProductMatching } from '../../reorder/matching.ts'
 import { dense } from '../support/matrices.ts'
 

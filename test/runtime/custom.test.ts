@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { Dag, gallery, loops, multiply } from '../../index.ts'
 import * as reference from '../../kernels/reference.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { distance, fromEntries, randomVector } from '../support/matrices.ts'
 import { rejection, runtimesOf } from '../support/runtimes.ts'
 

@@ -2,7 +2,7 @@ import { afterAll, expect, test } from 'vitest'
 import { gallery, loops } from '../../index.ts'
 import { TiledOperations } from '../../runtime/cpu/tiled/operations.ts'
 import { Engine } from '../../runtime/engine.ts'
-import { Runtime } from '../../solvers/runtime.ts'
+import { Runtime } from '../../api/runtime.ts'
 import { testFormats } from '../support/format-suite.ts'
 import { ones } from '../support/matrices.ts'
 

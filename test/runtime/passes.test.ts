@@ -6,7 +6,7 @@ import { runPass, withScratch } from '../../dag/scratch.ts'
 import { unfused } from '../../dag/strategies/unfused.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { gallery } from '../../index.ts'
-import { lenderOf } from '../../runtime/cpu/lender.ts'
+import { scratchAllocatorOf } from '../../runtime/cpu/scratch.ts'
 import { Engine } from '../../runtime/engine.ts'
 import { randomMatrix } from '../support/matrices.ts'
 
@@ -25,7 +25,7 @@ test.each([
       runPass('findSplits', A.rows, A.rows, A.rowPtr, A.colIdx, split)
       return [tasks.idx, levelsOf(graph), split, ...Object.values(quotientOf(graph, tasks))].map(String)
     }
-    const lender = lenderOf(engine.heap, scope, engine.team.exports)
+    const lender = scratchAllocatorOf(engine.heap, scope, engine.team.exports)
     const compiled = vi.spyOn(lender, 'runPass')
     expect(withScratch(lender, inspect)).toEqual(inspect())
     expect(new Set(compiled.mock.calls.map(([name]) => name))).toEqual(new Set(Object.keys(portable)))

@@ -4,7 +4,7 @@ import '../../examples/strategy/slabs.js'
 import { featuresOf, ranking } from '../../dag/schemes/selector.ts'
 import { nameOf, spaceOf } from '../../dag/schemes/scheme.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { search } from '../../runtime/tuning/search.ts'
 import storedTuning from './tuning-v1.json'
 

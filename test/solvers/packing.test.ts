@@ -6,9 +6,9 @@ import { TiledOperations } from '../../runtime/cpu/tiled/operations.ts'
 import { Engine } from '../../runtime/engine.ts'
 import { matrixIn, triangleIn, vectorIn } from '../../runtime/steps/operands.ts'
 import { fill, multiply, substitute } from '../../runtime/steps/steps.ts'
-import { incomplete } from '../../solvers/preconditioners/incomplete.ts'
+import { incomplete } from '../../precond/incomplete.ts'
 import { distance, fromEntries, randomMatrix, randomVector, sameBits, scaled } from '../support/matrices.ts'
-import { asymmetryOf } from './applying-steps.ts'
+import { asymmetryOf } from '../precond/applying-steps.ts'
 
 const engine = await Engine.create({ threads: 2, backend: 'cpu' })
 afterAll(() => engine.close())
@@ -95,7 +95,7 @@ describe.each([
 
   test.each([1, 1e60, 1e-60])('are right to single precision at a scale of %s', async (scale) => {
     const T = scaled(A, scale)
-    const operator = { ...triangleIn(A, { pattern: A, isSwept: true }, 'lower'), isRough: true }
+    const operator = { ...triangleIn(A, { pattern: A, isSwept: true }, 'lower'), usesFloat32: true }
     const { result } = await passOver(operator, T.values, input, substitute)
     const error = distance(result, reference.trsv(T, input))
     expect(error).toBeLessThan(1e-6)
@@ -109,12 +109,12 @@ describe.each([
     )
     const M = incomplete('ic0', B)
     const steps = M.load(B.values, 0)
-    expect(steps.at(-1).A.isRough).toBe(true)
+    expect(steps.at(-1).A.usesFloat32).toBe(true)
     expect(await asymmetryOf({ ...M, load: () => steps })).toBeLessThan(1e-14)
   })
 })
 
 test('the exact factors of a full band stay in double precision', () => {
   const A = banded(30_000, [-2, -1, 0, 1, 2])
-  expect(incomplete('ilu0', A).load(A.values, 0).at(-1).A.isRough).toBe(false)
+  expect(incomplete('ilu0', A).load(A.values, 0).at(-1).A.usesFloat32).toBe(false)
 })

@@ -1,5 +1,5 @@
 import { fromBsr } from '../../index.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { randomMatrix } from './matrices.ts'
 
 /** Random blocks. Each diagonal one is dominated by a cyclic shift, and its first scalar pivot is zero. */

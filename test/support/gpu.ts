@@ -1,6 +1,6 @@
 import { afterAll } from 'vitest'
 import { Engine } from '../../runtime/engine.ts'
-import { Runtime } from '../../solvers/runtime.ts'
+import { Runtime } from '../../api/runtime.ts'
 
 /** A runtime on the GPU with its engine. Without a GPU it says why and gives nothing, except in CI, where it throws. */
 export async function gpuRuntime() {

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 import { fromEntries } from './matrices.ts'
 
 /** A matrix with a dominant diagonal and seeded entries wherever `holds`. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { fromTriplets, multiply } from '../../index.ts'
-import { seededRandom } from '../../matrix/random.ts'
+import { seededRandom } from '../../base/random.ts'
 
 export function dense(rows) {
   const entries = rows.flatMap((row, i) => row.flatMap((value, j) => (value === 0 ? [] : [[i, j, value]])))

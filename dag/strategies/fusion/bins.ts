@@ -8,19 +8,19 @@ const LARGE_SHARE = 1 / 32
 
 /** A bin for each item, so that the bins' costs are even. Neighbours share cache lines, and so bins if they can. */
 export function packBins(cost: Float64Array, bins: number): Int32Array {
-  const stretch = evenShares(cost, bins)
+  const range = evenShares(cost, bins)
   const load = new Float64Array(bins)
-  for (let item = 0; item < cost.length; item++) load[stretch[item]] += cost[item]
+  for (let item = 0; item < cost.length; item++) load[range[item]] += cost[item]
   const total = sum(load)
   const isEven = Math.max(...load) * bins <= MAX_IMBALANCE * total
-  return numberInOrder(isEven ? stretch : packBySize(cost, bins, total), bins)
+  return numberInOrder(isEven ? range : packBySize(cost, bins, total), bins)
 }
 
 export function sum(load: Float64Array): number {
   return load.reduce((total, cost) => total + cost, 0)
 }
 
-/** Large items go to the lightest bin, largest first. Small ones then level the bins in consecutive stretches. */
+/** Large items go to the lightest bin, largest first. Small ones then level the bins in consecutive ranges. */
 function packBySize(cost: Float64Array, bins: number, total: number): Int32Array {
   const bin = new Int32Array(cost.length).fill(-1)
   const load = new Float64Array(bins)

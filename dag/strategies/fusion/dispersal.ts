@@ -1,5 +1,5 @@
 import { type Graph, type Lists, successorsOf } from '../../graph.ts'
-import { MinHeap } from '../../heap.ts'
+import { MinHeap } from '../../../base/heap.ts'
 import { lightest, sum } from './bins.ts'
 import { Components } from './components.ts'
 import type { Partitioning } from './partitioning.ts'

@@ -2,7 +2,7 @@ import { interleave } from '../../cluster/interleave.ts'
 import type { Graph, Lists } from '../../graph.ts'
 
 /**
- * The order that kernels run fastest: each list interleaved, each loop's stretch on its own so that it
+ * The order that kernels run fastest: each list interleaved, each loop's range on its own so that it
  * stays one kernel call. The lists are in a topological order.
  */
 export function orderInRuns(graph: Graph, lists: Lists): Int32Array {

@@ -49,7 +49,7 @@ export function sumOf(cost: Float32Array, first: number, end: number): number {
   return total
 }
 
-/** Cuts the positions first..end into at most `parts` stretches of even cost, and visits those not empty. */
+/** Cuts the positions first..end into at most `parts` ranges of even cost, and visits those not empty. */
 export function cutEvenly(
   cost: Float32Array,
   first: number,

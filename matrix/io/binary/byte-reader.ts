@@ -1,4 +1,4 @@
-import type { ErrorCode, FileError } from '../../errors.ts'
+import type { ErrorCode, FileError } from '../../../base/errors.ts'
 import type { Sequence } from '../entry-list.ts'
 import { fileError } from '../file-error.ts'
 import type { Bytes } from '../streams.ts'

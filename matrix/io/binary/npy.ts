@@ -1,4 +1,4 @@
-import { describe } from '../../describe.ts'
+import { describe } from '../../../base/describe.ts'
 import type { Sequence } from '../entry-list.ts'
 import { complexError, requireClaim } from '../file-error.ts'
 import { readDense } from '../layouts.ts'

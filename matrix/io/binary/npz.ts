@@ -1,6 +1,6 @@
 import type { CsrMatrix } from '../../csr.ts'
-import { describe } from '../../describe.ts'
-import { inflationProblem } from '../../limits.ts'
+import { describe } from '../../../base/describe.ts'
+import { inflationProblem } from '../../../base/limits.ts'
 import { collect } from '../entry-list.ts'
 import { requireClaim, wholeFile } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'

@@ -1,4 +1,4 @@
-import { accumulate } from '../../buckets.ts'
+import { accumulate } from '../../../base/buckets.ts'
 import type { CsrMatrix } from '../../csr.ts'
 import { collect } from '../entry-list.ts'
 import { checkedIndex, complexError, requireClaim } from '../file-error.ts'

@@ -1,4 +1,4 @@
-import { InputError } from '../../errors.ts'
+import { InputError } from '../../../base/errors.ts'
 import type { Chunks } from '../streams.ts'
 import { CENTRAL, crc32, END, LOCAL, OVERFLOW, STORED } from './zip-records.ts'
 

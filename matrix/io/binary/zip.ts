@@ -1,5 +1,5 @@
-import { describe } from '../../describe.ts'
-import { MAX_ARCHIVE_BYTES } from '../../limits.ts'
+import { describe } from '../../../base/describe.ts'
+import { MAX_ARCHIVE_BYTES } from '../../../base/limits.ts'
 import { inflate } from '../decode.ts'
 import { fileError } from '../file-error.ts'
 import type { Bytes, Chunks } from '../streams.ts'

@@ -1,4 +1,4 @@
-import { MAX_ENTRIES } from '../../limits.ts'
+import { MAX_ENTRIES } from '../../../base/limits.ts'
 import { EntryList } from '../entry-list.ts'
 import { fileError } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'

@@ -1,4 +1,4 @@
-import { describe } from '../../describe.ts'
+import { describe } from '../../../base/describe.ts'
 import type { Sequence } from '../entry-list.ts'
 import { numberError } from './numbers.ts'
 import type { Scanner } from './scanner.ts'

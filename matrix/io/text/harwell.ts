@@ -1,4 +1,4 @@
-import { describe } from '../../describe.ts'
+import { describe } from '../../../base/describe.ts'
 import { collect } from '../entry-list.ts'
 import { complexError, requireClaim, wholeFile } from '../file-error.ts'
 import { owners, readDense, readIndices, readPointers } from '../layouts.ts'

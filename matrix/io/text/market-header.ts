@@ -1,4 +1,4 @@
-import { describe } from '../../describe.ts'
+import { describe } from '../../../base/describe.ts'
 import { complexError, requireClaim } from '../file-error.ts'
 import type { Request } from '../reading.ts'
 import { chooseMirror, MIRRORS, type Mirror } from '../symmetry.ts'

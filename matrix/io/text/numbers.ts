@@ -1,5 +1,5 @@
-import { describe } from '../../describe.ts'
-import type { FileError } from '../../errors.ts'
+import { describe } from '../../../base/describe.ts'
+import type { FileError } from '../../../base/errors.ts'
 import { complexError, type Cursor } from '../file-error.ts'
 
 const COMPLEX = /^\(?[+-]?[\d.][\d.,e+\- ]*(i|j|im)\)?$/i

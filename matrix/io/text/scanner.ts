@@ -1,5 +1,5 @@
-import { describe } from '../../describe.ts'
-import type { ErrorCode, FileError } from '../../errors.ts'
+import { describe } from '../../../base/describe.ts'
+import type { ErrorCode, FileError } from '../../../base/errors.ts'
 import { fileError } from '../file-error.ts'
 import { CR, LF, lineBlocks, MAX_LINE_BYTES } from './lines.ts'
 import { numberError } from './numbers.ts'

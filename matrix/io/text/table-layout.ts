@@ -11,7 +11,7 @@ export interface Field {
 }
 
 /** Where the rows of a table keep their fields. */
-export interface Layout {
+export interface TableLayout {
   readonly delimiter: Delimiter
   /** The cell of each field. */
   readonly columns: readonly number[]
@@ -32,7 +32,7 @@ export function layoutOf(
   row: string,
   above: string | undefined,
   fields: readonly Field[],
-): Layout {
+): TableLayout {
   for (const delimiter of above === undefined ? [] : DELIMITERS) {
     const headings = cellsOf(above!, delimiter).map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ''))
     const cells = cellsOf(row, delimiter)
@@ -60,7 +60,7 @@ function headedLayout(
   headings: string[],
   filled: number[],
   fields: readonly Field[],
-): Omit<Layout, 'delimiter'> | undefined {
+): Omit<TableLayout, 'delimiter'> | undefined {
   const named = fields.map(({ heading }) => headings.findIndex((text) => heading.test(text)))
   const counted = filled.length === fields.length + 1 && COUNTER.test(headings[filled[0]])
   if (fields.length > 1 && !named.includes(-1)) {

@@ -1,5 +1,5 @@
-import { describe } from '../../describe.ts'
-import { MAX_ENTRIES } from '../../limits.ts'
+import { describe } from '../../../base/describe.ts'
+import { MAX_ENTRIES } from '../../../base/limits.ts'
 import { fileError } from '../file-error.ts'
 import { cellsOf, isNumber, numberReader } from './cells.ts'
 import { FORMULA_ERROR, type Scanner } from './scanner.ts'

@@ -1,5 +1,5 @@
 import type { CsrMatrix } from '../../csr.ts'
-import { MAX_COUNT, MAX_ENTRIES, sizeProblem } from '../../limits.ts'
+import { MAX_COUNT, MAX_ENTRIES, sizeProblem } from '../../../base/limits.ts'
 import { EntryList } from '../entry-list.ts'
 import { checkedIndex, fileError, requireClaim, wholeFile } from '../file-error.ts'
 import { setting, type Content, type Entries, type Request } from '../reading.ts'

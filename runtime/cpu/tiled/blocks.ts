@@ -11,8 +11,8 @@ import {
   factorWith,
 } from '../../../kernels/blocks.ts'
 import type { CpuLoop } from '../../../kernels/loop.ts'
-import { type Kernel, kernelOf, pieceRecords, type Pieces } from '../../../kernels/pieces.ts'
-import { bucketPointers } from '../../../matrix/buckets.ts'
+import { type Kernel, kernelOf, batchRecords, type RowBatches } from '../../../kernels/batches.ts'
+import { bucketPointers } from '../../../base/buckets.ts'
 import { transposePattern } from '../../../matrix/structure.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Engine } from '../../engine.ts'
@@ -27,7 +27,7 @@ const MIN_SHARE = 10_000
 /** Elements between the scratch blocks of two threads, or they would share a cache line. */
 const SCRATCH_GAP = 16
 
-type KernelFor = (pass: BlockPass, pieces: Pieces) => Kernel
+type KernelFor = (pass: BlockPass, batches: RowBatches) => Kernel
 
 /** Factors a matrix of blocks on a runtime's threads. */
 export function factorOnThreads(
@@ -61,7 +61,7 @@ export function factorOnThreads(
       scratch: reals(scope, engine.team.threads * scratchStride),
       scratchStride,
     })
-    const kernelFor: KernelFor = (pass, pieces) => kernelOf(OPS[pass], args, pieceRecords(scope, pieces))
+    const kernelFor: KernelFor = (pass, batches) => kernelOf(OPS[pass], args, batchRecords(scope, batches))
     const run = (problem.sweeps ? withoutWaits : byWavefronts)(engine, scope, problem, kernelFor)
     return factorWith({ run, read: async (name) => arrays[name].slice() }, problem, values)
   })
@@ -77,14 +77,14 @@ function byWavefronts(
     const describe = (): CpuLoop[] => {
       const graph = triangleGraph(pattern, 'lower')
       for (let row = 0; row < graph.size; row++) graph.cost[row] *= size ** 3
-      const bind: CpuLoop['bind'] = async (_, pieces) => ({ kernel: kernelFor(pass, pieces) })
+      const bind: CpuLoop['bind'] = async (_, batches) => ({ kernel: kernelFor(pass, batches) })
       return [{ name: 'block ILU', shape: { graph, accesses: [] }, bind }]
     }
     await (await Executable.compile(engine, scope, describe, [], strategyFor('levelset', 'cpu'))).run()
   }
 }
 
-/** Each thread takes one stretch of block rows, in ascending order. */
+/** Each thread takes one range of block rows, in ascending order. */
 function withoutWaits(
   engine: Engine,
   scope: Scope,
@@ -100,6 +100,6 @@ function withoutWaits(
     threads,
   )
   const ptr = bucketPointers(owner, threads)
-  const pieces = { ptr, idx: upload(scope, identity(rows)), thread: identity(threads) }
-  return (pass) => engine.runEach(pieces.thread, [kernelFor(pass, pieces)])
+  const batches = { ptr, idx: upload(scope, identity(rows)), thread: identity(threads) }
+  return (pass) => engine.runEach(batches.thread, [kernelFor(pass, batches)])
 }

@@ -6,22 +6,22 @@ import { renumber } from '../../../dag/toposort.ts'
 import { symmetricGraph } from '../../../dag/triangle.ts'
 import { type Arena, ints, type Records, upload } from '../../../kernels/arena.ts'
 import { distancesOf } from '../../../kernels/diagonals.ts'
-import { type Pieces, rangeRecords } from '../../../kernels/pieces.ts'
+import { type RowBatches, rangeRecords } from '../../../kernels/batches.ts'
 import type { ResidentPattern } from '../../../kernels/resident.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Operator, Space } from '../../steps/operands.ts'
-import { isStencil, stretchesOf } from './stretches.ts'
+import { isStencil, rangesOf } from './ranges.ts'
 import { tilesOf } from './tiles.ts'
 
-/** Shorter stretches of a tile would slow the vector operations more than a stencil gains. */
-const MIN_MEAN_STRETCH = 32
+/** Shorter ranges of a tile would slow the vector operations more than a stencil gains. */
+const MIN_MEAN_RANGE = 32
 
 /**
  * A space cut into tiles, each of which one thread runs without a pause. The vectors of a stencil stay in the
  * caller's order, where its rows share their offsets. Others hold their rows tile by tile in the order of the
  * forward sweep, so that every pass streams through them and no two threads write one cache line.
  */
-export class Layout {
+export class TiledSpace {
   /** Tiles wait for each other as their rows do in a forward sweep. */
   readonly forward: Graph
   /** The same for a backward sweep, whose node k is the kth tile from the end. */
@@ -33,9 +33,9 @@ export class Layout {
   readonly ascending: Lists
   /** Where each row stands in a vector, if not at its own index. */
   readonly position?: Int32Array
-  /** For each tile, its stretches of a vector. */
-  readonly stretches: Lists
-  readonly ranges: Records<'Piece'>
+  /** For each tile, its ranges of a vector. */
+  readonly ranges: Lists
+  readonly rangeBatches: Records<'RowBatch'>
   /** If the space's pattern is held by diagonals, their distances from the main one. */
   readonly distances?: Int32Array
   /** Whether its rows mostly share their offsets, and so are best not sorted by length. */
@@ -59,17 +59,17 @@ export class Layout {
     this.ascending = { ptr: tiles.ptr, idx: upload(arena, tiles.idx) }
 
     const isStencilLike = isStencil(pattern)
-    const stretches = ascends && (!isSwept || isStencilLike) ? stretchesOf(tiles) : undefined
-    const isInPlace = stretches && (!isSwept || stretches.idx.length * MIN_MEAN_STRETCH <= 2 * pattern.rows)
+    const ranges = ascends && (!isSwept || isStencilLike) ? rangesOf(tiles) : undefined
+    const isInPlace = ranges && (!isSwept || ranges.idx.length * MIN_MEAN_RANGE <= 2 * pattern.rows)
     this.isRegular = isStencilLike && !!isInPlace
     this.distances = this.isRegular ? distancesOf(pattern, rows) : undefined
     if (!rows || !ascends) this.sweep = { order: this.ascending.idx }
     else if (!this.distances) this.sweep = this.interleaved(rows)
 
     this.position = isInPlace ? undefined : ints(arena, pattern.rows)
-    const laid = isInPlace ? stretches : this.place(this.position!, this.sweep!.order)
-    this.stretches = { ptr: laid.ptr, idx: upload(arena, laid.idx) }
-    this.ranges = rangeRecords(arena, this.stretches)
+    const laid = isInPlace ? ranges : this.place(this.position!, this.sweep!.order)
+    this.ranges = { ptr: laid.ptr, idx: upload(arena, laid.idx) }
+    this.rangeBatches = rangeRecords(arena, this.ranges)
   }
 
   get size(): number {
@@ -81,7 +81,7 @@ export class Layout {
   }
 
   /** The rows in the order that a pass over an operator's stream takes them. */
-  piecesOf({ entries, backward }: Operator, pattern: ResidentPattern): Pieces {
+  batchesOf({ entries, backward }: Operator, pattern: ResidentPattern): RowBatches {
     const { isRegular } = this
     const { ptr } = this.ascending
     if (entries === 'all' && isRegular) return { ...this.ascending, thread: this.owner }

@@ -1,13 +1,13 @@
-import { weave } from '../../../dag/cluster/weave.ts'
+import { listSchedule } from '../../../dag/list-schedule.ts'
 import { independentGraph, type Lists } from '../../../dag/graph.ts'
 import { type Access, jointGraph, type LoopShape } from '../../../dag/joint.ts'
 import { ROW_COST } from '../../../dag/machine.ts'
 import type { Arena } from '../../../kernels/arena.ts'
-import type { Kernel } from '../../../kernels/pieces.ts'
+import type { Kernel } from '../../../kernels/batches.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Operator } from '../../steps/operands.ts'
 import { assemble, independently, type Program, synchronisationOf } from '../program.ts'
-import type { Layout } from './layout.ts'
+import type { TiledSpace } from './layout.ts'
 
 /** A loop whose nodes are the tiles of a space. */
 export interface Pass extends LoopShape {
@@ -19,19 +19,23 @@ export interface Pass extends LoopShape {
 export function access(
   mode: Access['mode'],
   array: object,
-  layout: Layout,
+  layout: TiledSpace,
   elements: 'own' | Lists = 'own',
 ): Access {
   return { mode, array, elements, length: layout.size }
 }
 
-export function independentPass(layout: Layout, rowCost: number): Pass {
+export function independentPass(layout: TiledSpace, rowCost: number): Pass {
   const cost = new Float32Array(layout.size).map((_, tile) => rowCost * layout.rowsIn(tile))
   return { graph: independentGraph(cost), accesses: [], owner: layout.owner, kernels: [] }
 }
 
-/** A pass whose node k runs piece k of an operator's stream. */
-export function passOver({ pattern, entries, backward }: Operator, layout: Layout, isSweep: boolean): Pass {
+/** A pass whose node k runs batch k of an operator's stream. */
+export function passOver(
+  { pattern, entries, backward }: Operator,
+  layout: TiledSpace,
+  isSweep: boolean,
+): Pass {
   const pass = independentPass(layout, ROW_COST + pattern.colIdx.length / Math.max(1, pattern.rows))
   if (entries === 'all') return pass
   if (!backward) return { ...pass, graph: isSweep ? layout.forward : pass.graph, owner: layout.sweeper }
@@ -52,7 +56,7 @@ export function programOf(arena: Arena, passes: readonly Pass[], threads: number
   passes.forEach(({ owner }, index) => (loopPtr[index + 1] = loopPtr[index] + owner.length))
   const graph = jointGraph(passes)
   const owners = Int32Array.from(nodes, ({ pass, node }) => pass.owner[node])
-  const schedule = weave(graph, loopPtr, owners, threads)
+  const schedule = listSchedule(graph, loopPtr, owners, threads)
   return assemble(arena, synchronisationOf(graph, schedule), (task, emit) => {
     const { pass, node } = nodes[schedule.tasks.idx[task]]
     for (const kernel of pass.kernels) kernel(node, emit)

@@ -1,9 +1,9 @@
 import { type Graph, type Lists, listOfItems, successorsOf } from '../../../dag/graph.ts'
 import type { Operator } from '../../steps/operands.ts'
-import type { Layout } from './layout.ts'
+import type { TiledSpace } from './layout.ts'
 
 /** For each tile of an operator's rows, the tiles of its columns in which it has entries. */
-export function reachOf(A: Operator, rows: Layout, cols: Layout): Lists {
+export function reachOf(A: Operator, rows: TiledSpace, cols: TiledSpace): Lists {
   if (A.rows.isSwept && isOnOwnPattern(A)) return neighboursOf(rows.forward)
   const { rowPtr, colIdx } = A.pattern
   const tileOf = listOfItems(cols.ascending)

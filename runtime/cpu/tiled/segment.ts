@@ -1,13 +1,13 @@
 import type { Access } from '../../../dag/joint.ts'
 import { type Arena, reals, record, upload } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
-import { kernelOf } from '../../../kernels/pieces.ts'
-import { cached } from '../../cached.ts'
+import { kernelOf } from '../../../kernels/batches.ts'
+import { cached } from '../../../base/cached.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
 import type { Scalar, Space } from '../../steps/operands.ts'
 import { isLocal, type LocalStep, type MatrixStep, operandsOf, type PlainStep } from '../../steps/steps.ts'
 import type { Program } from '../program.ts'
-import type { Layout } from './layout.ts'
+import type { TiledSpace } from './layout.ts'
 import { access, independentPass, type Pass, passOver, programOf } from './passes.ts'
 import { type Storage, strideOf } from './storage.ts'
 
@@ -76,10 +76,10 @@ export class Segment {
     )
     const weight = 'basis' in step && step.op !== 'append' ? step.basis.capacity / 2 : 1
     graph.cost.forEach((cost, tile) => (graph.cost[tile] = cost + weight * layout.rowsIn(tile)))
-    kernels.push(kernelOf(step.op, this.argumentsOf(step, layout), layout.ranges))
+    kernels.push(kernelOf(step.op, this.argumentsOf(step, layout), layout.rangeBatches))
   }
 
-  private argumentsOf(step: LocalStep, layout: Layout): { address(): number } {
+  private argumentsOf(step: LocalStep, layout: TiledSpace): { address(): number } {
     const { arena, storage } = this.shared
     const x = storage.array(step.x)
     const sums = 'result' in step ? this.partialSums(step.result, layout.size) : undefined
@@ -145,8 +145,8 @@ export class Segment {
     const { arena, storage } = this.shared
     const layout = storage.layout(space)
     const values = this.valuesOf(original)
-    const pieces = { ...layout.ascending, thread: layout.sweeper }
-    const factorization = new Factorization(arena, kind, storage.pattern(space.pattern), pieces, true)
+    const batches = { ...layout.ascending, thread: layout.sweeper }
+    const factorization = new Factorization(arena, kind, storage.pattern(space.pattern), batches, true)
     factorization.aim(values, values, shift)
     this.after.push(() => factorization.verify())
     if (kind === 'ic0') this.factored.add(values)

@@ -7,11 +7,11 @@ import type { ResidentPattern } from '../../../kernels/resident.ts'
 import { Stream } from '../../../kernels/stream.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { layoutOf } from '../../../matrix/formats/index.ts'
-import { cached } from '../../cached.ts'
+import { cached } from '../../../base/cached.ts'
 import type { Engine } from '../../engine.ts'
 import type { Scope } from '../../memory.ts'
 import type { Basis, Operator, Scalar, Space, Vector } from '../../steps/operands.ts'
-import { Layout } from './layout.ts'
+import { TiledSpace } from './layout.ts'
 import { isOnOwnPattern, reachOf } from './reach.ts'
 
 /** Elements between the vectors of a basis, or those of 2^k elements would share cache sets. */
@@ -28,7 +28,7 @@ export class Storage {
   private readonly engine: Engine
   private readonly scope: Scope
   readonly strategy: CpuStrategy
-  private readonly layouts = new Map<Space, Layout>()
+  private readonly layouts = new Map<Space, TiledSpace>()
   private readonly patterns = new Map<Int32Array, ResidentPattern>()
   private readonly reaches = new Map<Operator, Lists>()
   private readonly streams = new Map<Operator, Packed>()
@@ -40,10 +40,10 @@ export class Storage {
     this.scope = scope
   }
 
-  layout(space: Space): Layout {
+  layout(space: Space): TiledSpace {
     const { engine, scope } = this
     return cached(this.layouts, space, () =>
-      engine.inspect(() => new Layout(scope, space, this.strategy, engine.team.threads)),
+      engine.inspect(() => new TiledSpace(scope, space, this.strategy, engine.team.threads)),
     )
   }
 
@@ -98,10 +98,10 @@ export class Storage {
     const layout = layoutOf(A.pattern, A.format)
     if (layout) return packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.owner })
     const isOwn = isOnOwnPattern(A) && A.format !== 'csr'
-    const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.stretches)
+    const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.ranges)
     if (diagonals) return diagonals
-    const pieces = engine.inspect(() => rows.piecesOf(A, pattern))
-    return Stream.encode(scope, spec, pieces, engine.runEach)
+    const batches = engine.inspect(() => rows.batchesOf(A, pattern))
+    return Stream.encode(scope, spec, batches, engine.runEach)
   }
 
   /** Diagonals run past the ends of a vector, into margins of zeros. */

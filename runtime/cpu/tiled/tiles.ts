@@ -8,7 +8,7 @@ import { symmetricGraph } from '../../../dag/triangle.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import { basisRoomOf, type Space } from '../../steps/operands.ts'
-import { isStencil } from './stretches.ts'
+import { isStencil } from './ranges.ts'
 
 /** Each thread that shares the passes without dependencies must get this much of them: forks against their gain. */
 const MIN_SHARE_COST = 55_000
@@ -61,7 +61,7 @@ function sweptTiles(
 ): Omit<Tiles, 'owner'> {
   const rows = symmetricGraph(pattern, 'lower')
   const minTiles = sharers > 1 ? TILES_PER_SHARER * sharers : 1
-  // Between the strips of a star, edges go one way only. One a thread then suffices, and its stretches stream better.
+  // Between the strips of a star, edges go one way only. One a thread then suffices, and its ranges stream better.
   const strips = rows.preds.length <= MAX_STAR_PREDS * rows.size && isStencil(pattern) ? 1 : undefined
   const clustering = strategy.name === 'auto' ? cluster(rows, threads, { minTiles, strips }) : undefined
   const { tasks } = clustering?.schedule ?? strategy.schedule(rows, { threads })

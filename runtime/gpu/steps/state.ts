@@ -1,5 +1,5 @@
-import { InputError } from '../../../matrix/errors.ts'
-import { cached } from '../../cached.ts'
+import { InputError } from '../../../base/errors.ts'
+import { cached } from '../../../base/cached.ts'
 import type { Scalar } from '../../steps/operands.ts'
 import type { Buffers } from '../buffers.ts'
 

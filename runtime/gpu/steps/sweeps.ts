@@ -8,11 +8,11 @@ import { relaxationOnDevice } from '../../../kernels/wgsl/product.ts'
 import { requireSinglePivots } from '../../../kernels/wgsl/single.ts'
 import { substitutionOnDevice } from '../../../kernels/wgsl/substitution.ts'
 import { diagonalIndex } from '../../../matrix/structure.ts'
-import { cached } from '../../cached.ts'
+import { cached } from '../../../base/cached.ts'
 import type { Operator } from '../../steps/operands.ts'
 import type { Step } from '../../steps/steps.ts'
 import type { Buffers } from '../buffers.ts'
-import { type Pass, RowPlan } from '../rows.ts'
+import { type Dispatcher, RowPlan } from '../rows.ts'
 
 /** The steps of a solver whose rows wait for each other. An operator is scheduled once, for all that use it. */
 export class Sweeps {
@@ -26,7 +26,7 @@ export class Sweeps {
     this.strategy = strategy
   }
 
-  async sweep(step: Extract<Step, { op: 'substitute' | 'relax' }>): Promise<Pass> {
+  async sweep(step: Extract<Step, { op: 'substitute' | 'relax' }>): Promise<Dispatcher> {
     const { A, b, x } = step
     const { pattern, pivots } = A
     const triangle = A.backward ? 'upper' : 'lower'

@@ -1,0 +1,88 @@
+/* The caller's side of the channel to a host. Every call settles, whatever becomes of the host. */
+import { type Remote, wrap } from 'comlink'
+import { ExecutionError, InputError } from '../../base/errors.ts'
+import type { Progress } from '../../solvers/settings.ts'
+import { errorOf } from './outcome.ts'
+import type { Dispatch, ProgressMessage, Service } from './service.ts'
+import { startThread, type Thread } from './thread.ts'
+
+type Result<M extends keyof Service> = Awaited<ReturnType<Service[M]>>
+
+export class Connection {
+  /** Who hears of the progress of each watched solve. */
+  readonly listeners = new Map<number, (progress: Progress) => void>()
+  private readonly thread: Thread
+  private readonly dispatch: Remote<Dispatch>
+  /** The calls under way, each with the means to fail it. */
+  private readonly pending = new Map<Promise<unknown>, (error: Error) => void>()
+  private lastId = 0
+  private death?: ExecutionError
+  private closing?: Promise<void>
+
+  constructor() {
+    this.thread = startThread((cause) => this.mourn(cause))
+    this.dispatch = wrap<Dispatch>(this.thread.endpoint)
+    this.thread.endpoint.addEventListener('message', (event) => {
+      const { watch, progress } = (event as MessageEvent<ProgressMessage>).data
+      this.listeners.get(watch)?.(progress)
+    })
+  }
+
+  newId(): number {
+    return ++this.lastId
+  }
+
+  /** The arguments are copied before this returns. */
+  call<M extends keyof Service>(method: M, ...args: Parameters<Service[M]>): Promise<Result<M>> {
+    if (!this.closing) return this.send(method, args) as Promise<Result<M>>
+    const message = 'This runtime is closed. Make another with createHostedRuntime().'
+    return Promise.reject(new ExecutionError('DISPOSED', message))
+  }
+
+  /** A call that cannot fail in a way that matters, and that still goes through while the runtime closes. */
+  tell(method: 'abort' | 'dispose', id: number): void {
+    this.send(method, [id]).catch(() => {})
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= Promise.allSettled(this.pending.keys()).then(async () => {
+      await this.send('close', []).catch(() => {})
+      this.mourn('it was closed')
+      await this.thread.terminate()
+    }))
+  }
+
+  private async send(method: keyof Service, args: unknown[]): Promise<unknown> {
+    if (this.death) throw this.death
+    let fail!: (error: Error) => void
+    const answer = new Promise((resolve, reject) => {
+      fail = reject
+      this.dispatch(method, args).then(
+        (outcome) => ('failure' in outcome ? reject(errorOf(outcome.failure)) : resolve(outcome.value)),
+        (cause) => reject(unsendable(cause)),
+      )
+    })
+    this.pending.set(answer, fail)
+    this.thread.keepAlive(true)
+    try {
+      return await answer
+    } finally {
+      this.pending.delete(answer)
+      if (!this.death) this.thread.keepAlive(this.pending.size > 0)
+    }
+  }
+
+  private mourn(cause: unknown): void {
+    const reason = cause instanceof Error ? cause.message : String(cause)
+    const message = `The runtime's host thread failed (${reason}). Make another with createHostedRuntime().`
+    this.death ??= new ExecutionError('WORKER_FAILED', message, {}, { cause })
+    for (const fail of this.pending.values()) fail(this.death)
+  }
+}
+
+function unsendable(cause: unknown): InputError {
+  const message =
+    'A hosted runtime takes only data that can be copied to another thread. ' +
+    'For a function as the matrix or as precond, use createRuntime().'
+  return new InputError('INVALID_ARGUMENT', message, {}, { cause })
+}

@@ -1,0 +1,93 @@
+import '../../runtime/disposal.ts'
+import { requireVector } from '../../kernels/loop.ts'
+import { ExecutionError } from '../../base/errors.ts'
+import { checkOptions } from '../../base/options.ts'
+import type { PlanStats } from '../../runtime/part.ts'
+import { RUN_OPTIONS, type RunOptions } from '../../solvers/settings.ts'
+import type { SolveResult } from '../../solvers/solver.ts'
+import type { Connection } from './connection.ts'
+import { watched } from './watch.ts'
+
+const dropped = new FinalizationRegistry<{ connection: Connection; id: number }>(({ connection, id }) =>
+  connection.tell('dispose', id),
+)
+
+/** Stands for a solver or a plan on the host, which lasts until this is disposed of or collected. */
+export abstract class HostedResource {
+  readonly #connection: Connection
+  #disposed = false
+  /** @internal */
+  protected readonly id: number
+
+  /** @internal */
+  constructor(connection: Connection, id: number) {
+    this.#connection = connection
+    this.id = id
+    dropped.register(this, { connection, id }, this)
+  }
+
+  /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
+  async update(values: ArrayLike<number>): Promise<void> {
+    await this.connection.call('update', this.id, values)
+  }
+
+  /** Gives the memory back, after the calls already made have finished. */
+  dispose(): void {
+    if (this.#disposed) return
+    this.#disposed = true
+    dropped.unregister(this)
+    this.#connection.tell('dispose', this.id)
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose()
+  }
+
+  /** @internal */
+  protected get connection(): Connection {
+    if (!this.#disposed) return this.#connection
+    throw new ExecutionError('DISPOSED', 'This hosted solver has been disposed of.')
+  }
+}
+
+/** A `Solver` on the host. */
+export class HostedSolver extends HostedResource {
+  /** Solves A x = b. A solve that does not converge resolves too, and says why. */
+  async solve(b: ArrayLike<number>, options: RunOptions = {}): Promise<SolveResult> {
+    checkOptions(options, RUN_OPTIONS, 'solve')
+    const { connection } = this
+    const { signal, onProgress, ...run } = options
+    return watched(connection, { signal, onProgress }, (watch) =>
+      connection.call('solve', watch, this.id, b, run),
+    )
+  }
+}
+
+/** A `Triangular` on the host. */
+export class HostedTriangular extends HostedResource {
+  readonly stats: PlanStats
+
+  /** @internal */
+  constructor(connection: Connection, id: number, stats: PlanStats) {
+    super(connection, id)
+    this.stats = stats
+  }
+
+  /** x = T^-1 b, in the caller's row order. Returns x, which may be b, or is a new array if none is given. */
+  solve(b: Float64Array, x?: Float64Array): Promise<Float64Array> {
+    return this.#run('solve', b, x)
+  }
+
+  /** Solves for several right-hand sides: element i of the kth of `count` is B[i * count + k]. */
+  solveMany(B: Float64Array, X?: Float64Array): Promise<Float64Array> {
+    return this.#run('solveMany', B, X)
+  }
+
+  async #run(method: 'solve' | 'solveMany', b: Float64Array, x?: Float64Array): Promise<Float64Array> {
+    const result = await this.connection.call('substitute', this.id, method, b)
+    if (x === undefined) return result
+    requireVector(x, result.length, 'x')
+    x.set(result)
+    return x
+  }
+}

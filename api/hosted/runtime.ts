@@ -1,0 +1,79 @@
+import type { CsrMatrix } from '../../matrix/csr.ts'
+import { checkOptions } from '../../base/options.ts'
+import type { RuntimeOptions } from '../../runtime/engine.ts'
+import type { TriangularOptions } from '../../runtime/triangular.ts'
+import type { PreconditionerSpec } from '../../precond/index.ts'
+import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../../solvers/settings.ts'
+import type { SolveResult } from '../../solvers/solver.ts'
+import { Connection } from './connection.ts'
+import { HostedSolver, HostedTriangular } from './resources.ts'
+import { watched } from './watch.ts'
+
+export interface HostedSolverOptions extends SolverOptions {
+  /** Default: chosen from the matrix and the method. A function cannot be sent to the host. */
+  readonly precond?: PreconditionerSpec
+}
+
+export interface HostedSolveOptions extends HostedSolverOptions, RunOptions {}
+
+const SOLVE_OPTIONS = [...new Set([...SOLVER_OPTIONS, ...RUN_OPTIONS])]
+
+/** A runtime on a thread of its own. Arguments are copied when a call is made, and results are moved back. */
+export class HostedRuntime {
+  /** Threads that compute. The caller's is not one of them. */
+  readonly threads: number
+  readonly backend: 'cpu' | 'gpu'
+  readonly #connection: Connection
+
+  /** @internal */
+  constructor(connection: Connection, threads: number, backend: 'cpu' | 'gpu') {
+    this.#connection = connection
+    this.threads = threads
+    this.backend = backend
+  }
+
+  /** Solves A x = b once. For several right-hand sides, `solver` sets up only once. */
+  async solve(A: CsrMatrix, b: ArrayLike<number>, options: HostedSolveOptions = {}): Promise<SolveResult> {
+    checkOptions(options, SOLVE_OPTIONS, 'solve')
+    const { x0, signal, onProgress, ...settings } = options
+    return watched(this.#connection, { signal, onProgress }, (watch) =>
+      this.#connection.call('solveOnce', watch, A, b, settings, { x0 }),
+    )
+  }
+
+  /** Sets up an iterative method and its preconditioner. */
+  async solver(A: CsrMatrix, options?: HostedSolverOptions): Promise<HostedSolver> {
+    checkOptions(options, SOLVER_OPTIONS, 'solver')
+    const id = this.#connection.newId()
+    await this.#connection.call('createSolver', id, A, options)
+    return new HostedSolver(this.#connection, id)
+  }
+
+  /** Inspects a triangle of a matrix, to solve with it many times. */
+  async triangular(A: CsrMatrix, options?: TriangularOptions): Promise<HostedTriangular> {
+    const id = this.#connection.newId()
+    const stats = await this.#connection.call('createTriangular', id, A, options)
+    return new HostedTriangular(this.#connection, id, stats)
+  }
+
+  /** Lets the calls already made finish, and stops the host. */
+  close(): Promise<void> {
+    return this.#connection.close()
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+}
+
+/** Starts a runtime that never blocks the calling thread, for a page or a server. */
+export async function createHostedRuntime(options?: RuntimeOptions): Promise<HostedRuntime> {
+  const connection = new Connection()
+  try {
+    const { threads, backend } = await connection.call('open', options)
+    return new HostedRuntime(connection, threads, backend)
+  } catch (error) {
+    await connection.close()
+    throw error
+  }
+}

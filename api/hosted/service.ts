@@ -1,0 +1,124 @@
+/* The host's side: a runtime whose solvers and plans are known to the caller by number. */
+import { type Endpoint, expose, transfer } from 'comlink'
+import type { CsrMatrix } from '../../matrix/csr.ts'
+import { Engine, type RuntimeOptions } from '../../runtime/engine.ts'
+import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
+import type { Progress, RunOptions, SolverOptions } from '../../solvers/settings.ts'
+import { Solver } from '../../solvers/solver.ts'
+import { failureOf, type Outcome } from './outcome.ts'
+
+/** What stands for the signal and the callback of a solve, which cannot be sent. */
+export interface Watch {
+  readonly id: number
+  readonly isAborted: boolean
+  readonly wantsProgress: boolean
+}
+
+/** Sent beside comlink's messages, on the same channel, so that it arrives before the solve's result. */
+export interface ProgressMessage {
+  readonly watch: number
+  readonly progress: Progress
+}
+
+export class Service {
+  private readonly endpoint: Endpoint
+  private readonly resources = new Map<number, Solver | Triangular>()
+  private readonly controllers = new Map<number, AbortController>()
+  private engine!: Engine
+
+  constructor(endpoint: Endpoint) {
+    this.endpoint = endpoint
+  }
+
+  async open(options?: RuntimeOptions) {
+    this.engine = await Engine.create(options)
+    return { threads: this.engine.team.threads, backend: this.engine.backend }
+  }
+
+  solveOnce(watch: Watch, A: CsrMatrix, b: ArrayLike<number>, settings: SolverOptions, run: RunOptions) {
+    return this.watching(watch, async (callbacks) => {
+      const solver = await Solver.create(this.engine, A, settings, true)
+      return solver.solve(b, { ...run, ...callbacks }).finally(() => solver.dispose())
+    })
+  }
+
+  async createSolver(id: number, A: CsrMatrix, options?: SolverOptions) {
+    this.resources.set(id, await Solver.create(this.engine, A, options))
+  }
+
+  solve(watch: Watch, id: number, b: ArrayLike<number>, run: RunOptions) {
+    const solver = this.resources.get(id) as Solver
+    return this.watching(watch, (callbacks) => solver.solve(b, { ...run, ...callbacks }))
+  }
+
+  async createTriangular(id: number, A: CsrMatrix, options?: TriangularOptions) {
+    const triangular = await Triangular.create(this.engine, A, options)
+    this.resources.set(id, triangular)
+    return triangular.stats
+  }
+
+  substitute(id: number, method: 'solve' | 'solveMany', b: Float64Array) {
+    return (this.resources.get(id) as Triangular)[method](b)
+  }
+
+  update(id: number, values: ArrayLike<number>) {
+    return this.resources.get(id)!.update(values)
+  }
+
+  abort(watch: number) {
+    this.controllers.get(watch)?.abort()
+  }
+
+  dispose(id: number) {
+    this.resources.get(id)?.dispose()
+    this.resources.delete(id)
+  }
+
+  close() {
+    return this.engine?.close()
+  }
+
+  /** Waits for the GPU's outstanding answers. Dawn fails the process if a thread ends with one still due. */
+  async settle() {
+    const { engine } = this
+    if (engine?.backend !== 'gpu') return
+    const roundTrip = async (): Promise<void> => {
+      const { raw } = await engine.device()
+      raw.pushErrorScope('validation')
+      await raw.popErrorScope()
+    }
+    await engine.enqueue(roundTrip).catch(() => {})
+  }
+
+  private watching<T>({ id, isAborted, wantsProgress }: Watch, run: (callbacks: RunOptions) => Promise<T>) {
+    const controller = new AbortController()
+    if (isAborted) controller.abort()
+    this.controllers.set(id, controller)
+    const report = (progress: Progress): void =>
+      this.endpoint.postMessage({ watch: id, progress } satisfies ProgressMessage)
+    return run({ signal: controller.signal, onProgress: wantsProgress ? report : undefined }).finally(() =>
+      this.controllers.delete(id),
+    )
+  }
+}
+
+/** The one function that the host exposes. */
+export type Dispatch = (method: keyof Service, args: unknown[]) => Promise<Outcome<unknown>>
+
+export function serveOn(endpoint: Endpoint): void {
+  const service = new Service(endpoint)
+  let calls = 0
+  const dispatch: Dispatch = async (method, args) => {
+    calls++
+    try {
+      const value = await Reflect.apply(service[method], service, args)
+      const buffer = (value?.x ?? value)?.buffer
+      return transfer({ value }, buffer instanceof ArrayBuffer ? [buffer] : [])
+    } catch (error) {
+      return { failure: failureOf(error) }
+    } finally {
+      if (--calls === 0) await service.settle()
+    }
+  }
+  expose(dispatch, endpoint)
+}

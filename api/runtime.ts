@@ -1,0 +1,65 @@
+import type { Loop } from '../kernels/loop.ts'
+import type { CsrMatrix } from '../matrix/csr.ts'
+import { Engine, type RuntimeOptions } from '../runtime/engine.ts'
+import { Plan, type PlanOptions } from '../runtime/plan.ts'
+import { Triangular, type TriangularOptions } from '../runtime/triangular.ts'
+import type { LinearOperator } from '../solvers/operator.ts'
+import type { SolverOptions } from '../solvers/settings.ts'
+import { Solver } from '../solvers/solver.ts'
+
+/** Shared memory and a team of threads. Its calls run one at a time, in the order they were made. */
+export class Runtime {
+  readonly #engine: Engine
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  get threads(): number {
+    return this.#engine.team.threads
+  }
+
+  /** Where its plans and solvers run, unless a loop says otherwise. */
+  get backend(): 'cpu' | 'gpu' {
+    return this.#engine.backend
+  }
+
+  /** Zeros in shared memory, which plans use without a copy. */
+  vector(length: number): Float64Array {
+    return this.#engine.vector(length)
+  }
+
+  /** Gives back the memory of a `vector`, which must not be used again. */
+  release(vector: Float64Array): void {
+    this.#engine.release(vector)
+  }
+
+  /** Inspects a triangle of a matrix, to solve with it many times. */
+  triangular(A: CsrMatrix, options?: TriangularOptions): Promise<Triangular> {
+    return Triangular.create(this.#engine, A, options)
+  }
+
+  /** Schedules several loops as one. */
+  plan(loops: readonly Loop[], options?: PlanOptions): Promise<Plan> {
+    return Plan.create(this.#engine, loops, options)
+  }
+
+  /** Sets up an iterative method and its preconditioner. */
+  solver(A: CsrMatrix | LinearOperator, options?: SolverOptions): Promise<Solver> {
+    return Solver.create(this.#engine, A, options)
+  }
+
+  /** Lets the calls already made finish, and stops the workers. Vectors stay readable. */
+  close(): Promise<void> {
+    return this.#engine.close()
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+}
+
+export async function createRuntime(options?: RuntimeOptions): Promise<Runtime> {
+  return new Runtime(await Engine.create(options))
+}

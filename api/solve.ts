@@ -1,0 +1,29 @@
+import type { CsrMatrix } from '../matrix/csr.ts'
+import { checkOptions } from '../base/options.ts'
+import { RUNTIME_OPTIONS, type RuntimeOptions } from '../runtime/engine.ts'
+import { withSharedEngine } from '../runtime/shared-engine.ts'
+import type { LinearOperator } from '../solvers/operator.ts'
+import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../solvers/settings.ts'
+import { Solver, type SolveResult } from '../solvers/solver.ts'
+
+export interface SolveOptions extends SolverOptions, RunOptions, RuntimeOptions {}
+
+const SOLVE_OPTIONS = [...new Set([...SOLVER_OPTIONS, ...RUN_OPTIONS, ...RUNTIME_OPTIONS])]
+
+/** Solves A x = b once. For several right-hand sides, `rt.solver` sets up only once. */
+export async function solve(
+  A: CsrMatrix | LinearOperator,
+  b: ArrayLike<number>,
+  options: SolveOptions = {},
+): Promise<SolveResult> {
+  checkOptions(options, SOLVE_OPTIONS, 'solve')
+  const { threads, backend, x0, signal, onProgress, ...settings } = options
+  return withSharedEngine({ threads, backend }, async (engine) => {
+    const solver = await Solver.create(engine, A, settings, true)
+    try {
+      return await solver.solve(b, { x0, signal, onProgress })
+    } finally {
+      solver.dispose()
+    }
+  })
+}

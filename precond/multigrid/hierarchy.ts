@@ -1,0 +1,79 @@
+import { pivotsOf } from '../../kernels/pivots.ts'
+import type { CsrMatrix } from '../../matrix/csr.ts'
+import { tripleProduct } from '../../matrix/product.ts'
+import { diagonalIndex, isSymmetric } from '../../matrix/structure.ts'
+import { type Spectrum, spectrumOf } from '../polynomial/spectrum.ts'
+import type { Coarsening, Level, Transfer } from './level.ts'
+
+export interface Hierarchy {
+  /** From the finest. */
+  readonly levels: Level[]
+  /** Number l leads between levels l and l + 1. */
+  readonly transfers: Transfer[]
+}
+
+export interface Depth {
+  readonly coarseSize: number
+  readonly maxLevels: number
+  /** For each level's estimate of its spectrum. */
+  readonly lanczosSteps: number
+}
+
+const PIVOTS = { what: 'AMG', remedy: "Try precond: 'ilut', which pivots." }
+
+/** Coarsening has stalled if it keeps more than this share of the rows. */
+const STALLED = 0.9
+
+/** A coarse diagonal entry below this share of its magnitude is rounding error. */
+const NOISE = 64 * Number.EPSILON
+
+/** The coarse matrices R A P, with at most `budget` entries in all. */
+export function hierarchyOf(A: CsrMatrix, coarsen: Coarsening, depth: Depth, budget: number): Hierarchy {
+  const symmetric = isSymmetric(A)
+  const levelOf = (A: CsrMatrix, diagonal: Float64Array, magnitude: Float64Array): Level => {
+    let known: Spectrum | undefined
+    const spectrum = (): Spectrum => (known ??= spectrumOf(A, diagonal, depth.lanczosSteps, symmetric))
+    return { A, diagonal, magnitude, isSymmetric: symmetric, spectrum }
+  }
+  const diagonal = pivotsOf(A, PIVOTS)
+  const { levels, transfers }: Hierarchy = { levels: [levelOf(A, diagonal, diagonal)], transfers: [] }
+  for (let left = budget; levels.length < depth.maxLevels;) {
+    const fine = levels[levels.length - 1]
+    if (fine.A.rows <= depth.coarseSize) break
+    const { P, R } = coarsen(fine)
+    if (P.cols === 0 || P.cols > STALLED * P.rows) break
+    const coarse = tripleProduct(R, fine.A, P, left)
+    const magnitude = restricted(R, fine.magnitude)
+    left -= coarse.values.length
+    transfers.push({ P, R })
+    levels.push(levelOf(coarse, repairDiagonal(coarse, magnitude), magnitude))
+  }
+  return { levels, transfers }
+}
+
+/** The diagonal of R diag(magnitude) R^T without cancellation, and with the sign that it would have had. */
+function restricted({ rows, rowPtr, colIdx, values }: CsrMatrix, magnitude: Float64Array): Float64Array {
+  const coarse = new Float64Array(rows)
+  for (let row = 0; row < rows; row++) {
+    let sum = 0
+    for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++)
+      sum += values[k] * values[k] * Math.abs(magnitude[colIdx[k]])
+    const sample = magnitude[colIdx[rowPtr[row]]]
+    coarse[row] = sum === 0 ? sample : Math.sign(sample) * sum
+  }
+  return coarse
+}
+
+/**
+ * Returns the diagonal. A coarse unknown that spans a whole floating component has only rounding error there, and
+ * is given its magnitude instead.
+ */
+function repairDiagonal(A: CsrMatrix, magnitude: Float64Array): Float64Array {
+  const entries = diagonalIndex(A)
+  const diagonal = new Float64Array(A.rows)
+  for (let row = 0; row < A.rows; row++) {
+    if (Math.abs(A.values[entries[row]] / magnitude[row]) < NOISE) A.values[entries[row]] = magnitude[row]
+    diagonal[row] = A.values[entries[row]]
+  }
+  return diagonal
+}

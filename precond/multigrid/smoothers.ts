@@ -1,0 +1,71 @@
+import { type Operator, splittingIn, triangleIn, type Vector } from '../../runtime/steps/operands.ts'
+import { fill, relax, type Step, substitute } from '../../runtime/steps/steps.ts'
+import { chebyshev, type Iteration } from '../polynomial/chebyshev.ts'
+import { scaledBy } from '../polynomial/scaled.ts'
+import type { Interval } from '../polynomial/spectrum.ts'
+import type { Level } from './level.ts'
+
+/** Smoothing before and after a coarse correction. Each is the adjoint of the other, so that cycles are symmetric. */
+export interface Smoothing {
+  readonly before: Iteration
+  after(x: Vector, b: Vector): Step[]
+  readonly load: Step[]
+}
+
+export interface Smoother {
+  readonly isSwept: boolean
+  readonly defaultSweeps: number
+  readonly lanczosSteps: number
+  /** `isRevisited` says whether `before` is ever asked to go on from an x. */
+  create(level: Level, A: Operator, sweeps: number, isRevisited: boolean): Smoothing
+}
+
+/** Chebyshev damps the eigenvalues from this share of the largest; the coarse levels take the rest. */
+const ROUGH_SHARE = 0.15
+
+/** A polynomial amplifies what lies past its interval, so the estimate is stretched. */
+const MARGIN = 1.05
+
+function gaussSeidel(
+  level: Level,
+  { rows: space }: Operator,
+  sweeps: number,
+  isRevisited: boolean,
+): Smoothing {
+  const { A } = level
+  const lower = triangleIn(A, space, 'lower')
+  const [forward, backward] = [splittingIn(A, space), splittingIn(A, space, true)]
+  const used = sweeps > 1 || isRevisited ? [lower, forward, backward] : [lower, backward]
+  const each = (step: (sweep: number) => Step): Step[] => Array.from({ length: sweeps }, (_, k) => step(k))
+  return {
+    // From zero, a sweep meets only the lower triangle.
+    before: (x, b, isFresh) =>
+      each((k) => (isFresh && k === 0 ? substitute(x, lower, b) : relax(x, forward, b))),
+    after: (x, b) => each(() => relax(x, backward, b)),
+    load: used.map((operator) => fill(operator, A.values)),
+  }
+}
+
+function polynomial(intervalOf: (upper: number) => Interval): Smoother['create'] {
+  return (level, A, sweeps) => {
+    const scaled = scaledBy(A, level.diagonal)
+    const before = chebyshev(scaled, intervalOf(level.spectrum().upper), sweeps)
+    return { before, after: (x, b) => before(x, b, false), load: [scaled.load] }
+  }
+}
+
+export const SMOOTHERS = {
+  'gauss-seidel': { isSwept: true, defaultSweeps: 1, lanczosSteps: 5, create: gaussSeidel },
+  jacobi: {
+    isSwept: false,
+    defaultSweeps: 2,
+    lanczosSteps: 10,
+    create: polynomial((upper) => ({ lower: 0.75 * upper, upper: 0.75 * upper })),
+  },
+  chebyshev: {
+    isSwept: false,
+    defaultSweeps: 2,
+    lanczosSteps: 10,
+    create: polynomial((upper) => ({ lower: ROUGH_SHARE * upper, upper: MARGIN * upper })),
+  },
+} satisfies Record<string, Smoother>

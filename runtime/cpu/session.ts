@@ -1,0 +1,21 @@
+/*
+ * A worker serves in sessions. During one it takes programs from its mailbox, with no message sent; after a
+ * pause in the work it goes off duty, so that an idle runtime uses no processor and keeps no process alive.
+ */
+import type { CustomKernel } from '../../kernels/loop.ts'
+
+/** A mailbox holds one of these, or the address of the instructions to run. */
+export const IDLE = 0
+export const NO_SESSION = 1
+
+/** All that a worker needs for a session. */
+export interface WorkerSession {
+  readonly module: WebAssembly.Module
+  readonly memory: WebAssembly.Memory
+  readonly control: number
+  readonly mailbox: Int32Array
+  readonly kernels: ReadonlyMap<number, CustomKernel>
+}
+
+/** How a session ends: with nothing, or with what a JavaScript kernel threw. */
+export type SessionReport = { readonly node: number; readonly error: unknown } | undefined

@@ -1,0 +1,124 @@
+import type { KernelExports } from '../../kernels/abi.ts'
+import { type Arena, ints, type Records } from '../../kernels/arena.ts'
+import { kernelModule } from '../../kernels/module.ts'
+import { ExecutionError } from '../../base/errors.ts'
+import { nextTurn, type Threads, startThreads } from './host.ts'
+import { IDLE, NO_SESSION, type WorkerSession, type SessionReport } from './session.ts'
+
+interface Worker {
+  readonly mailbox: Int32Array
+  /** Resolves when its latest session has ended. */
+  session?: Promise<void>
+}
+
+/** The workers of a team, which are its threads from 1 on. They start when they are first given a program. */
+export class WorkerPool {
+  /** Why a worker stopped, until the pool is terminateed. */
+  failure?: ExecutionError
+  private readonly exports: KernelExports
+  private readonly control: Records<'Control'>
+  private readonly shared: Pick<WorkerSession, 'memory' | 'kernels'>
+  private readonly workers: Worker[]
+  private threads?: Promise<Threads>
+
+  constructor(
+    arena: Arena,
+    size: number,
+    exports: KernelExports,
+    control: Records<'Control'>,
+    shared: WorkerPool['shared'],
+  ) {
+    this.exports = exports
+    this.control = control
+    this.shared = shared
+    this.workers = Array.from({ length: size }, () => ({ mailbox: ints(arena, 1).fill(NO_SESSION) }))
+  }
+
+  start(): Promise<Threads> {
+    return (this.threads ??= startThreads(
+      this.workers.length,
+      (cause) => (this.failure ??= workerError(cause)),
+    ))
+  }
+
+  /** Gives instructions to a thread that is on duty and idle, and says whether it was. */
+  post(thread: number, entry: number): boolean {
+    const { mailbox } = this.workers[thread - 1]
+    if (Atomics.compareExchange(mailbox, 0, IDLE, entry) !== IDLE) return false
+    this.exports.wake(this.control.address(), mailbox.byteOffset)
+    return true
+  }
+
+  /** Starts a session whose first instructions are at `entry`. */
+  async startSession(thread: number, entry: number): Promise<void> {
+    const worker = this.workers[thread - 1]
+    const started = this.start()
+    const [threads, module] = await Promise.all([started, kernelModule()])
+    // A threads that has not heard of the end of the last session would hold the next one back.
+    while (worker.session) await this.checkAlive()
+    const { mailbox } = worker
+    Atomics.store(mailbox, 0, entry)
+    const end = (failure?: ExecutionError): void => {
+      if (this.threads !== started) return
+      this.failure ??= failure
+      worker.session = undefined
+    }
+    worker.session = threads.serve({ ...this.shared, module, control: this.control.address(), mailbox }).then(
+      (report) => end(report && kernelError(report)),
+      (cause) => end(workerError(cause)),
+    )
+  }
+
+  isRunning(thread: number, entry: number): boolean {
+    return Atomics.load(this.workers[thread - 1].mailbox, 0) === (entry | 0)
+  }
+
+  /** Waits for a thread to finish some instructions, and says whether it did before the wait timed out. */
+  join(thread: number, entry: number): boolean {
+    const { mailbox } = this.workers[thread - 1]
+    while (this.isRunning(thread, entry))
+      if (!this.exports.waitWhile(this.control.address(), mailbox.byteOffset, entry)) return false
+    return true
+  }
+
+  /** A dead worker can be heard of only through the event loop. */
+  async checkAlive(): Promise<void> {
+    await nextTurn()
+    if (this.failure) throw this.failure
+  }
+
+  endSessions(): void {
+    for (const { mailbox } of this.workers) {
+      Atomics.store(mailbox, 0, NO_SESSION)
+      this.exports.wake(this.control.address(), mailbox.byteOffset)
+    }
+  }
+
+  /** Stops every worker, wherever it is. The next program that needs them starts new ones. */
+  async terminate(): Promise<void> {
+    const threads = await this.threads?.catch(() => undefined)
+    this.threads = undefined
+    this.endSessions()
+    await threads?.terminate()
+    for (const worker of this.workers) {
+      worker.mailbox[0] = NO_SESSION
+      worker.session = undefined
+    }
+    this.control.set({ sleepers: 0 })
+    this.failure = undefined
+  }
+}
+
+export function kernelError({ node, error }: NonNullable<SessionReport>): ExecutionError {
+  const message = `The kernel threw at node ${node}: ${messageOf(error)}`
+  return new ExecutionError('KERNEL_FAILED', message, { nodes: [node] }, { cause: error })
+}
+
+function workerError(cause: unknown): ExecutionError {
+  const message = `A worker thread failed (${messageOf(cause)}). The next run starts a new one.`
+  return new ExecutionError('WORKER_FAILED', message, {}, { cause })
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}
