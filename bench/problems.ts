@@ -12,7 +12,14 @@ export interface Problem {
 
 export type SetName = 'large' | 'real' | 'all' | 'given'
 
-const LARGE = ['poisson2d:1000', 'poisson3d:100', 'poisson3d27:64', 'fem2d:700']
+const LARGE = [
+  'poisson2d:1000',
+  'poisson3d:100',
+  'poisson3d27:64',
+  'fem2d:700',
+  'fem3d:53',
+  'elasticity3d:34',
+]
 
 const MIN_REAL_ENTRIES = 100_000
 

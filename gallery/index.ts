@@ -5,7 +5,9 @@ import { MAX_COUNT } from '../base/limits.ts'
 import { checkOptions, integerOption, oneOf } from '../base/options.ts'
 import { type Share, shareOf, WHOLE } from '../matrix/share.ts'
 import { convectionDiffusion, diffusion } from './couplings.ts'
+import { elasticity } from './elasticity.ts'
 import { finiteElements } from './fem.ts'
+import { tetrahedralElements } from './fem3d.ts'
 import { box27, star5, star7, stencilMatrix, type Grid } from './stencil.ts'
 
 export interface GalleryOptions {
@@ -52,6 +54,20 @@ const families: readonly Family[] = [
     summary: 'Linear elements on an irregular triangle mesh, in RCM order; symmetric positive definite',
     dimensions: 2,
     build: (grid, seed, share) => shareOf(finiteElements(grid, seed), share),
+  },
+  {
+    name: 'fem3d',
+    example: 'fem3d:53',
+    summary: 'Linear elements on an irregular tetrahedral mesh, in RCM order; symmetric positive definite',
+    dimensions: 3,
+    build: (grid, seed, share) => shareOf(tetrahedralElements(grid, seed), share),
+  },
+  {
+    name: 'elasticity3d',
+    example: 'elasticity3d:34',
+    summary: 'Linear elasticity on a block of cubes, clamped on one face; symmetric positive definite',
+    dimensions: 3,
+    build: (grid, seed, share) => shareOf(elasticity(grid, seed), share),
   },
   {
     name: 'convdiff2d',

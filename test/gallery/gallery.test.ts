@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { asCsr, type CsrMatrix } from '../../matrix/csr.ts'
 import { gallery, galleryFamilies, isGalleryName } from '../../gallery/index.ts'
 import { facingCotangent, jitteredMesh, nextEdge } from '../../gallery/mesh.ts'
+import { faceNormals, tetrahedralMesh } from '../../gallery/tetrahedra.ts'
 import { seededRandom } from '../../base/random.ts'
 import { isSymmetric, multiply } from '../../matrix/structure.ts'
 import { toDense } from '../matrix/dense.ts'
@@ -24,6 +25,8 @@ test.each([
   ['poisson2d:300', 90_000, 448_800],
   ['poisson3d27:10', 1000, 28 ** 3],
   ['fem2d:1', 1, 1],
+  ['fem3d:1', 1, 1],
+  ['elasticity3d:1', 12, 144],
 ])('%s has %i rows and %i entries', (name, rows, entries) => {
   const A = gallery(name)
   expect([A.rows, A.cols, A.values.length]).toEqual([rows, rows, entries])
@@ -38,14 +41,17 @@ test('the stencils are the textbook ones, with the first dimension fastest', () 
 describe.each(galleryFamilies)('$name', ({ name, example }) => {
   const small = `${name}:${name.includes('2d') ? '9x7' : '5x4x3'}`
 
-  test.each([undefined, 0, 7])('with seed %s is canonical, definite and has no negative row sum', (seed) => {
-    const A = gallery(small, { seed })
-    expect(asCsr(A)).toBe(A)
-    expect(isSymmetric(A)).toBe(!name.startsWith('convdiff'))
-    expect(hasPositivePivots(A)).toBe(true)
-    if (name === 'fem2d' && seed !== undefined) return
-    expect(Math.min(...multiply(A, new Float64Array(A.rows).fill(1)))).toBeGreaterThan(-1e-12)
-  })
+  test.each([undefined, 0, 7])(
+    'with seed %s is canonical and definite, and a grid has no negative row sum',
+    (seed) => {
+      const A = gallery(small, { seed })
+      expect(asCsr(A)).toBe(A)
+      expect(isSymmetric(A)).toBe(!name.startsWith('convdiff'))
+      expect(hasPositivePivots(A)).toBe(true)
+      if (name === 'elasticity3d' || name === 'fem3d' || (name === 'fem2d' && seed !== undefined)) return
+      expect(Math.min(...multiply(A, new Float64Array(A.rows).fill(1)))).toBeGreaterThan(-1e-12)
+    },
+  )
 
   test('a seed fixes the values and leaves the pattern', () => {
     const A = gallery(small, { seed: 1 })
@@ -70,6 +76,51 @@ test('the mesh is a Delaunay triangulation on which linear functions are harmoni
   const interior = laplacian.filter((_, point) => x[point] % 39 !== 0 && y[point] % 29 !== 0)
   expect(interior).toHaveLength(38 * 28)
   expect(Math.max(...interior.map(Math.abs))).toBeLessThan(1e-10)
+})
+
+test('the tetrahedra fill their box, and linear functions are harmonic on them', () => {
+  const mesh = tetrahedralMesh(12, 11, 10, 1)
+  const { coordinates, corners } = mesh
+  const linear = (p: number) => 2 * coordinates[3 * p] + 3 * coordinates[3 * p + 1] - coordinates[3 * p + 2]
+  const laplacian = new Float64Array(12 * 11 * 10)
+  const normals = new Float64Array(12)
+  let total = 0
+  for (let t = 0; t < corners.length / 4; t++) {
+    const volume = faceNormals(mesh, t, normals)
+    total += volume
+    for (let k = 0; k < 48; k++) {
+      const [a, b, axis] = [k & 3, (k >> 2) & 3, k >> 4]
+      const stiffness = (normals[3 * a + axis] * normals[3 * b + axis]) / (36 * volume)
+      laplacian[corners[4 * t + a]] += stiffness * linear(corners[4 * t + b])
+    }
+  }
+  expect(total).toBeCloseTo(11 * 10 * 9, 9)
+  const interior = laplacian.filter((_, p) => !Number.isInteger(coordinates[3 * p]))
+  expect(interior).toHaveLength(10 * 9 * 8)
+  expect(Math.max(...interior.map(Math.abs))).toBeLessThan(1e-10)
+})
+
+test('fem3d is irregular, and its rows sum to zero away from the boundary', () => {
+  const A = gallery('fem3d:10', { seed: 3 })
+  const lengths = new Set(A.rowPtr.subarray(1).map((end, row) => end - A.rowPtr[row]))
+  expect(lengths.size).toBeGreaterThan(15)
+  const sums = multiply(A, new Float64Array(A.rows).fill(1))
+  expect(sums.filter((sum) => Math.abs(sum) < 1e-12).length).toBeGreaterThanOrEqual(8 ** 3)
+})
+
+test('elasticity3d stores the energy of a stretch, and a rotation strains only the clamped layer', () => {
+  const A = gallery('elasticity3d:4x3x2')
+  const field = (u: (x: number, y: number, z: number) => number[]) =>
+    Array.from({ length: A.rows / 3 }, (_, p) => u((p % 4) + 1, (p >> 2) % 4, p >> 4)).flat()
+  const stretch = field((x) => [x, 0, 0])
+  const energy = multiply(A, stretch).reduce((sum, force, k) => sum + force * stretch[k], 0)
+  expect(energy).toBeCloseTo((24 * 0.7) / (1.3 * 0.4), 10)
+  const forces = multiply(
+    A,
+    field((x, y, z) => [2 * z - y, x - 3 * z, 3 * y - 2 * x]),
+  )
+  const free = forces.filter((_, k) => Math.floor(k / 3) % 4 > 0)
+  expect(Math.max(...free.map(Math.abs))).toBeLessThan(1e-12)
 })
 
 test('fem2d is irregular and banded', () => {
