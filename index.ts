@@ -51,7 +51,7 @@ export type { TrsvOptions } from './kernels/loops/trsv.ts'
 
 export type { PlanStats } from './runtime/part.ts'
 export type { RuntimeOptions } from './runtime/engine.ts'
-export type { Plan, PlanOptions } from './runtime/plan.ts'
+export type { Plan, PlanOptions, PlanProgress, PlanRunOptions } from './runtime/plan.ts'
 export type { Triangular, TriangularOptions } from './runtime/triangular.ts'
 export type { Tuning } from './runtime/tuning/tuning.ts'
 

@@ -23,6 +23,8 @@ export interface LoopShape {
   /** The row of each node; without it, node i is row i. */
   readonly rowOf?: Int32Array
   readonly accesses: readonly Access[]
+  /** Set for a user's loop, whose nodes can be run one by one: whether the user gave their costs. */
+  readonly costs?: 'declared' | 'unknown'
 }
 
 /** Cuts a sequence of loops wherever an access to any element leaves nothing to overlap. */

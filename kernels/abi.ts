@@ -15,6 +15,8 @@ export const OPS = [
   'wait',
   /** Adds one to the cell at the first operand. */
   'post',
+  /** Runs tasks of the `Stealing` record at the first operand until all are done. The second is the thread's `Deque`. */
+  'steal',
   'count',
   'encode',
   'fill',
@@ -128,15 +130,20 @@ export const CONSTANTS = {
   /** The address of four 64-bit words of zeros and then four of ones, from which a block's mask is read. */
   MASKS: 64,
 
+  /** The items that a thread's deque holds, a power of two. More go to a stack that all threads share. */
+  DEQUE_SLOTS: 1024,
+
   ...LAYOUT_CONSTANTS,
 } as const
 
 /** What the module exports. A pass of inspection takes the address of each array. */
 export interface KernelExports extends Record<PassName, (...args: number[]) => number> {
-  /** Runs from an instruction. Returns 0 at the end, or the instruction of a wait that timed out. */
-  run(control: number, instruction: number): number
+  /** Runs from an instruction. Returns 0 at the end, or where to go on after a wait timed out or a paced slice ended. */
+  run(control: number, instruction: number, isPaced?: boolean): number
   /** Waits for a cell to differ from `value`. Returns 0 on a time-out. */
   waitWhile(control: number, cell: number, value: number): number
+  /** The same for a thread that has no work. */
+  idleWhile(control: number, cell: number, value: number): number
   /** Wakes the threads that sleep on a cell. */
   wake(control: number, cell: number): void
   /** Makes the waits of this instance time out instead of sleeping. */

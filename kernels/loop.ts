@@ -28,6 +28,8 @@ export interface RowLoop extends CpuLoop {
 /** A loop that is packed and ready to run. */
 export interface BoundLoop {
   readonly kernel: Kernel
+  /** For a user's loop, the id of the loaded kernel that each node calls. */
+  readonly loaded?: number
   /** The kernel of a provisional run, whose result goes to one of two scratch vectors. */
   rehearsal?(scratch: 0 | 1): Kernel
   /** After a run: throws if the arithmetic failed. */
@@ -54,11 +56,12 @@ export interface PackedMatrix {
   sweep(kernel: Kernel): Kernel
 }
 
-/** A JavaScript kernel, as it is sent to each thread. */
-export interface CustomKernel {
-  readonly url: string
-  readonly args: Record<string, unknown>
-}
+/** A kernel outside the main module, as it is sent to each thread. */
+export type CustomKernel =
+  /** The default export `(node, args)` of a JavaScript module. */
+  | { readonly url: string; readonly args: Record<string, unknown> }
+  /** The export `name(args, node, thread)` of a WebAssembly module that imports only `env.memory`. */
+  | { readonly module: WebAssembly.Module; readonly name: string; readonly args: number }
 
 /** What a plan offers its loops. */
 export interface Binder {

@@ -1,8 +1,11 @@
 import { CONSTANTS, type KernelExports } from './abi.ts'
 import { KERNELS_BASE64 } from './binary.generated.ts'
 
-/** Runs the JavaScript kernel with this id on the `count` rows listed at an address. */
-export type HostKernels = (kernel: number, rows: number, count: number) => void
+/** What the kernels import. assembly/host.ts describes each. */
+export type HostImports = {
+  custom(kernel: number, rows: number, count: number, interrupt: number): number
+  isSliceOver(): boolean
+}
 
 let compiled: Promise<WebAssembly.Module> | undefined
 
@@ -18,10 +21,10 @@ export function kernelModule(): Promise<WebAssembly.Module> {
 export async function instantiate(
   module: WebAssembly.Module,
   memory: WebAssembly.Memory,
-  custom: HostKernels,
+  host: HostImports,
 ): Promise<KernelExports> {
   new Int32Array(memory.buffer, CONSTANTS.MASKS + 8 * CONSTANTS.BLOCK, 2 * CONSTANTS.BLOCK).fill(-1)
-  const instance = await WebAssembly.instantiate(module, { env: { memory }, host: { custom } })
+  const instance = await WebAssembly.instantiate(module, { env: { memory }, host })
   const exports = instance.exports as unknown as KernelExports
   if (!maySleep(memory)) exports.forbidSleep()
   return exports

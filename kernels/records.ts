@@ -3,7 +3,67 @@
 /** Records in shared memory. Each field is one word: an integer, or the address of an array. */
 export const RECORDS = {
   /** Where the threads of a runtime meet. */
-  Control: { sleepers: 'i32', spins: 'i32' },
+  Control: { sleepers: 'i32', spins: 'i32', spinsToSkip: 'i32', backoff: 'i32' },
+
+  /** A graph under work stealing. Its items are its tasks, and from `tasks` on, its aggregates of tasks. */
+  Stealing: {
+    tasks: 'i32',
+    /** 1 if this run starts from the aggregates, and 0 if from single tasks. */
+    isAggregated: 'i32',
+    /** For each task, a loaded kernel and the node to call it on, or 0 and the address of instructions. */
+    kernel: 'Ints',
+    operand: 'Ints',
+    /** The successors of each item, the most critical last. */
+    succPtr: 'Ints',
+    succs: 'Ints',
+    /** For each item, its predecessors that are not yet done. */
+    pending: 'Ints',
+    /** Aggregate a is the tasks aggregatePtr[a]..aggregatePtr[a + 1]. */
+    aggregatePtr: 'Ints',
+    aggregateOf: 'Ints',
+    /** For each aggregate that is split, its tasks that are not yet done. */
+    unfinished: 'Ints',
+    /** For each aggregate, the number of runs in which it is still to be split before it starts. */
+    splitRuns: 'Ints',
+    threads: 'i32',
+    /** The address of each thread's `Deque`. */
+    deques: 'Ints',
+    /** The address of a `StealingRun`. */
+    state: 'usize',
+    /** In a trace: the clock's kernel, the numbers from 0 to twice the tasks, and the thread that ran each task. */
+    clock: 'i32',
+    stamps: 'Ints',
+    ranOn: 'Ints',
+  },
+
+  /** What all threads write during a run of a `Stealing`. It starts as zeros. */
+  StealingRun: {
+    isOver: 'i32',
+    /** Tasks that are done, as far as their threads have reported them. */
+    done: 'i32',
+    /** Threads that look for work, and the cell that they watch. */
+    idle: 'i32',
+    signal: 'i32',
+    /** One more than the top of the stack of items that found no room in a deque. */
+    overflow: 'i32',
+  },
+
+  /** One thread's ready items: slots[top..bottom], in a ring, and the seeds from `nextSeed` to `seedEnd`. */
+  Deque: {
+    thread: 'i32',
+    slots: 'Ints',
+    top: 'i32',
+    bottom: 'i32',
+    seeds: 'Ints',
+    nextSeed: 'i32',
+    seedEnd: 'i32',
+    /** The aggregate that the thread is running, as an item, or 0. An idle thread sets `interrupt` to have it split. */
+    running: 'i32',
+    interrupt: 'i32',
+    /** The tasks that the thread has done, and how many of those it has added to the state's count. */
+    done: 'i32',
+    reported: 'i32',
+  },
 
   /** The part of a loop that one instruction runs. For a vector operation, each "row" is a start and a length. */
   RowBatch: {

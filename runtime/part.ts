@@ -1,4 +1,5 @@
 import type { Backend } from '../dag/strategies/index.ts'
+import type { Pacing } from './cpu/team.ts'
 import type { Scope } from './memory.ts'
 
 /** Where something ran. */
@@ -29,7 +30,7 @@ export interface Part {
   readonly backend: Backend
   readonly counts: Counts
   /** Runs on the caller's arrays. */
-  run(): Promise<void>
+  run(pacing?: Pacing): Promise<void>
   /** Throws if the matrix whose values were `original` cannot have these. */
   admit(original: Float64Array, values: Float64Array): void
   /** Gives it values that were admitted. */

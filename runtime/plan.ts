@@ -6,19 +6,33 @@ import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { checkOptions, numberOption } from '../base/options.ts'
 import { Executable } from './cpu/executable.ts'
+import { pacingOfStep } from './cpu/team.ts'
 import type { Engine } from './engine.ts'
 import type { Heap, Scope } from './memory.ts'
 import { overlaps } from './overlap.ts'
+import { checkCallbacks, Pacer } from './pacer.ts'
 import { type Part, type PlanStats, statsOf } from './part.ts'
 import { phasesOf } from './phases.ts'
 import { Resource } from './resource.ts'
 import { finiteValues } from './values.ts'
 
 export interface PlanOptions {
-  /** A name from `sparseloom strategies`. Default 'auto'. */
+  /** A name from `sparseloom strategies`. Default 'auto', or 'work-stealing' if a custom loop has no `costs`. */
   readonly strategy?: string
   /** How often it will run. With few runs, 'auto' skips the inspection that they would not repay. */
   readonly expectedRuns?: number
+}
+
+export interface PlanProgress {
+  /** About how much of the run is done, from 0 to 1. */
+  readonly fraction: number
+}
+
+export interface PlanRunOptions {
+  /** Ends the run with the error `ABORTED`. What the plan writes is then partly written. */
+  readonly signal?: AbortSignal
+  /** Called about every 15 ms, and once at the end. */
+  readonly onProgress?: (progress: PlanProgress) => void
 }
 
 export function expectedRunsOf({ expectedRuns }: PlanOptions): number | undefined {
@@ -40,6 +54,10 @@ export class Plan extends Resource {
     const { name } = strategyNamed(options.strategy ?? 'auto')
     requireLoops(loops)
     const all = loops.flatMap((loop) => loop.parts)
+    const cpuName = (some: readonly RowLoop[]): string =>
+      options.strategy === undefined && some.some(({ shape }) => shape.costs === 'unknown')
+        ? 'work-stealing'
+        : name
     const written = writtenBy(all)
     requireSeparate(engine.heap, all, written)
     const constantIn = (some: readonly Loop[]): CsrMatrix[] =>
@@ -48,9 +66,11 @@ export class Plan extends Resource {
     return engine.build(rows, async (scope) => {
       const start = performance.now()
       const phases: Part[][] = []
+      const allOnThreads: RowLoop[] = []
       for (const { cpu, gpu } of phasesOf(loops, engine.backend)) {
         const [onThreads, onDevice] = [cpu, gpu].map((some) => some.flatMap((loop) => loop.parts))
         const parts: Part[] = []
+        allOnThreads.push(...onThreads)
         if (gpu.length > 0) {
           const { DevicePart } = await import('./gpu/part.ts')
           parts.push(
@@ -70,13 +90,19 @@ export class Plan extends Resource {
               scope,
               () => onThreads,
               constantIn(cpu),
-              strategyFor(name, 'cpu', expectedRuns),
+              strategyFor(cpuName(onThreads), 'cpu', expectedRuns),
             ),
           )
         phases.push(parts)
       }
       const inputs = [...new Set(constantIn(loops).map(({ values }) => values))]
-      return new Plan(engine, scope, phases, inputs, statsOf(phases.flat(), name, scope, start))
+      return new Plan(
+        engine,
+        scope,
+        phases,
+        inputs,
+        statsOf(phases.flat(), cpuName(allOnThreads), scope, start),
+      )
     })
   }
 
@@ -93,14 +119,22 @@ export class Plan extends Resource {
     this.stats = stats
   }
 
-  /** Runs the loops on what their vectors hold now. */
-  run(): Promise<void> {
+  /** Runs the loops on what their vectors hold now. A long run lets the event loop turn. */
+  async run(options: PlanRunOptions = {}): Promise<void> {
+    checkOptions(options, ['signal', 'onProgress'], 'run')
+    checkCallbacks(options)
+    const { signal, onProgress } = options
     return this.call(async () => {
-      for (const parts of this.#phases) {
+      const pacer = new Pacer(signal, 'The run')
+      const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
+      for (const [index, parts] of this.#phases.entries()) {
+        pacer.checkAbort()
+        const pacing = pacingOfStep(whole, index, this.#phases.length)
         // The GPU's part comes first, and is under way while the threads run theirs.
-        const results = await Promise.allSettled(parts.map((part) => part.run()))
+        const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
         for (const result of results) if (result.status === 'rejected') throw result.reason
       }
+      onProgress?.({ fraction: 1 })
     })
   }
 

@@ -25,6 +25,8 @@ interface Definition {
   readonly onDevice?: DeviceStrategy
   /** Triangular solves scatter along columns, and their sums arrive in no fixed order. */
   readonly pushes?: boolean
+  /** The schedule only seeds the work-stealing executor. */
+  readonly steals?: boolean
   /** In place of those forms: it is for triangular solves only, in a layout of its own, on these back ends. */
   readonly layout?: readonly Backend[]
   /** It agrees with the other strategies to rounding, not bit for bit. */
@@ -135,6 +137,12 @@ const definitions: readonly Definition[] = [
     summary: 'Each loop of a plan with its own best schedule, and a barrier between loops.',
     schedule: unfused,
     onDevice: device.auto,
+  },
+  {
+    name: 'work-stealing',
+    summary: "The tasks of auto, or a user's own nodes, taken by whichever thread is free.",
+    schedule: auto,
+    steals: true,
   },
   ...LAID_OUT,
 ]

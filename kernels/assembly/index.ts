@@ -3,6 +3,7 @@ import {
   Basis,
   Blocks,
   Control,
+  Deque,
   Diagonals,
   Formatted,
   INSTRUCTION_WORDS,
@@ -12,6 +13,7 @@ import {
   RowBatch,
   Push,
   Rewrite,
+  Stealing,
   Sweep,
   Vectors,
 } from './abi.generated'
@@ -23,11 +25,13 @@ import { solveSubgraph, stepOfPair } from './edges'
 import { ic0, ilu0, scaleMatrix } from './factor'
 import { BlockPass, passOverBlocks } from './blocks'
 import { fillFormat, Format, multiplyFormat } from './formats'
-import { custom } from './host'
+import { NONE, push } from './deque'
+import { custom, isSliceOver } from './host'
 import { count } from './entries'
 import { fill } from './fill'
 import { encode } from './pack'
 import { pushMultiply, pushSolve, pushSolveUnit } from './push'
+import { finish, isOver, start, take } from './steal'
 import { solveBlockRow } from './supernodes'
 import { multiply, relax, solve, solveUnit } from './sweep'
 import { post, waitFor } from './sync'
@@ -36,17 +40,42 @@ import { clearRows, combine, combineRows, dot, product, scale } from './vectors'
 
 export * from '../../dag/passes/index'
 export { warmed } from './warm'
-export { forbidSleep, waitWhile, wake } from './sync'
+export { forbidSleep, idleWhile, waitWhile, wake } from './sync'
 
-export function run(control: Control, start: usize): usize {
-  for (let at = start; load<i32>(at) != Op.end; at += 4 * INSTRUCTION_WORDS) {
+export function run(control: Control, entry: usize, isPaced: bool): usize {
+  for (let at = entry; load<i32>(at) != Op.end; at += 4 * INSTRUCTION_WORDS) {
     const op = load<i32>(at)
     const first = load<usize>(at, 4)
+    const second = load<usize>(at, 8)
     if (op == Op.post) post(control, first)
-    else if (op != Op.wait) call(op, first, changetype<RowBatch>(load<usize>(at, 8)))
-    else if (!waitFor(control, first, load<i32>(at, 8))) return at
+    else if (op == Op.wait) {
+      if (!waitFor(control, first, second as i32)) return at
+    } else if (op == Op.steal) {
+      if (!steal(control, changetype<Stealing>(first), changetype<Deque>(second), isPaced)) return at
+    } else if (op == Op.custom) {
+      const batch = changetype<RowBatch>(second)
+      if (custom(first as i32, changetype<usize>(batch.rows), batch.count, 0) < batch.count) return at
+      if (isPaced && isSliceOver()) return at + 4 * INSTRUCTION_WORDS
+    } else {
+      call(op, first, changetype<RowBatch>(second))
+      if (isPaced && isSliceOver()) return at + 4 * INSTRUCTION_WORDS
+    }
   }
   return 0
+}
+
+/** Runs tasks of a graph, and says whether the graph is done. If not, a wait timed out or the time slice ended. */
+function steal(control: Control, graph: Stealing, own: Deque, isPaced: bool): bool {
+  for (let item = NONE; !isOver(graph);) {
+    if (item == NONE) item = take(control, graph, own)
+    if (item == NONE) break
+    for (let at = start(control, graph, own, item); at != 0;) at = run(control, at, false)
+    item = finish(control, graph, own, item)
+    if (!isPaced || !isSliceOver()) continue
+    if (item != NONE) push(control, graph, own, item)
+    break
+  }
+  return isOver(graph)
 }
 
 // prettier-ignore
@@ -92,6 +121,5 @@ function call(op: i32, args: usize, batch: RowBatch): void {
     case Op.solveTileColumn: return solveTileColumn(changetype<LaidOut>(args), changetype<Ints>(batch))
     case Op.solveSubgraph: return solveSubgraph(changetype<LaidOut>(args), changetype<Ints>(batch))
     case Op.stepOfPair: return stepOfPair(changetype<LaidOut>(args), changetype<Ints>(batch))
-    case Op.custom: return custom(args as i32, changetype<usize>(batch.rows), batch.count)
   }
 }

@@ -4,6 +4,17 @@ import { Control } from './abi.generated'
 /** A sleep ends after this long, so that the host can look for an abort or a dead thread. */
 const SLEEP_NS: i64 = 10_000_000
 
+/*
+ * A long spin that runs out suggests that the awaited thread has no core, and may need this one. So the team's
+ * next waits skip the long spin: twice as many after each spin that fails, and fewer after each that succeeds.
+ * Threads update these counts without atomics, as a lost update only shifts the next trial.
+ */
+const FIRST_BACKOFF = 8
+const MAX_BACKOFF = 1024
+
+/** Polls that every wait takes: far cheaper than a sleep, and enough for a thread that is about to arrive. */
+const SHORT_SPINS = 2000
+
 /** Each thread has its own instance, and so its own copy of this. */
 let maySleep = true
 
@@ -12,8 +23,37 @@ export function forbidSleep(): void {
   maySleep = false
 }
 
+/** Whether the cell left `value` before a sleep timed out. */
 export function waitWhile(control: Control, cell: usize, value: i32): bool {
-  for (let spins = control.spins; spins > 0; spins--) if (atomic.load<i32>(cell) != value) return true
+  if (spinWhile(cell, value, min(control.spins, SHORT_SPINS))) return true
+  if (control.spins == 0) return false
+  if (control.spinsToSkip > 0) control.spinsToSkip--
+  else if (spinWhile(cell, value, control.spins)) {
+    control.backoff -= (control.backoff + 7) >> 3
+    return true
+  } else {
+    control.spinsToSkip = control.backoff
+    control.backoff = min(2 * control.backoff + FIRST_BACKOFF, MAX_BACKOFF)
+  }
+  return sleepWhile(control, cell, value)
+}
+
+/** The same for a thread that has no work. That such a wait is long says nothing about the cores. */
+export function idleWhile(control: Control, cell: usize, value: i32): bool {
+  return spinWhile(cell, value, spinsOf(control)) || sleepWhile(control, cell, value)
+}
+
+/** How many polls a wait may now take before it sleeps. */
+export function spinsOf(control: Control): i32 {
+  return control.spinsToSkip > 0 ? min(control.spins, SHORT_SPINS) : control.spins
+}
+
+export function spinWhile(cell: usize, value: i32, spins: i32): bool {
+  for (; spins > 0; spins--) if (atomic.load<i32>(cell) != value) return true
+  return false
+}
+
+export function sleepWhile(control: Control, cell: usize, value: i32): bool {
   if (!maySleep || control.spins == 0) return false
   atomic.add<i32>(control.sleepersAddress, 1)
   const isWoken = sleep(cell, value)

@@ -57,13 +57,17 @@ export function custom(options: CustomOptions): Loop {
   })
   const loop: RowLoop = {
     name: 'custom',
-    shape: { ...dag.shape(costsOf(costs, dag.size)), accesses },
+    shape: {
+      ...dag.shape(costsOf(costs, dag.size)),
+      accesses,
+      costs: costs === undefined ? 'unknown' : 'declared',
+    },
     async bind({ arena, array, load }, batches) {
       if (!url) throw invalid('module', 'given for a loop that runs on the CPU', module)
       const shared = Object.fromEntries(arrays.map(([name, own]) => [name, array(own)]))
       const id = await load({ url, args: { ...args, ...shared } })
       const records = batchRecords(arena, batches)
-      return { kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
+      return { loaded: id, kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
     },
     onDevice() {
       if (wgsl === undefined) throw invalid('wgsl', 'given for a loop that runs on the GPU', wgsl)

@@ -1,8 +1,9 @@
 import type { CustomKernel } from '../../kernels/loop.ts'
-import type { HostKernels } from '../../kernels/module.ts'
+import type { HostImports } from '../../kernels/module.ts'
 import { InputError } from '../../base/errors.ts'
+import { TimeSlice } from './time-slice.ts'
 
-/** What a JavaScript kernel threw, and at which node. */
+/** What a loaded kernel threw, and at which node. */
 export class KernelFailure {
   readonly node: number
   readonly error: unknown
@@ -13,37 +14,65 @@ export class KernelFailure {
   }
 }
 
-type Body = (node: number, args: Record<string, unknown>) => void
+type Body = (node: number, args: unknown) => void
 
-/** The JavaScript kernels that one thread has loaded. */
+/** The kernels that one thread has loaded, which its interpreter calls through `imports`. */
 export class CustomKernels {
+  /** The number of this thread in its team. */
+  thread = 0
+  readonly slice = new TimeSlice()
+  /** Where a time slice ended within a batch of a static program: the rows of it that are done, and all of them. */
+  readonly interrupted = { done: 0, count: 1 }
+  readonly imports: HostImports = {
+    custom: (id, rows, count, interrupt) => this.call(id, rows, count, interrupt),
+    isSliceOver: () => this.slice.isOver(),
+  }
   private readonly memory: WebAssembly.Memory
-  private readonly loaded = new Map<number, { body: Body; args: Record<string, unknown> }>()
+  private readonly loaded = new Map<number, { body: Body; args: unknown }>()
   private words = new Int32Array(0)
 
   constructor(memory: WebAssembly.Memory) {
     this.memory = memory
   }
 
-  readonly call: HostKernels = (id, rows, count) => {
-    const { body, args } = this.loaded.get(id)!
-    const first = rows >>> 2
-    if (first + count > this.words.length) this.words = new Int32Array(this.memory.buffer)
-    const { words } = this
-    let k = first
-    try {
-      for (const end = first + count; k < end; k++) body(words[k], args)
-    } catch (error) {
-      throw new KernelFailure(words[k], error)
-    }
-  }
-
   /** Makes these the loaded kernels. */
   async keep(kernels: ReadonlyMap<number, CustomKernel>): Promise<void> {
     for (const id of this.loaded.keys()) if (!kernels.has(id)) this.loaded.delete(id)
-    for (const [id, { url, args }] of kernels) {
-      if (!this.loaded.has(id)) this.loaded.set(id, { body: await importKernel(url), args })
+    for (const [id, kernel] of kernels) if (!this.loaded.has(id)) this.loaded.set(id, await this.load(kernel))
+  }
+
+  private async load(kernel: CustomKernel): Promise<{ body: Body; args: unknown }> {
+    if ('url' in kernel) return { body: await importKernel(kernel.url), args: kernel.args }
+    const { exports } = await WebAssembly.instantiate(kernel.module, { env: { memory: this.memory } })
+    const run = exports[kernel.name] as (args: number, node: number, thread: number) => void
+    return { body: (node) => run(kernel.args, node, this.thread), args: undefined }
+  }
+
+  /** With no word to interrupt it, the batch is one of a static program, and goes on where its slice ended. */
+  private call(id: number, rows: number, count: number, interrupt: number): number {
+    const { body, args } = this.loaded.get(id)!
+    const first = rows >>> 2
+    const end = first + count
+    // Address 0 is never written, so it serves as a flag that is never raised.
+    const flag = interrupt >>> 2
+    if (end > this.words.length || flag >= this.words.length) this.words = new Int32Array(this.memory.buffer)
+    const { words, slice, interrupted } = this
+    const isPaced = slice.isRunning
+    let k = interrupt === 0 ? first + interrupted.done : first
+    try {
+      while (k < end) {
+        body(words[k], args)
+        k++
+        if (words[flag] !== 0 || (isPaced && slice.isOver())) break
+      }
+    } catch (error) {
+      throw new KernelFailure(words[k], error)
     }
+    if (interrupt === 0) {
+      interrupted.done = k < end ? k - first : 0
+      interrupted.count = count
+    }
+    return k - first
   }
 }
 

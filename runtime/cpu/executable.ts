@@ -1,7 +1,7 @@
 import { fusibleGroups } from '../../dag/joint.ts'
 import type { CpuStrategy } from '../../dag/strategies/index.ts'
 import { type BoundLoop, type CpuLoop, writtenBy } from '../../kernels/loop.ts'
-import type { Kernel } from '../../kernels/batches.ts'
+import type { Emit, Kernel } from '../../kernels/batches.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import type { Engine } from '../engine.ts'
@@ -10,6 +10,8 @@ import type { Part } from '../part.ts'
 import { CpuBinder } from './binder.ts'
 import { inspect, type Inspection } from './inspection.ts'
 import { assemble, type Program } from './program.ts'
+import { stealingProgram } from './stealing.ts'
+import { type Pacing, pacingOfStep } from './team.ts'
 
 /** Loops that have been scheduled, packed and assembled: the one path from loops to threads. */
 export class Executable<B extends BoundLoop = BoundLoop> implements Part {
@@ -33,7 +35,7 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
     const groups = engine.inspect(() =>
       fusibleGroups(describe(), ({ shape }) => shape).map((loops) => {
         const shapes = loops.map(({ shape }) => shape)
-        return { loops, inspection: inspect(scope, shapes, strategy.schedule, engine.team.threads) }
+        return { loops, inspection: inspect(scope, shapes, strategy, engine.team.threads) }
       }),
     )
     const originals = new Set(constant.map(({ values }) => values))
@@ -64,11 +66,14 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
     return this.binder.setValues(original, values)
   }
 
-  async run(): Promise<void> {
+  async run(pacing?: Pacing): Promise<void> {
     const { team } = this.engine
     this.binder.stageIn()
     try {
-      for (const program of this.programs) if (!team.runsAtOnce(program)) await team.run(program)
+      for (const [index, program] of this.programs.entries()) {
+        if (pacing || !team.runsAtOnce(program))
+          await team.run(program, pacing && pacingOfStep(pacing, index, this.programs.length))
+      }
       for (const loop of this.loops) loop.verify?.()
     } catch (error) {
       for (const loop of this.loops) loop.reset?.()
@@ -78,7 +83,7 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
   }
 
   private async pack(group: readonly CpuLoop<B>[], inspection: Inspection): Promise<void> {
-    const { batches, callPtr, loop, batch, sync, stage, rehearses } = inspection
+    const { batches, callPtr, loop, batch, sync, stage, rehearses, stolen } = inspection
     const bound: B[] = []
     for (const [index, member] of group.entries()) bound.push(await member.bind(this.binder, batches[index]))
     this.loops.push(...bound)
@@ -89,18 +94,22 @@ export class Executable<B extends BoundLoop = BoundLoop> implements Part {
       const message = `The strategy '${this.strategy.name}' is for triangular solves by rows, not for ${group[index].name}.`
       throw new InputError('INVALID_OPTION', message, { option: 'strategy' })
     }
-    const program = assemble(this.scope, sync, (task, emit) => {
+    const emitTask = (task: number, emit: Emit): void => {
       const rehearsed = rehearses?.[task] ?? -1
       const source = rehearsed < 0 ? task : rehearsed
       for (let call = callPtr[source]; call < callPtr[source + 1]; call++) {
         const kernel = rehearsed < 0 ? bound[loop[call]].kernel : rehearsal(loop[call], task)
         kernel(batch[call], emit)
       }
-    })
+    }
+    const kernel = stolen?.loopOf.map((index) => (index < 0 ? 0 : bound[index].loaded!))
+    const program = stolen
+      ? stealingProgram(this.scope, { ...stolen.graph, kernel }, sync.threads, emitTask)
+      : assemble(this.scope, sync, emitTask)
     this.programs.push({ ...program, isElastic: this.strategy.name === 'auto' })
     const { counts } = this
     counts.levels += inspection.levels
-    counts.tasks += sync.owner.length
+    counts.tasks += callPtr.length - 1
     counts.syncs += program.syncs
     counts.threads = Math.max(counts.threads, program.entries.filter(Boolean).length)
   }

@@ -4,6 +4,7 @@ import { CONSTANTS, type Op, OPS } from '../../kernels/abi.ts'
 import { type Arena, ints, upload } from '../../kernels/arena.ts'
 import type { Emit, Kernel } from '../../kernels/batches.ts'
 import { cached } from '../../base/cached.ts'
+import type { StealingState } from './stealing-state.ts'
 
 /** One counter to a pair of cache lines, or the threads slow each other. */
 const COUNTER_WORDS = 32
@@ -20,6 +21,8 @@ export interface Program {
   readonly syncs: number
   /** The caller may run it alone, on a crowded machine or before the workers start. A strategy that the user named runs as named. */
   readonly isElastic?: boolean
+  /** Present if the threads share its tasks by work stealing. */
+  readonly stealing?: StealingState
 }
 
 /** How the tasks of a schedule wait for each other. */

@@ -13,6 +13,7 @@ export interface WorkerSession {
   readonly module: WebAssembly.Module
   readonly memory: WebAssembly.Memory
   readonly control: number
+  readonly thread: number
   readonly mailbox: Int32Array
   readonly kernels: ReadonlyMap<number, CustomKernel>
 }

@@ -1,8 +1,9 @@
-import { type KernelExports, OPS } from '../../kernels/abi.ts'
+import { CONSTANTS, type KernelExports, OPS } from '../../kernels/abi.ts'
 import { ints, record, type Records } from '../../kernels/arena.ts'
 import type { CustomKernel } from '../../kernels/loop.ts'
 import { instantiate, kernelModule } from '../../kernels/module.ts'
 import { type Heap, Scope } from '../memory.ts'
+import type { Pacer } from '../pacer.ts'
 import { WorkerPool, kernelError } from './worker-pool.ts'
 import { ContentionMonitor } from './contention.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
@@ -21,12 +22,26 @@ const CROWDED_SPINS = 1_000
 /** The caller works alone for this long before it starts workers, which itself takes it about as long. */
 const SOLO_MS = 10
 
+/** How a caller follows a long run. Without it, the run holds the calling thread until that has to wait. */
+export interface Pacing {
+  /** Lets the event loop turn between the calling thread's tasks, and ends the run on an abort. */
+  readonly pacer: Pacer
+  /** Called before each such turn, with about the share of the program that is done. */
+  readonly onProgress?: (fraction: number) => void
+}
+
+/** The pacing of one of `count` steps, whose progress is reported as part of the whole. */
+export function pacingOfStep({ pacer, onProgress }: Pacing, step: number, count: number): Pacing {
+  return { pacer, onProgress: onProgress && ((fraction) => onProgress((step + fraction) / count)) }
+}
+
 /** Runs programs on the calling thread, which is thread 0, and on a pool of workers. */
 export class Team {
   readonly threads: number
   /** If set, it runs each program in the team's place. */
   tracer?: (program: Program) => Promise<void>
   readonly exports: KernelExports
+  private readonly memory: WebAssembly.Memory
   private readonly control: Records<'Control'>
   /** Under this control, a wait that is not over returns at once. */
   private readonly nonBlocking: Records<'Control'>
@@ -36,6 +51,8 @@ export class Team {
   private readonly kernels = new Map<number, CustomKernel>()
   /** Instructions that do nothing, by which a new worker shows that it is ready. */
   private readonly readyProbe: number
+  /** The ids of the kernels that are JavaScript. */
+  private readonly scripts = new Set<number>()
   private lastKernel = 0
   private soloMs = 0
   private stage: 'solo' | 'starting' | 'started' = 'solo'
@@ -44,7 +61,7 @@ export class Team {
   static async create(heap: Heap, wanted: number, cores: number): Promise<Team> {
     const threads = canShareMemory() ? wanted : 1
     const custom = new CustomKernels(heap.memory)
-    const exports = await instantiate(await kernelModule(), heap.memory, custom.call)
+    const exports = await instantiate(await kernelModule(), heap.memory, custom.imports)
     return new Team(heap, exports, custom, threads, cores)
   }
 
@@ -57,6 +74,7 @@ export class Team {
   ) {
     const arena = new Scope(heap)
     this.exports = exports
+    this.memory = heap.memory
     this.custom = custom
     this.threads = threads
     this.control = record(arena, 'Control', { spins: threads > cores ? CROWDED_SPINS : SPINS })
@@ -76,25 +94,28 @@ export class Team {
   }
 
   /** Runs a program to its end. If it fails, no thread is still running it when this rejects. */
-  run(program: Program): Promise<void> {
+  run(program: Program, pacing?: Pacing): Promise<void> {
     if (this.tracer) return this.tracer(program)
     // A user's kernel may have its own reasons to take long, or to want a thread.
-    if (!program.isElastic || isSerial(program) || this.kernels.size > 0) return this.runTogether(program)
-    return this.stage === 'started' ? this.runMonitored(program) : this.runEarly(program)
+    if (!program.isElastic || isSerial(program) || this.scripts.size > 0)
+      return this.runTogether(program, pacing)
+    return this.stage === 'started' ? this.runMonitored(program, pacing) : this.runEarly(program, pacing)
   }
 
   /** Runs a program now if it needs no worker and no JavaScript, and says whether it has. It spares a promise. */
   runsAtOnce(program: Program): boolean {
-    if (this.tracer || program.syncs > 0 || this.kernels.size > 0 || !isSerial(program)) return false
+    if (this.tracer || program.syncs > 0 || program.stealing || this.scripts.size > 0 || !isSerial(program))
+      return false
     if (program.entries[0]) this.exports.run(this.control.address(), program.entries[0])
     return true
   }
 
   /** Runs a program with each thread's instructions on that thread. */
-  async runTogether({ entries, cells }: Program): Promise<void> {
-    const { exports, pool } = this
+  async runTogether(program: Program, pacing?: Pacing): Promise<void> {
+    const { entries, stealing } = program
+    const { pool } = this
     if (pool.failure) await pool.terminate()
-    cells.fill(0)
+    this.reset(program)
     try {
       for (let thread = 1; thread < entries.length; thread++) {
         if (entries[thread] === 0) continue
@@ -102,46 +123,52 @@ export class Team {
         while (pool.isRunning(thread, this.readyProbe)) await pool.checkAlive()
         if (!pool.post(thread, entries[thread])) await pool.startSession(thread, entries[thread])
       }
+      const start = stealing ? performance.now() : 0
       let at = entries[0] ?? 0
-      while (at !== 0 && (at = exports.run(this.control.address(), at)) !== 0) await pool.checkAlive()
+      while (at !== 0 && (at = this.advance(this.control, at, pacing)) !== 0)
+        await this.pause(program, at, pacing)
+      stealing?.finished(performance.now() - start)
       for (let thread = 1; thread < entries.length; thread++)
-        while (entries[thread] !== 0 && !pool.join(thread, entries[thread])) await pool.checkAlive()
+        while (entries[thread] !== 0 && !pool.join(thread, entries[thread]))
+          await this.pause(program, 0, pacing)
     } catch (error) {
-      await pool.terminate()
+      stealing?.halt()
+      if (!isSerial(program)) await pool.terminate()
       throw error instanceof KernelFailure ? kernelError(error) : error
     }
   }
 
-  /** Loads a JavaScript kernel here, and has each worker load it before its next run. Returns its id. */
+  /** Loads a kernel here, and has each worker load it before its next run. Returns its id. */
   async load(kernel: CustomKernel): Promise<number> {
     const id = ++this.lastKernel
     await this.custom.keep(new Map([...this.kernels, [id, kernel]]))
     this.kernels.set(id, kernel)
+    if (!('module' in kernel)) this.scripts.add(id)
     this.pool.endSessions()
     return id
   }
 
   unload(id: number): void {
     this.kernels.delete(id)
+    this.scripts.delete(id)
   }
 
   terminate(): Promise<void> {
     return this.pool.terminate()
   }
 
-  private async runMonitored(program: Program): Promise<void> {
+  private async runMonitored(program: Program, pacing?: Pacing): Promise<void> {
     const isAlone = this.contention.prefersAlone(program)
     const start = performance.now()
-    if (isAlone) this.runAlone(program)
-    else await this.runTogether(program)
+    await (isAlone ? this.runAlone(program, pacing) : this.runTogether(program, pacing))
     this.contention.record(program, isAlone, performance.now() - start)
   }
 
   /** A short job ends without a worker, and a longer one goes on while they load. */
-  private async runEarly(program: Program): Promise<void> {
+  private async runEarly(program: Program, pacing?: Pacing): Promise<void> {
     const { pool, readyProbe } = this
     const start = performance.now()
-    this.runAlone(program)
+    await this.runAlone(program, pacing)
     this.soloMs += performance.now() - start
     if (this.soloMs < SOLO_MS) return
     const workers = Array.from({ length: this.threads - 1 }, (_, k) => k + 1)
@@ -154,11 +181,55 @@ export class Team {
   }
 
   /** The caller takes each thread's instructions in turn, as far as they go without waiting. */
-  private runAlone({ entries, cells }: Program): void {
-    const control = this.nonBlocking.address()
+  private async runAlone(program: Program, pacing?: Pacing): Promise<void> {
+    this.reset(program)
+    const places = [...program.entries]
+    while (places.some(Boolean)) {
+      for (let thread = 0; thread < places.length; thread++) {
+        if (places[thread] === 0) continue
+        places[thread] = this.advance(this.nonBlocking, places[thread], pacing)
+        const turn = pacing && this.pace(program, places[0], pacing)
+        if (turn) await turn
+      }
+    }
+  }
+
+  private reset({ cells, stealing }: Program): void {
     cells.fill(0)
-    for (let places = entries; places.length > 0;)
-      places = places.filter(Boolean).map((at) => this.exports.run(control, at))
+    stealing?.reset()
+    this.custom.interrupted.done = 0
+  }
+
+  /** Runs instructions on the calling thread. Returns 0 at their end, or else where to go on. */
+  private advance(control: Records<'Control'>, at: number, pacing?: Pacing): number {
+    if (!pacing) return this.exports.run(control.address(), at)
+    return this.custom.slice.during(() => this.exports.run(control.address(), at, true))
+  }
+
+  /** Between two stretches of the calling thread's work: throws if the run is aborted, or a worker has failed. */
+  private async pause(program: Program, at: number, pacing?: Pacing): Promise<void> {
+    if (!pacing) return this.pool.checkAlive()
+    await this.pace(program, at, pacing)
+    if (this.pool.failure) throw this.pool.failure
+  }
+
+  private pace(program: Program, at: number, { pacer, onProgress }: Pacing): Promise<void> | void {
+    const turn = pacer.pause()
+    if (!turn || !onProgress) return turn
+    // If the callback throws, nobody awaits the turn, which may still find the run aborted.
+    turn.catch(() => {})
+    onProgress(program.stealing?.progress ?? this.shareBefore(program.entries[0], at >>> 0))
+    return turn
+  }
+
+  /** The share of the instructions from `entry` that come before `at`, with that of a batch that is under way. */
+  private shareBefore(entry: number, at: number): number {
+    if (at === 0) return 1
+    const words = new Uint32Array(this.memory.buffer)
+    let end = at / 4
+    while (OPS[words[end]] !== 'end') end += CONSTANTS.INSTRUCTION_WORDS
+    const { done, count } = this.custom.interrupted
+    return ((at - entry) / 4 + (CONSTANTS.INSTRUCTION_WORDS * done) / count) / (end - entry / 4)
   }
 }
 

@@ -13,7 +13,7 @@ interface Worker {
 
 /** The workers of a team, which are its threads from 1 on. They start when they are first given a program. */
 export class WorkerPool {
-  /** Why a worker stopped, until the pool is terminateed. */
+  /** Why a worker stopped, until the pool is terminated. */
   failure?: ExecutionError
   private readonly exports: KernelExports
   private readonly control: Records<'Control'>
@@ -54,7 +54,7 @@ export class WorkerPool {
     const worker = this.workers[thread - 1]
     const started = this.start()
     const [threads, module] = await Promise.all([started, kernelModule()])
-    // A threads that has not heard of the end of the last session would hold the next one back.
+    // A pool that has not heard of the end of the last session would hold the next one back.
     while (worker.session) await this.checkAlive()
     const { mailbox } = worker
     Atomics.store(mailbox, 0, entry)
@@ -63,10 +63,12 @@ export class WorkerPool {
       this.failure ??= failure
       worker.session = undefined
     }
-    worker.session = threads.serve({ ...this.shared, module, control: this.control.address(), mailbox }).then(
-      (report) => end(report && kernelError(report)),
-      (cause) => end(workerError(cause)),
-    )
+    worker.session = threads
+      .serve({ ...this.shared, module, control: this.control.address(), thread, mailbox })
+      .then(
+        (report) => end(report && kernelError(report)),
+        (cause) => end(workerError(cause)),
+      )
   }
 
   isRunning(thread: number, entry: number): boolean {

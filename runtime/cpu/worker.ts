@@ -13,20 +13,22 @@ export default async function serve({
   module,
   memory,
   control,
+  thread,
   mailbox,
   kernels,
 }: WorkerSession): Promise<SessionReport> {
   if (!state) {
     const custom = new CustomKernels(memory)
-    state = { exports: await instantiate(module, memory, custom.call), custom }
+    state = { exports: await instantiate(module, memory, custom.imports), custom }
   }
   const { exports, custom } = state
+  custom.thread = thread
   await custom.keep(kernels)
   for (let sleeps = 0; ;) {
     const mail = Atomics.load(mailbox, 0)
     if (mail === NO_SESSION) return undefined
     if (mail === IDLE) {
-      if (exports.waitWhile(control, mailbox.byteOffset, IDLE)) continue
+      if (exports.idleWhile(control, mailbox.byteOffset, IDLE)) continue
       if (++sleeps >= IDLE_SLEEPS) Atomics.compareExchange(mailbox, 0, IDLE, NO_SESSION)
       continue
     }

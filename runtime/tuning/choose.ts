@@ -10,8 +10,8 @@ import { triangularExecutorOf } from '../triangular-executor.ts'
 import { medianMs, search } from './search.ts'
 import { subjectOf, type Tuning, tuningOf } from './tuning.ts'
 
-/** On one loop the first three repeat others. Like the push forms, the last does not repeat bit for bit. */
-const LEFT_OUT = ['unfused', 'wavefront', 'ico', 'tile-syncfree']
+/** On one loop the first four repeat others. Like the push forms, the last does not repeat bit for bit. */
+const LEFT_OUT = ['unfused', 'wavefront', 'ico', 'work-stealing', 'tile-syncfree']
 
 export async function tune(
   engine: Engine,

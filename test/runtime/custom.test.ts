@@ -46,28 +46,35 @@ function layered(layers, width) {
 }
 
 describe('a custom loop', () => {
-  test.each(['auto', 'serial', 'levelset', 'syncfree', 'syncfree-push', 'ata-ca', 'ata-la', 'lbc'])(
-    'under %s runs each node after its predecessors',
-    async (strategy) => {
-      for (const runtime of runtimes) {
-        const { dag, expected, args } = layered(12, 300)
-        using plan = await runtime.plan([loops.custom({ dag, module: DEPTH, args })], { strategy })
-        await plan.run()
-        expect(args.depth).toEqual(expected)
-      }
-    },
-  )
+  test.each([
+    'auto',
+    'serial',
+    'levelset',
+    'syncfree',
+    'syncfree-push',
+    'ata-ca',
+    'ata-la',
+    'lbc',
+    'work-stealing',
+  ])('under %s runs each node after its predecessors', async (strategy) => {
+    for (const runtime of runtimes) {
+      const { dag, expected, args } = layered(12, 300)
+      using plan = await runtime.plan([loops.custom({ dag, module: DEPTH, args })], { strategy })
+      await plan.run()
+      expect(args.depth).toEqual(expected)
+    }
+  })
 
   test('takes threads when its costs repay them', async () => {
     const threadsAt = async (costs) => {
       const { dag, args } = layered(4, 100)
-      await (await rt.plan([loops.custom({ dag, module: DEPTH, args, costs })])).run()
+      await (await rt.plan([loops.custom({ dag, module: DEPTH, args, costs })], { strategy: 'auto' })).run()
       return new Set(args.thread).size
     }
     expect([await threadsAt(2), await threadsAt(1e5), await threadsAt(undefined)]).toEqual([1, 2, 2])
   })
 
-  test.each(['auto', 'ico', 'wavefront'])(
+  test.each(['auto', 'ico', 'wavefront', 'work-stealing'])(
     'fuses under %s with built-in loops, as far as it declares its accesses',
     async (strategy) => {
       const A = gallery('poisson2d:150', { seed: 1 })
@@ -98,7 +105,7 @@ describe('a custom loop', () => {
     'rejects with what a kernel throws on %s, and then works again',
     async (where) => {
       const { dag, expected, args } = layered(6, 200)
-      using plan = await rt.plan([loops.custom({ dag, module: DEPTH, args })])
+      using plan = await rt.plan([loops.custom({ dag, module: DEPTH, args })], { strategy: 'auto' })
       await plan.run()
       const node = (args.fault[0] = args.thread.findIndex(
         (thread) => (thread !== 0) === (where === 'a worker'),
@@ -120,7 +127,7 @@ describe('a custom loop', () => {
   test('rejects when a worker dies during a run, and the next run works', async () => {
     for (const runtime of runtimes.slice(1, 3)) {
       const { dag, expected, args } = layered(6, 200)
-      using plan = await runtime.plan([loops.custom({ dag, module: DEPTH, args })])
+      using plan = await runtime.plan([loops.custom({ dag, module: DEPTH, args })], { strategy: 'auto' })
       args.fault[0] = -2
       expect((await rejection(() => plan.run())).code).toBe('WORKER_FAILED')
       args.fault[0] = -1
