@@ -60,6 +60,8 @@ export interface PackedMatrix {
 export type CustomKernel =
   /** The default export `(node, args)` of a JavaScript module. */
   | { readonly url: string; readonly args: Record<string, unknown> }
+  /** The source of such a function. */
+  | { readonly source: string; readonly args: Record<string, unknown> }
   /** The export `name(args, node, thread)` of a WebAssembly module that imports only `env.memory`. */
   | { readonly module: WebAssembly.Module; readonly name: string; readonly args: number }
 
@@ -78,6 +80,12 @@ export interface Binder {
   load(kernel: CustomKernel): Promise<number>
 }
 
+/** A call of one of the functions of `loops`. */
+export interface LoopCall {
+  readonly name: string
+  readonly args: readonly unknown[]
+}
+
 /** A loop of a plan, as made by `loops`. */
 export class Loop {
   /** @internal The row loops that carry it out, in order. */
@@ -86,18 +94,34 @@ export class Loop {
   readonly matrices: readonly CsrMatrix[]
   /** @internal Where it runs, if not on the runtime's back end. */
   readonly backend?: Backend
+  /** @internal The call that made it, by which another thread can make it again. */
+  readonly call?: LoopCall
 
   /** @internal */
-  constructor(parts: readonly RowLoop[], matrices: readonly CsrMatrix[] = [], backend?: Backend) {
+  constructor(
+    parts: readonly RowLoop[],
+    matrices: readonly CsrMatrix[] = [],
+    backend?: Backend,
+    call?: LoopCall,
+  ) {
     this.parts = parts
     this.matrices = matrices
     this.backend = backend
+    this.call = call
   }
 
   /** The same loop, placed on a back end. The plan moves the data that it needs. */
   on(backend: 'cpu' | 'gpu'): Loop {
-    return new Loop(this.parts, this.matrices, oneOf<Backend>(backend, ['cpu', 'gpu'], 'backend'))
+    return new Loop(this.parts, this.matrices, oneOf<Backend>(backend, ['cpu', 'gpu'], 'backend'), this.call)
   }
+}
+
+/** The same function, whose loops remember how they were made. `name` is its name in `loops`. */
+export function recorded<Make extends (...args: never[]) => Loop>(name: string, make: Make): Make {
+  return ((...args) => {
+    const { parts, matrices, backend } = make(...args)
+    return new Loop(parts, matrices, backend, { name, args })
+  }) as Make
 }
 
 /** The arrays that some loops write. */

@@ -156,7 +156,7 @@ export class Plan extends Resource {
   }
 }
 
-function requireLoops(loops: unknown): void {
+export function requireLoops(loops: unknown): void {
   const index = Array.isArray(loops) ? loops.findIndex((loop) => !(loop instanceof Loop)) : 0
   if (index < 0) return
   const found = Array.isArray(loops)

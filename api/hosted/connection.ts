@@ -1,7 +1,6 @@
 /* The caller's side of the channel to a host. Every call settles, whatever becomes of the host. */
 import { type Remote, wrap } from 'comlink'
 import { ExecutionError, InputError } from '../../base/errors.ts'
-import type { Progress } from '../../solvers/settings.ts'
 import { errorOf } from './outcome.ts'
 import type { Dispatch, ProgressMessage, Service } from './service.ts'
 import { startThread, type Thread } from './thread.ts'
@@ -9,12 +8,14 @@ import { startThread, type Thread } from './thread.ts'
 type Result<M extends keyof Service> = Awaited<ReturnType<Service[M]>>
 
 export class Connection {
-  /** Who hears of the progress of each watched solve. */
-  readonly listeners = new Map<number, (progress: Progress) => void>()
+  /** Who hears of the progress of each watched call. */
+  readonly listeners = new Map<number, (progress: unknown) => void>()
   private readonly thread: Thread
   private readonly dispatch: Remote<Dispatch>
   /** The calls under way, each with the means to fail it. */
   private readonly pending = new Map<Promise<unknown>, (error: Error) => void>()
+  /** Settles when the calls of plans that were made so far have. */
+  private turns: Promise<unknown> = Promise.resolve()
   private lastId = 0
   private death?: ExecutionError
   private closing?: Promise<void>
@@ -34,9 +35,21 @@ export class Connection {
 
   /** The arguments are copied before this returns. */
   call<M extends keyof Service>(method: M, ...args: Parameters<Service[M]>): Promise<Result<M>> {
-    if (!this.closing) return this.send(method, args) as Promise<Result<M>>
-    const message = 'This runtime is closed. Make another with createHostedRuntime().'
-    return Promise.reject(new ExecutionError('DISPOSED', message))
+    if (this.closing) return Promise.reject(closedError())
+    return this.send(method, args) as Promise<Result<M>>
+  }
+
+  /** Starts an action after the earlier ones have ended, as it may read arrays that they write. */
+  inTurn<T>(action: (call: Connection['call']) => Promise<T>): Promise<T> {
+    if (this.closing) return Promise.reject(closedError())
+    const result = this.turns.then(() => action((method, ...args) => this.send(method, args) as never))
+    this.turns = result.catch(() => {})
+    return result
+  }
+
+  /** Frees a resource on the host, after the calls already made. */
+  dispose(id: number): void {
+    void this.turns.then(() => this.tell('dispose', id))
   }
 
   /** A call that cannot fail in a way that matters, and that still goes through while the runtime closes. */
@@ -45,7 +58,7 @@ export class Connection {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= Promise.allSettled(this.pending.keys()).then(async () => {
+    return (this.closing ??= Promise.allSettled([...this.pending.keys(), this.turns]).then(async () => {
       await this.send('close', []).catch(() => {})
       this.mourn('it was closed')
       await this.thread.terminate()
@@ -78,6 +91,10 @@ export class Connection {
     this.death ??= new ExecutionError('WORKER_FAILED', message, {}, { cause })
     for (const fail of this.pending.values()) fail(this.death)
   }
+}
+
+function closedError(): ExecutionError {
+  return new ExecutionError('DISPOSED', 'This runtime is closed. Make another with createHostedRuntime().')
 }
 
 function unsendable(cause: unknown): InputError {

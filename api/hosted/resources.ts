@@ -6,10 +6,10 @@ import type { PlanStats } from '../../runtime/part.ts'
 import { RUN_OPTIONS, type RunOptions } from '../../solvers/settings.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import type { Connection } from './connection.ts'
-import { watched } from './watch.ts'
+import { abortedSolve, watched } from './watch.ts'
 
 const dropped = new FinalizationRegistry<{ connection: Connection; id: number }>(({ connection, id }) =>
-  connection.tell('dispose', id),
+  connection.dispose(id),
 )
 
 /** Stands for a solver or a plan on the host, which lasts until this is disposed of or collected. */
@@ -36,7 +36,7 @@ export abstract class HostedResource {
     if (this.#disposed) return
     this.#disposed = true
     dropped.unregister(this)
-    this.#connection.tell('dispose', this.id)
+    this.#connection.dispose(this.id)
   }
 
   [Symbol.dispose](): void {
@@ -46,7 +46,7 @@ export abstract class HostedResource {
   /** @internal */
   protected get connection(): Connection {
     if (!this.#disposed) return this.#connection
-    throw new ExecutionError('DISPOSED', 'This hosted solver has been disposed of.')
+    throw new ExecutionError('DISPOSED', 'This hosted solver or plan has been disposed of.')
   }
 }
 
@@ -57,8 +57,11 @@ export class HostedSolver extends HostedResource {
     checkOptions(options, RUN_OPTIONS, 'solve')
     const { connection } = this
     const { signal, onProgress, ...run } = options
-    return watched(connection, { signal, onProgress }, (watch) =>
-      connection.call('solve', watch, this.id, b, run),
+    return watched(
+      connection,
+      { signal, onProgress },
+      (watch) => connection.call('solve', watch, this.id, b, run),
+      abortedSolve,
     )
   }
 }

@@ -1,13 +1,17 @@
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { checkOptions } from '../../base/options.ts'
 import type { RuntimeOptions } from '../../runtime/engine.ts'
+import type { Loop } from '../../kernels/loop.ts'
+import { type PlanOptions, requireLoops } from '../../runtime/plan.ts'
 import type { TriangularOptions } from '../../runtime/triangular.ts'
 import type { PreconditionerSpec } from '../../precond/index.ts'
 import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../../solvers/settings.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import { Connection } from './connection.ts'
+import { sendable } from './loops.ts'
+import { HostedPlan } from './plan.ts'
 import { HostedSolver, HostedTriangular } from './resources.ts'
-import { watched } from './watch.ts'
+import { abortedSolve, watched } from './watch.ts'
 
 export interface HostedSolverOptions extends SolverOptions {
   /** Default: chosen from the matrix and the method. A function cannot be sent to the host. */
@@ -36,8 +40,11 @@ export class HostedRuntime {
   async solve(A: CsrMatrix, b: ArrayLike<number>, options: HostedSolveOptions = {}): Promise<SolveResult> {
     checkOptions(options, SOLVE_OPTIONS, 'solve')
     const { x0, signal, onProgress, ...settings } = options
-    return watched(this.#connection, { signal, onProgress }, (watch) =>
-      this.#connection.call('solveOnce', watch, A, b, settings, { x0 }),
+    return watched(
+      this.#connection,
+      { signal, onProgress },
+      (watch) => this.#connection.call('solveOnce', watch, A, b, settings, { x0 }),
+      abortedSolve,
     )
   }
 
@@ -54,6 +61,14 @@ export class HostedRuntime {
     const id = this.#connection.newId()
     const stats = await this.#connection.call('createTriangular', id, A, options)
     return new HostedTriangular(this.#connection, id, stats)
+  }
+
+  /** Schedules several loops as one. */
+  async plan(loops: readonly Loop[], options?: PlanOptions): Promise<HostedPlan> {
+    requireLoops(loops)
+    const id = this.#connection.newId()
+    const stats = await this.#connection.call('createPlan', id, loops.map(sendable), options)
+    return new HostedPlan(this.#connection, id, loops, stats)
   }
 
   /** Lets the calls already made finish, and stops the host. */

@@ -2,9 +2,13 @@
 import { type Endpoint, expose, transfer } from 'comlink'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { Engine, type RuntimeOptions } from '../../runtime/engine.ts'
+import type { TypedArray } from '../../kernels/arena.ts'
+import type { Loop } from '../../kernels/loop.ts'
+import { Plan, type PlanOptions } from '../../runtime/plan.ts'
 import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
-import type { Progress, RunOptions, SolverOptions } from '../../solvers/settings.ts'
+import type { RunOptions, SolverOptions } from '../../solvers/settings.ts'
 import { Solver } from '../../solvers/solver.ts'
+import { arraysOf, revived, type SentLoop } from './loops.ts'
 import { failureOf, type Outcome } from './outcome.ts'
 
 /** What stands for the signal and the callback of a solve, which cannot be sent. */
@@ -17,12 +21,18 @@ export interface Watch {
 /** Sent beside comlink's messages, on the same channel, so that it arrives before the solve's result. */
 export interface ProgressMessage {
   readonly watch: number
-  readonly progress: Progress
+  readonly progress: unknown
+}
+
+interface Callbacks {
+  readonly signal: AbortSignal
+  readonly onProgress?: (progress: unknown) => void
 }
 
 export class Service {
   private readonly endpoint: Endpoint
-  private readonly resources = new Map<number, Solver | Triangular>()
+  private readonly resources = new Map<number, Solver | Triangular | Plan>()
+  private readonly loopsOf = new WeakMap<Plan, Loop[]>()
   private readonly controllers = new Map<number, AbortController>()
   private engine!: Engine
 
@@ -61,6 +71,29 @@ export class Service {
     return (this.resources.get(id) as Triangular)[method](b)
   }
 
+  async createPlan(id: number, sent: SentLoop[], options?: PlanOptions) {
+    const loops = sent.map(revived)
+    const plan = await Plan.create(this.engine, loops, options)
+    this.resources.set(id, plan)
+    this.loopsOf.set(plan, loops)
+    return plan.stats
+  }
+
+  async runPlan(watch: Watch, id: number, contents: TypedArray[]) {
+    const plan = this.resources.get(id) as Plan
+    const { used, written } = arraysOf(this.loopsOf.get(plan)!)
+    used.forEach((array, index) => array.set(contents[index]))
+    await this.watching(watch, (callbacks) => plan.run(callbacks))
+    return written
+  }
+
+  /** `matrix` counts the matrices of the plan's loops. */
+  updatePlan(id: number, values: ArrayLike<number>, matrix?: number) {
+    const plan = this.resources.get(id) as Plan
+    const matrices = this.loopsOf.get(plan)!.flatMap((loop) => loop.matrices)
+    return plan.update(values, matrix === undefined ? undefined : matrices[matrix])
+  }
+
   update(id: number, values: ArrayLike<number>) {
     return this.resources.get(id)!.update(values)
   }
@@ -90,11 +123,11 @@ export class Service {
     await engine.enqueue(roundTrip).catch(() => {})
   }
 
-  private watching<T>({ id, isAborted, wantsProgress }: Watch, run: (callbacks: RunOptions) => Promise<T>) {
+  private watching<T>({ id, isAborted, wantsProgress }: Watch, run: (callbacks: Callbacks) => Promise<T>) {
     const controller = new AbortController()
     if (isAborted) controller.abort()
     this.controllers.set(id, controller)
-    const report = (progress: Progress): void =>
+    const report = (progress: unknown): void =>
       this.endpoint.postMessage({ watch: id, progress } satisfies ProgressMessage)
     return run({ signal: controller.signal, onProgress: wantsProgress ? report : undefined }).finally(() =>
       this.controllers.delete(id),

@@ -1,15 +1,22 @@
 import { ExecutionError } from '../../base/errors.ts'
-import { checkCallbacks, type RunOptions } from '../../solvers/settings.ts'
+import { checkCallbacks } from '../../runtime/pacer.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import type { Connection } from './connection.ts'
 import type { Watch } from './service.ts'
 
-/** Starts a solve on the host, and connects the caller's signal and callback to it while it lasts. */
-export async function watched(
+export const abortedSolve = ({ iterations }: SolveResult): string =>
+  `The solve was aborted after ${iterations} iterations.`
+
+/**
+ * Starts a call on the host, and connects the caller's signal and callback to it while it lasts. `tooLate` gives
+ * the message for an abort that the host had not heard of when it finished.
+ */
+export async function watched<Result, Progress>(
   connection: Connection,
-  { signal, onProgress }: RunOptions,
-  start: (watch: Watch) => Promise<SolveResult>,
-): Promise<SolveResult> {
+  { signal, onProgress }: { signal?: AbortSignal; onProgress?: (progress: Progress) => void },
+  start: (watch: Watch) => Promise<Result>,
+  tooLate: (result: Result) => string,
+): Promise<Result> {
   checkCallbacks({ signal, onProgress })
   const id = connection.newId()
   let thrown: { error: unknown } | undefined
@@ -19,7 +26,7 @@ export async function watched(
   }
   connection.listeners.set(id, (progress) => {
     try {
-      onProgress?.(progress)
+      onProgress?.(progress as Progress)
     } catch (error) {
       thrown = { error }
       stop()
@@ -35,7 +42,6 @@ export async function watched(
   const aborted = (message: string) => new ExecutionError('ABORTED', message, {}, { cause: signal?.reason })
   if (end.status === 'rejected')
     throw end.reason.code === 'ABORTED' ? aborted(end.reason.message) : end.reason
-  // The host may have finished before it heard.
-  if (signal?.aborted) throw aborted(`The solve was aborted after ${end.value.iterations} iterations.`)
+  if (signal?.aborted) throw aborted(tooLate(end.value))
   return end.value
 }

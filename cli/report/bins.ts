@@ -3,7 +3,8 @@ import { countLevels, levelsOf } from '../../dag/levels.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import type { Pattern } from '../../matrix/csr.ts'
 import { seededRandom } from '../../base/random.ts'
-import type { Span, Trace } from '../../runtime/cpu/trace.ts'
+import type { Trace } from '../../runtime/cpu/trace.ts'
+import type { Span } from '../../runtime/cpu/trace-types.ts'
 
 /** The most cells along a side of a sparsity plot: each is still two pixels wide. */
 const SIDE = 200

@@ -1,7 +1,7 @@
 /* The clock of a trace. Every thread loads this module as a kernel. */
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
-import type { Clock, Stamps } from '../../runtime/cpu/trace.ts'
+import type { Clock, Stamps } from '../../runtime/cpu/trace-types.ts'
 
 /** Unlike `performance.now`, this is sure to have one origin on every thread. */
 function now(): number {

@@ -11,45 +11,51 @@ import type { TypedArray } from '../arena.ts'
 import { Loop, type RowLoop, touch } from '../loop.ts'
 import { batchRecords } from '../batches.ts'
 import { customOnDevice } from '../wgsl/custom.ts'
+import { arraysIn, copyArgs } from './custom-args.ts'
+import { sourceOf } from './inline-kernel.ts'
 
 /** The elements of an array that node i touches: element i, any at all, or the columns of row i of a pattern. */
 export type Elements = 'own' | 'any' | Pattern
 
-export interface CustomOptions {
+export interface CustomOptions<Args extends object = Record<string, unknown>> {
   /** A node runs after its predecessors. */
   readonly dag: Dag
-  /** A module whose default export is the kernel, `(node, args) => { ... }`. */
+  /** The kernel, written in place. It is sent to the threads as its source, so it sees only its arguments. */
+  readonly kernel?: (node: number, args: Args) => void
+  /** In place of `kernel`, a module whose default export is the kernel, `(node, args) => { ... }`. */
   readonly module?: URL | string
   /** The kernel for the GPU: WGSL statements that see the node as `i`, and the arrays and numbers of `args`. */
   readonly wgsl?: string
-  /** Typed arrays are shared between the threads. Anything else is copied to each, once. */
-  readonly args?: Record<string, unknown>
-  /** About how many nanoseconds a node takes: one figure, or one for each. Only their scale and ratios matter. */
+  /** Typed arrays, at any depth, are shared between the threads. Anything else is copied to each, and is read-only. */
+  readonly args?: Args
+  /** About how many nanoseconds a node takes: one figure, or one for each. Without it, threads steal work. */
   readonly costs?: number | ArrayLike<number>
-  /** What a node reads of each array in `args`, by name. An array named in neither is read and written anywhere. */
+  /** What a node reads of each array in `args`, by a name such as `v` or `mesh.v`. An array named in neither is read and written anywhere. */
   readonly reads?: Record<string, Elements>
   readonly writes?: Record<string, Elements>
 }
+
+const OPTIONS = ['dag', 'kernel', 'module', 'wgsl', 'args', 'costs', 'reads', 'writes']
 
 /** Without costs, a run is taken to last this long, so that a small graph is one of heavy nodes. */
 const ASSUMED_RUN_NS = 1e7
 const MIN_ASSUMED_NS = 10
 
 /** The caller's own kernel, called once for each node of a graph. */
-export function custom(options: CustomOptions): Loop {
-  checkOptions(options, ['dag', 'module', 'wgsl', 'args', 'costs', 'reads', 'writes'], 'loops.custom')
-  const { dag, module, wgsl, args = {}, costs, reads = {}, writes = {} } = options ?? {}
+export function custom<Args extends object = Record<string, unknown>>(options: CustomOptions<Args>): Loop {
+  checkOptions(options, OPTIONS, 'loops.custom')
+  const { dag, kernel, module, wgsl, costs, reads = {}, writes = {} } = options ?? {}
+  const { args = {} } = (options ?? {}) as CustomOptions
   if (!(dag instanceof Dag)) throw invalid('dag', 'a Dag, such as Dag.fromEdges(count, from, to)', dag)
   if (typeof args !== 'object' || args === null) throw invalid('args', 'an object', args)
   if (wgsl !== undefined && typeof wgsl !== 'string') throw invalid('wgsl', 'a string', wgsl)
-  const url = module === undefined && wgsl !== undefined ? undefined : urlOf(module)
-  const arrays = Object.entries(args).filter((entry): entry is [string, TypedArray] => isTypedArray(entry[1]))
-  const names = arrays.map(([name]) => name)
-  checkOptions(reads, names, 'reads')
-  checkOptions(writes, names, 'writes')
-  for (const name in args) if (!names.includes(name)) requireCloneable(args[name], name)
+  const code = codeOf(kernel, module)
+  if (!code && wgsl === undefined) throw missingKernel()
+  const arrays = arraysIn(args)
+  checkOptions(reads, [...arrays.keys()], 'reads')
+  checkOptions(writes, [...arrays.keys()], 'writes')
 
-  const accesses = arrays.flatMap(([name, array]): Access[] => {
+  const accesses = [...arrays].flatMap(([name, array]): Access[] => {
     const declared = (mode: 'read' | 'write', elements?: Elements): Access[] =>
       elements === undefined ? [] : [touch(mode, array, checkedElements(elements, name, array, dag.size))]
     const found = [...declared('read', reads[name]), ...declared('write', writes[name])]
@@ -63,9 +69,8 @@ export function custom(options: CustomOptions): Loop {
       costs: costs === undefined ? 'unknown' : 'declared',
     },
     async bind({ arena, array, load }, batches) {
-      if (!url) throw invalid('module', 'given for a loop that runs on the CPU', module)
-      const shared = Object.fromEntries(arrays.map(([name, own]) => [name, array(own)]))
-      const id = await load({ url, args: { ...args, ...shared } })
+      if (!code) throw missingKernel()
+      const id = await load({ ...code, args: copyArgs(args, array) })
       const records = batchRecords(arena, batches)
       return { loaded: id, kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
     },
@@ -74,7 +79,7 @@ export function custom(options: CustomOptions): Loop {
       return customOnDevice(wgsl, args)
     },
   }
-  return new Loop([loop], [], wgsl === undefined ? 'cpu' : url ? undefined : 'gpu')
+  return new Loop([loop], [], wgsl === undefined ? 'cpu' : code ? undefined : 'gpu')
 }
 
 function costsOf(costs: CustomOptions['costs'], size: number): Float32Array {
@@ -113,16 +118,17 @@ function urlOf(module: unknown): string {
   throw invalid('module', "a URL, such as new URL('./kernel.js', import.meta.url)", module)
 }
 
-function isTypedArray(value: unknown): value is TypedArray {
-  return ArrayBuffer.isView(value) && !(value instanceof DataView)
+/** How the threads get the kernel, if there is one for the CPU. */
+function codeOf(kernel: unknown, module: unknown): { source: string } | { url: string } | undefined {
+  if (kernel === undefined) return module === undefined ? undefined : { url: urlOf(module) }
+  if (module !== undefined) throw invalid('module', 'left out when `kernel` is given', module)
+  return { source: sourceOf(kernel) }
 }
 
-function requireCloneable(value: unknown, name: string): void {
-  try {
-    structuredClone(value)
-  } catch {
-    throw invalid(`args.${name}`, 'data that can be sent to a thread', value)
-  }
+function missingKernel(): InputError {
+  const message =
+    'A custom loop that runs on the CPU needs `kernel`, a function, or `module`, the URL of a file.'
+  return new InputError('INVALID_OPTION', message, { option: 'module' })
 }
 
 function invalid(option: string, expected: string, value: unknown): InputError {

@@ -1,20 +1,28 @@
 import type { CustomKernel } from '../../kernels/loop.ts'
+import { freezeArgs, guardArgs, lostWriteAdvice } from '../../kernels/loops/custom-args.ts'
+import { compileKernel, type KernelBody, outsideVariableAdvice } from '../../kernels/loops/inline-kernel.ts'
 import type { HostImports } from '../../kernels/module.ts'
 import { InputError } from '../../base/errors.ts'
 import { TimeSlice } from './time-slice.ts'
 
-/** What a loaded kernel threw, and at which node. */
+/** What a loaded kernel threw, at which node, and what its author can do about it. */
 export class KernelFailure {
   readonly node: number
   readonly error: unknown
+  readonly advice?: string
 
-  constructor(node: number, error: unknown) {
+  constructor(node: number, error: unknown, isInline: boolean) {
     this.node = node
     this.error = error
+    this.advice = (isInline ? outsideVariableAdvice(error) : undefined) ?? lostWriteAdvice(error)
   }
 }
 
-type Body = (node: number, args: unknown) => void
+interface Loaded {
+  readonly body: KernelBody
+  readonly args: unknown
+  readonly isInline: boolean
+}
 
 /** The kernels that one thread has loaded, which its interpreter calls through `imports`. */
 export class CustomKernels {
@@ -28,7 +36,7 @@ export class CustomKernels {
     isSliceOver: () => this.slice.isOver(),
   }
   private readonly memory: WebAssembly.Memory
-  private readonly loaded = new Map<number, { body: Body; args: unknown }>()
+  private readonly loaded = new Map<number, Loaded>()
   private words = new Int32Array(0)
 
   constructor(memory: WebAssembly.Memory) {
@@ -41,16 +49,22 @@ export class CustomKernels {
     for (const [id, kernel] of kernels) if (!this.loaded.has(id)) this.loaded.set(id, await this.load(kernel))
   }
 
-  private async load(kernel: CustomKernel): Promise<{ body: Body; args: unknown }> {
-    if ('url' in kernel) return { body: await importKernel(kernel.url), args: kernel.args }
+  private async load(kernel: CustomKernel): Promise<Loaded> {
+    if ('source' in kernel)
+      return { body: compileKernel(kernel.source), args: freezeArgs(kernel.args), isInline: true }
+    if ('url' in kernel) {
+      const body = await importKernel(kernel.url)
+      const args = freezeArgs(kernel.args)
+      return { body, args: mayBeSloppy(body, kernel.url) ? guardArgs(args) : args, isInline: false }
+    }
     const { exports } = await WebAssembly.instantiate(kernel.module, { env: { memory: this.memory } })
     const run = exports[kernel.name] as (args: number, node: number, thread: number) => void
-    return { body: (node) => run(kernel.args, node, this.thread), args: undefined }
+    return { body: (node) => run(kernel.args, node, this.thread), args: undefined, isInline: false }
   }
 
   /** With no word to interrupt it, the batch is one of a static program, and goes on where its slice ended. */
   private call(id: number, rows: number, count: number, interrupt: number): number {
-    const { body, args } = this.loaded.get(id)!
+    const { body, args, isInline } = this.loaded.get(id)!
     const first = rows >>> 2
     const end = first + count
     // Address 0 is never written, so it serves as a flag that is never raised.
@@ -66,7 +80,7 @@ export class CustomKernels {
         if (words[flag] !== 0 || (isPaced && slice.isOver())) break
       }
     } catch (error) {
-      throw new KernelFailure(words[k], error)
+      throw new KernelFailure(words[k], error, isInline)
     }
     if (interrupt === 0) {
       interrupted.done = k < end ? k - first : 0
@@ -76,7 +90,12 @@ export class CustomKernels {
   }
 }
 
-async function importKernel(url: string): Promise<Body> {
+/** Only a function in sloppy mode has its own `caller`. An arrow function never has, so its file's name must tell. */
+function mayBeSloppy(body: KernelBody, url: string): boolean {
+  return Object.hasOwn(body, 'caller') || /\.cjs($|[?#])/.test(url)
+}
+
+async function importKernel(url: string): Promise<KernelBody> {
   const module: { default?: unknown } = await import(/* @vite-ignore */ /* webpackIgnore: true */ url).catch(
     (cause: unknown) => {
       const reason = cause instanceof Error ? cause.message : String(cause)
@@ -89,7 +108,7 @@ async function importKernel(url: string): Promise<Body> {
     },
   )
   const body = module.default
-  if (typeof body === 'function' && body.constructor.name !== 'AsyncFunction') return body as Body
+  if (typeof body === 'function' && body.constructor.name !== 'AsyncFunction') return body as KernelBody
   const message = `The default export of ${url} must be a synchronous function (node, args) => { ... }.`
   throw new InputError('INVALID_ARGUMENT', message, { file: url })
 }

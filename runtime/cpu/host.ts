@@ -1,4 +1,5 @@
 /* What the team needs of Node: a count of cores, worker threads, and a turn of the event loop. */
+import { cpuQuota } from './cgroup.ts'
 import type { WorkerSession, SessionReport } from './session.ts'
 
 export interface Threads {
@@ -7,9 +8,22 @@ export interface Threads {
   terminate(): Promise<void>
 }
 
+/** The cores that this process may run on, or fewer if its CPU quota would not keep them busy. */
 export async function availableCores(): Promise<number> {
-  const { availableParallelism } = await import('node:os')
-  return availableParallelism()
+  const [{ availableParallelism }, { readFileSync }] = await Promise.all([
+    import('node:os'),
+    import('node:fs'),
+  ])
+  const read = (path: string): string | undefined => {
+    try {
+      return readFileSync(path, 'utf8')
+    } catch {
+      return undefined
+    }
+  }
+  // Deno would ask its user for leave to read each file.
+  const quota = process.platform === 'linux' && !('Deno' in globalThis) ? cpuQuota(read) : Infinity
+  return Math.max(1, Math.min(availableParallelism(), Math.round(quota)))
 }
 
 export function canShareMemory(): boolean {

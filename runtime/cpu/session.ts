@@ -19,4 +19,5 @@ export interface WorkerSession {
 }
 
 /** How a session ends: with nothing, or with what a JavaScript kernel threw. */
-export type SessionReport = { readonly node: number; readonly error: unknown } | undefined
+export type SessionReport =
+  { readonly node: number; readonly error: unknown; readonly advice?: string } | undefined

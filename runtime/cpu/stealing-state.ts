@@ -14,8 +14,11 @@ export class StealingState {
   readonly tasks: number
   readonly record: Records<'Stealing'>
   readonly deques: Records<'Deque'>[]
-  /** For each task, its node or the address of its instructions. */
-  readonly operand: Int32Array
+  /** The arrays of the record that describe the graph. */
+  readonly arrays: Record<
+    'kernel' | 'operand' | 'succPtr' | 'succs' | 'aggregatePtr' | 'aggregateOf',
+    Int32Array
+  >
   private readonly shared: Records<'StealingRun'>
   private readonly pending: Int32Array
   private readonly single: Items
@@ -33,7 +36,14 @@ export class StealingState {
     const { aggregates, aggregatePtr, aggregateOf } = aggregate(graph, kernel)
     const { succPtr, succs, single, aggregated } = itemsOf(arena, graph, aggregates, threads)
     this.tasks = graph.size
-    this.operand = operand
+    this.arrays = {
+      kernel,
+      operand,
+      succPtr,
+      succs,
+      aggregatePtr: upload(arena, aggregatePtr),
+      aggregateOf: upload(arena, aggregateOf),
+    }
     this.single = single
     this.aggregated = aggregated
     this.pending = ints(arena, graph.size + aggregates.size)
@@ -45,13 +55,8 @@ export class StealingState {
     const addresses = Int32Array.from(this.deques, (deque) => deque.address())
     this.record = record(arena, 'Stealing', {
       tasks: graph.size,
-      kernel,
-      operand,
-      succPtr,
-      succs,
+      ...this.arrays,
       pending: this.pending,
-      aggregatePtr: upload(arena, aggregatePtr),
-      aggregateOf: upload(arena, aggregateOf),
       unfinished: ints(arena, aggregates.size),
       splitRuns: ints(arena, aggregates.size),
       threads,

@@ -1,8 +1,10 @@
-/* Tracing runs stamped copies of programs, so neither the interpreter nor an ordinary program knows of it. */
+/* Tracing runs stamped copies of programs, so an ordinary run pays nothing for it. */
 import { CONSTANTS, type Op, OPS } from '../../kernels/abi.ts'
 import { type Arena, ints, reals, record, upload } from '../../kernels/arena.ts'
 import type { Engine } from '../engine.ts'
 import type { Program } from './program.ts'
+import { stealingRecorder } from './trace-stealing.ts'
+import type { Activity, Clock, CriticalPath, Recorder, Recording, Span } from './trace-types.ts'
 
 /** One cursor to a pair of cache lines, or the threads slow each other. */
 const CURSOR_WORDS = 32
@@ -13,30 +15,14 @@ const WARM_UPS = 3
 /** Traced runs of which the one of median length is kept. */
 const RUNS = 5
 
-export type Activity = 'work' | 'wait'
-
-/** Milliseconds from the start of the run. */
-export interface Span {
-  readonly activity: Activity
-  readonly start: number
-  readonly end: number
-}
-
 export interface Trace {
   readonly ms: number
   /** The spans of each thread, in order. */
   readonly lanes: Span[][]
   /** The programs that ran, without their stamps. */
   readonly programs: Program[]
-}
-
-/** What the kernel of a clock is given. At its node it does `times[cursors[node]++] = now()`. */
-export type Stamps = { readonly times: Float64Array; readonly cursors: Int32Array }
-
-/** Milliseconds that every thread counts from the same moment, and the module of the kernel that records them. */
-export interface Clock {
-  now(): number
-  readonly kernel: string
+  /** If all of them ran by work stealing, which times each task. */
+  readonly criticalPath?: CriticalPath
 }
 
 export type Instruction = readonly [op: Op, first: number, second: number]
@@ -53,15 +39,17 @@ export function* instructionsAt({ heap }: Engine, entry: number): Iterable<Instr
 export function trace(engine: Engine, clock: Clock, action: () => Promise<unknown>): Promise<Trace> {
   const { team } = engine
   return engine.borrow(async (scope) => {
-    const copies = new Map<Program, Stamped>()
-    const runs: { program: Program; start: number; end: number; times: Float64Array }[][] = []
+    const recorders = new Map<Program, Recorder>()
+    const runs: { program: Program; start: number; end: number; recording: Recording }[][] = []
     team.tracer = async (program) => {
-      if (!copies.has(program)) copies.set(program, await stamped(engine, scope, clock, program))
-      const { copy, stamps, firsts } = copies.get(program)!
-      firsts.forEach((first, thread) => (stamps.cursors[thread * CURSOR_WORDS] = first))
+      const make = program.stealing ? stealingRecorder : staticRecorder
+      if (!recorders.has(program)) recorders.set(program, await make(engine, scope, clock, program))
+      const recorder = recorders.get(program)!
+      recorder.rewind()
       const start = clock.now()
-      await team.runTogether(copy)
-      runs.at(-1)!.push({ program, start, end: clock.now(), times: stamps.times.slice() })
+      await team.runTogether(recorder.program)
+      const end = clock.now()
+      runs.at(-1)!.push({ program, start, end, recording: recorder.save(start, end) })
     }
     try {
       while (runs.length < WARM_UPS + RUNS) {
@@ -70,39 +58,41 @@ export function trace(engine: Engine, clock: Clock, action: () => Promise<unknow
       }
     } finally {
       team.tracer = undefined
-      for (const { kernel } of copies.values()) team.unload(kernel)
+      for (const recorder of recorders.values()) recorder.close()
     }
     const lengthOf = (parts: (typeof runs)[0]): number => (parts.at(-1)?.end ?? 0) - (parts[0]?.start ?? 0)
     const typical = runs.slice(WARM_UPS).sort((p, q) => lengthOf(p) - lengthOf(q))[RUNS >> 1]
-    const lanes = Array.from({ length: team.threads }, (): Span[] => [])
-    for (const { program, times } of typical) {
-      const { activities, firsts } = copies.get(program)!
-      activities.forEach((own, thread) => {
-        const at = (k: number): number => times[firsts[thread] + k] - typical[0].start
-        own.forEach((activity, k) => lanes[thread].push({ activity, start: at(k), end: at(k + 1) }))
-      })
+    const parts = typical.map(({ recording }) => recording(typical[0].start))
+    const paths = parts.flatMap(({ criticalPath }) => criticalPath ?? [])
+    const criticalPath = {
+      ms: paths.reduce((sum, { ms }) => sum + ms, 0),
+      steps: paths.flatMap(({ steps }) => steps),
     }
-    return { ms: lengthOf(typical), lanes, programs: typical.map(({ program }) => program) }
+    return {
+      ms: lengthOf(typical),
+      lanes: Array.from({ length: team.threads }, (_, thread) =>
+        parts.flatMap(({ lanes }) => lanes[thread] ?? []),
+      ),
+      programs: typical.map(({ program }) => program),
+      criticalPath: paths.length === parts.length ? criticalPath : undefined,
+    }
   })
 }
 
-/** Activity k of thread t lasts from its stamp firsts[t] + k to the next. */
-interface Stamped {
-  readonly copy: Program
-  readonly kernel: number
-  readonly stamps: Stamps
-  readonly firsts: number[]
-  readonly activities: Activity[][]
-}
-
-/** A copy of a program with a stamp at both ends of each thread, and wherever it turns between work and waiting. */
-async function stamped(engine: Engine, arena: Arena, clock: Clock, program: Program): Promise<Stamped> {
+/** Runs a copy of a program with a stamp at both ends of each thread, and wherever it turns between work and waiting. */
+async function staticRecorder(
+  engine: Engine,
+  arena: Arena,
+  clock: Clock,
+  program: Program,
+): Promise<Recorder> {
   const activities = program.entries.map((entry) => {
     const own: Activity[] = []
     for (const [op] of instructionsAt(engine, entry))
       if (activityOf(op) !== own.at(-1)) own.push(activityOf(op))
     return own
   })
+  // Activity k of thread t lasts from its stamp firsts[t] + k to the next.
   let total = 0
   const firsts = activities.map(({ length }) => (total += length + 1) - length - 1)
   const stamps = { times: reals(arena, total), cursors: ints(arena, activities.length * CURSOR_WORDS) }
@@ -121,7 +111,20 @@ async function stamped(engine: Engine, arena: Arena, clock: Clock, program: Prog
     words.push(...stamp, OPS.indexOf('end'), 0, 0)
     return upload(arena, Uint32Array.from(words)).byteOffset
   })
-  return { copy: { ...program, entries }, kernel, stamps, firsts, activities }
+  return {
+    program: { ...program, entries },
+    rewind: () => firsts.forEach((first, thread) => (stamps.cursors[thread * CURSOR_WORDS] = first)),
+    save() {
+      const times = stamps.times.slice()
+      return (origin) => ({
+        lanes: activities.map((own, thread) => {
+          const at = (k: number): number => times[firsts[thread] + k] - origin
+          return own.map((activity, k) => ({ activity, start: at(k), end: at(k + 1) }))
+        }),
+      })
+    },
+    close: () => engine.team.unload(kernel),
+  }
 }
 
 const activityOf = (op: Op): Activity => (op === 'wait' ? 'wait' : 'work')

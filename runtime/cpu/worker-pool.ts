@@ -111,8 +111,8 @@ export class WorkerPool {
   }
 }
 
-export function kernelError({ node, error }: NonNullable<SessionReport>): ExecutionError {
-  const message = `The kernel threw at node ${node}: ${messageOf(error)}`
+export function kernelError({ node, error, advice }: NonNullable<SessionReport>): ExecutionError {
+  const message = `The kernel threw at node ${node}: ${messageOf(error)}${advice ? `. ${advice}` : ''}`
   return new ExecutionError('KERNEL_FAILED', message, { nodes: [node] }, { cause: error })
 }
 

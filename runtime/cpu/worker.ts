@@ -36,7 +36,7 @@ export default async function serve({
       // A browser cannot stop a worker at once, so a program that was given up is left at its next long wait.
       for (let at = mail; at !== 0 && Atomics.load(mailbox, 0) === mail;) at = exports.run(control, at)
     } catch (failure) {
-      if (failure instanceof KernelFailure) return { node: failure.node, error: cloneable(failure.error) }
+      if (failure instanceof KernelFailure) return { ...failure, error: cloneable(failure.error) }
       throw failure
     }
     Atomics.compareExchange(mailbox, 0, mail, IDLE)

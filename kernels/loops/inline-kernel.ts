@@ -1,0 +1,64 @@
+/* A kernel that is written in place goes to each thread as its source, and is compiled there on its own. */
+import { describe } from '../../base/describe.ts'
+import { InputError } from '../../base/errors.ts'
+
+export type KernelBody = (node: number, args: unknown) => void
+
+/**
+ * The lower-case globals that a kernel may use. Any other is hidden from it: a variable of the caller's that is
+ * called `name` or `length` would otherwise be taken for the page's own, with no error.
+ */
+const VISIBLE_GLOBALS = new Set([
+  ...['globalThis', 'undefined', 'eval', 'isFinite', 'isNaN', 'parseFloat', 'parseInt'],
+  ...['decodeURI', 'decodeURIComponent', 'encodeURI', 'encodeURIComponent', 'atob', 'btoa'],
+  ...['console', 'crypto', 'performance', 'process', 'structuredClone'],
+])
+
+/** The source of a function, which must be able to stand alone. */
+export function sourceOf(kernel: unknown): string {
+  const refuse = (found: string): never => {
+    const message = `kernel must be a synchronous function (node, args) => { ... }, but is ${found}.`
+    throw new InputError('INVALID_OPTION', message, { option: 'kernel' })
+  }
+  if (typeof kernel !== 'function') return refuse(describe(kernel))
+  const source = Function.prototype.toString.call(kernel)
+  if (/\{\s*\[native code\]\s*\}\s*$/.test(source)) refuse('bound or built in, and so has no source to send')
+  if (/^class\b/.test(source)) refuse('a class')
+  if (kernel.constructor.name !== 'Function') refuse('asynchronous or a generator')
+  return source
+}
+
+/** The function with this source, in strict mode, where a write that cannot be made is an error. */
+export function compileKernel(source: string): KernelBody {
+  const build = (expression: string): KernelBody =>
+    // A variable that is declared after the return is never initialised, so any use of it throws. Compilers that
+    // keep the names of functions wrap them in `__name`.
+    new Function('__name', `'use strict'; return ${expression}; ${hiddenGlobals(source)}`)((f: unknown) => f)
+  try {
+    return build(`(${source}\n)`)
+  } catch (asExpression) {
+    try {
+      // The source of a method, `kernel(i, args) { ... }`, is valid only inside an object.
+      return build(`Object.values({ ${source}\n })[0]`)
+    } catch {
+      const message = `The kernel cannot be compiled from its source (${asExpression}). Put it in a file, and give that as \`module\`.`
+      throw new InputError('INVALID_OPTION', message, { option: 'kernel' }, { cause: asExpression })
+    }
+  }
+}
+
+/** If a kernel threw this because it uses a variable from outside itself, what to tell its author. */
+export function outsideVariableAdvice(error: unknown): string | undefined {
+  if (!(error instanceof ReferenceError)) return undefined
+  // The wordings of V8 and SpiderMonkey, of JavaScriptCore, and of all three for a hidden global.
+  const match = /^(\S+) is not defined|variable:? (\S+)$|access.* '(.+)' before/.exec(error.message)
+  const name = match?.slice(1).find(Boolean)
+  if (!name) return undefined
+  return `A kernel is sent to the threads as its source, so it cannot use '${name}' from outside itself. Pass that in \`args\`.`
+}
+
+function hiddenGlobals(source: string): string {
+  const words = new Set(source.match(/(?<![\w$])[a-z][\w$]*/g))
+  const hidden = [...words].filter((word) => word in globalThis && !VISIBLE_GLOBALS.has(word))
+  return hidden.length > 0 ? `let ${hidden.join(', ')}` : ''
+}
