@@ -17,13 +17,6 @@ export async function solve(
   options: SolveOptions = {},
 ): Promise<SolveResult> {
   checkOptions(options, SOLVE_OPTIONS, 'solve')
-  const { threads, backend, x0, signal, onProgress, ...settings } = options
-  return withSharedEngine({ threads, backend }, async (engine) => {
-    const solver = await Solver.create(engine, A, settings, true)
-    try {
-      return await solver.solve(b, { x0, signal, onProgress })
-    } finally {
-      solver.dispose()
-    }
-  })
+  const { threads, backend, ...settings } = options
+  return withSharedEngine({ threads, backend }, (engine) => Solver.solveOnce(engine, A, b, settings))
 }

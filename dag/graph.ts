@@ -43,6 +43,11 @@ export function independentGraph(cost: Float32Array): Graph {
   return { size: cost.length, predPtr: newInts(cost.length + 1), preds: new Int32Array(0), cost }
 }
 
+/** A copy that outlives the scratch memory of an inspection. */
+export function copyOfGraph({ size, predPtr, preds, cost }: Graph): Graph {
+  return { size, predPtr: predPtr.slice(), preds: preds.slice(), cost: cost.slice() }
+}
+
 export function totalCost({ cost }: Pick<Graph, 'cost'>): number {
   let total = 0
   for (let node = 0; node < cost.length; node++) total += cost[node]

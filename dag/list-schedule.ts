@@ -1,4 +1,5 @@
 import { type Graph, quotientOf, successorsOf } from './graph.ts'
+import { InputError } from '../base/errors.ts'
 import { MinHeap } from '../base/heap.ts'
 import { SIGNAL_COST } from './machine.ts'
 import { type Schedule, sparseWaits } from './schedule.ts'
@@ -40,6 +41,8 @@ export function listSchedule(
   for (let task = 0; task < size; task++) {
     const lane = lanes.reduce((a, b) => (nextStart(b) < nextStart(a) ? b : a))
     const start = nextStart(lane)
+    if (!(start < Infinity))
+      throw new InputError('INVALID_SCHEDULE', 'Invalid schedule: its tasks wait in a cycle.')
     while (lane.coming.lowestKey <= start) lane.ready.push(lane.coming.pop())
     const tile = (order[task] = lane.ready.pop())
     lane.clock = start + cost[tile]

@@ -15,13 +15,13 @@ export interface Size {
   readonly norm: number
 }
 
-/** `overAll` combines a number with those of the other parts of a vector that is spread over processes. */
+/** `overAll` combines numbers with those of the other parts of a vector that is spread over processes. */
 export function normalise(
   v: Float64Array,
-  overAll: (own: number, op: 'sum' | 'max') => number = (own) => own,
+  overAll: (own: Float64Array, op: 'sum' | 'max') => Float64Array = (own) => own,
 ): Size {
-  const unit = unitFor(overAll(largestOf(v), 'max'))
+  const unit = unitFor(overAll(Float64Array.of(largestOf(v)), 'max')[0])
   let square = 0
   for (let i = 0; i < v.length; i++) square += unit * v[i] * (unit * v[i])
-  return { unit, norm: Math.sqrt(overAll(square, 'sum')) }
+  return { unit, norm: Math.sqrt(overAll(Float64Array.of(square), 'sum')[0]) }
 }

@@ -3,7 +3,7 @@ import type { Pattern } from '../matrix/csr.ts'
 import { shareOfRows } from '../matrix/sample.ts'
 import { factor } from '../runtime/steps/steps.ts'
 import { substitutionOn } from './applying/substitution.ts'
-import type { Preconditioner } from './preconditioner.ts'
+import type { Preconditioner, SetupContext } from './preconditioner.ts'
 
 /** Smaller factors stay in a core's own cache, where single precision only adds conversions. */
 const MIN_FLOAT32_ENTRIES = 100_000
@@ -12,8 +12,13 @@ const MIN_FLOAT32_ENTRIES = 100_000
 const MIN_DROPPING = 0.05
 
 /** M = L U or L L^T, equal to the matrix on its pattern. */
-export function incomplete(kind: FactorKind, pattern: Pattern): Preconditioner {
-  const usesFloat32 = pattern.colIdx.length >= MIN_FLOAT32_ENTRIES && dropsFill(pattern)
+export function incomplete(
+  kind: FactorKind,
+  pattern: Pattern,
+  precision: SetupContext['precision'],
+): Preconditioner {
+  const usesFloat32 =
+    precision === 'mixed' && pattern.colIdx.length >= MIN_FLOAT32_ENTRIES && dropsFill(pattern)
   const { loadFactors, ...M } = substitutionOn(pattern, kind === 'ic0', usesFloat32)
   return {
     ...M,

@@ -1,4 +1,7 @@
 import type { CsrMatrix } from '../matrix/csr.ts'
+import type { Engine } from '../runtime/engine.ts'
+import type { Scope } from '../runtime/memory.ts'
+import type { Pacer } from '../runtime/pacer.ts'
 import type { Space, Vector } from '../runtime/steps/operands.ts'
 import type { Step } from '../runtime/steps/steps.ts'
 
@@ -29,10 +32,22 @@ export interface Preconditioner {
   readonly shift?: number
 }
 
+/** What the set-up of a preconditioner may use. It runs within a call of the engine. */
+export interface SetupContext {
+  /** The most entries that its factors may have; past that it throws TOO_LARGE. */
+  readonly budget: number
+  /** Whether incomplete factors may be rounded to single precision. */
+  readonly precision: 'mixed' | 'double'
+  readonly engine: Engine
+  /** Memory that lasts as long as the preconditioner. */
+  readonly scope: Scope
+  /** Long work runs through this, so that the event loop turns and an abort is noticed. */
+  readonly pacer: Pacer
+}
+
 /** A preconditioner with its options checked, waiting for a matrix. */
 export interface Recipe {
-  /** `budget` is the most entries that its factors may have; past that it throws TOO_LARGE. */
-  create(A: CsrMatrix, budget: number): Preconditioner
+  create(A: CsrMatrix, context: SetupContext): Preconditioner | Promise<Preconditioner>
   readonly needsSymmetry?: boolean
   /** If M is unsymmetric even where A is symmetric: why, as the end of a sentence that starts "because". */
   readonly asymmetry?: string

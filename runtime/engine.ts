@@ -12,6 +12,8 @@ import { independently } from './cpu/program.ts'
 import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
 import { Device } from './gpu/device.ts'
+import { CallQueue } from './call-queue.ts'
+import type { Pacer } from './pacer.ts'
 import { Heap, Scope } from './memory.ts'
 
 export interface RuntimeOptions {
@@ -28,12 +30,6 @@ const MAX_THREADS = 256
 /** From this many entries a problem is likely to use the workers, so they start while it is inspected. */
 const EAGER_ENTRIES = 200_000
 
-interface Queue {
-  tail: Promise<unknown>
-  /** The solver whose call it interrupts. */
-  readonly lender?: object
-}
-
 /** What the plans and solvers of a runtime share: its memory, its threads, and the queue of their calls. */
 export class Engine {
   readonly heap: Heap
@@ -43,7 +39,7 @@ export class Engine {
   private gpu?: Device
   private readonly vectorScope: Scope
   private readonly vectors = new WeakSet<Float64Array>()
-  private readonly queues: Queue[] = [{ tail: Promise.resolve() }]
+  private readonly calls = new CallQueue()
   private closing?: Promise<void>
 
   static async create(options: RuntimeOptions = {}): Promise<Engine> {
@@ -89,37 +85,31 @@ export class Engine {
     this.afterQueue(() => this.vectorScope.free(vector))
   }
 
-  /** Runs a call after those made before it: they share the threads, so only one runs at a time. */
-  enqueue<T>(call: () => Promise<T>, owner?: object): Promise<T> {
-    const isOwnersTurn = this.queues.findIndex((queue) => queue.lender === owner && owner !== undefined)
-    const queue = this.queues.at(isOwnersTurn > 0 ? isOwnersTurn - 1 : -1)!
-    if (this.closing && queue === this.queues[0]) return Promise.reject(closedError())
-    const result = queue.tail.then(call)
-    queue.tail = result.catch(() => {})
-    return result
+  /** That of the call that is running. Long work pauses through it. */
+  get pacer(): Pacer {
+    return this.calls.pacer
   }
 
-  /** Runs the caller's code in the middle of a call of `lender`. The calls that it makes of others go ahead. */
-  async lend<T>(lender: object, action: () => T): Promise<Awaited<T>> {
-    const queue: Queue = { tail: Promise.resolve(), lender }
-    this.queues.push(queue)
-    try {
-      return await action()
-    } finally {
-      for (let tail; tail !== queue.tail;) await (tail = queue.tail)
-      this.queues.pop()
-    }
+  /** Runs a call after those made before it. `owner` is the plan or solver that it works on. */
+  enqueue<T>(call: () => Promise<T>, owner?: object, pacer?: Pacer): Promise<T> {
+    if (this.closing && !this.calls.isNested) return Promise.reject(closedError())
+    return this.calls.enqueue(call, owner, pacer)
+  }
+
+  /** Runs a user's function in the middle of the running call. The calls that it makes go ahead of those waiting. */
+  callBack<T>(action: () => T): Promise<Awaited<T>> {
+    return this.calls.callBack(action)
   }
 
   /** Frees something once no queued call can be using it. */
   afterQueue(free: () => void): void {
-    const [queue] = this.queues
-    queue.tail = queue.tail.then(free)
+    void this.calls.afterAll(free)
   }
 
   /** Queues the making of something that owns memory, and gives the memory back if that fails. */
-  build<T>(entries: number, make: (scope: Scope) => Promise<T>): Promise<T> {
-    return this.enqueue(async () => {
+  build<T>(entries: number, make: (scope: Scope) => Promise<T>, pacer?: Pacer): Promise<T> {
+    const call = async (): Promise<T> => {
+      pacer?.checkAbort()
       if (entries >= EAGER_ENTRIES) await this.team.prepare()
       const scope = new Scope(this.heap)
       try {
@@ -128,7 +118,8 @@ export class Engine {
         scope.dispose()
         throw error
       }
-    })
+    }
+    return this.enqueue(call, undefined, pacer)
   }
 
   /** Lends a scope for the length of a call. */
@@ -162,7 +153,7 @@ export class Engine {
 
   /** Lets the queued calls finish, and then stops the workers. */
   close(): Promise<void> {
-    return (this.closing ??= this.queues[0].tail.then(() => {
+    return (this.closing ??= this.calls.afterAll(() => {
       this.gpu?.close()
       return this.team.terminate()
     }))

@@ -15,6 +15,16 @@ const ALIGNMENT = 128
 const LARGE = 4096
 const STAGGER = 5 * ALIGNMENT
 
+/** The least that is worth reserving: 32 MiB. */
+const MIN_PAGES = 512
+
+/**
+ * The tests set SPARSELOOM_POISON, so that a use of released memory cannot go unnoticed. As a float or as half
+ * of a double the word is not a number, and as an index it is far out of bounds.
+ */
+const POISONS = Boolean(globalThis.process?.env?.SPARSELOOM_POISON)
+const POISON = 0x7ff7_a5a5
+
 interface Gap {
   start: number
   end: number
@@ -22,13 +32,23 @@ interface Gap {
 
 /** The shared memory of one runtime, handed out first-fit. It grows and never shrinks, but freed space is reused. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true })
+  readonly memory: WebAssembly.Memory
+  /** The end of the addresses that were reserved. */
+  private readonly limit: number
   /** Ascending, and never adjacent. The last reaches the end of the address space; the first block is the kernels'. */
-  private readonly gaps: Gap[] = [{ start: ALIGNMENT, end: MAX_PAGES * PAGE }]
+  private readonly gaps: Gap[]
   /** No block has reached past this address, so the memory there is zero and its pages are not yet backed. */
   private fresh = ALIGNMENT
   private readonly buffers = new WeakSet<ArrayBufferLike>()
-  private buffer: ArrayBufferLike = this.memory.buffer
+  private buffer: ArrayBufferLike
+
+  constructor() {
+    const { memory, pages } = reserve()
+    this.memory = memory
+    this.buffer = memory.buffer
+    this.limit = pages * PAGE
+    this.gaps = [{ start: ALIGNMENT, end: this.limit }]
+  }
 
   /** Whether an array lies in this memory. Each growth makes a new buffer object for the same bytes. */
   holds(array: TypedArray): boolean {
@@ -54,6 +74,7 @@ export class Heap {
   /** Takes back a range, joining it to the gaps that it touches. */
   release(start: number, end: number): void {
     if (start === end) return
+    if (POISONS) new Int32Array(this.buffer, start, (end - start) / 4).fill(POISON)
     const { gaps } = this
     let at = 0
     while (at < gaps.length && gaps[at].end < start) at++
@@ -69,31 +90,35 @@ export class Heap {
 
   /** Bytes in blocks that are not yet released. */
   get used(): number {
-    return this.gaps.reduce((used, { start, end }) => used - (end - start), MAX_PAGES * PAGE - ALIGNMENT)
+    return this.gaps.reduce((used, { start, end }) => used - (end - start), this.limit - ALIGNMENT)
   }
 
   private reach(end: number): void {
     const pages = this.buffer.byteLength / PAGE
     const needed = Math.ceil(end / PAGE)
     if (needed <= pages) return
-    try {
-      // Growing interrupts every thread, and untouched pages are free, so it is done in large steps.
-      this.memory.grow(Math.min(MAX_PAGES, Math.max(needed, 2 * pages)) - pages)
-    } catch (cause) {
-      throw new ExecutionError(
-        'OUT_OF_MEMORY',
-        `The system refused to grow the runtime to ${gib(end)}.`,
-        {},
-        { cause },
-      )
+    // Growing interrupts every thread, and untouched pages are free, so it is done in large steps where it can be.
+    for (let wanted = Math.min(this.limit / PAGE, Math.max(needed, 2 * pages)); ; wanted = needed) {
+      try {
+        this.memory.grow(wanted - pages)
+        break
+      } catch (cause) {
+        if (wanted > needed) continue
+        const message = `The system refused to grow the runtime to ${gib(end)}. Free some memory, or dispose of plans and vectors that are no longer needed.`
+        throw new ExecutionError('OUT_OF_MEMORY', message, {}, { cause })
+      }
     }
     this.buffers.add(this.buffer)
     this.buffer = this.memory.buffer
   }
 
   private exhausted(size: number): ExecutionError {
+    const reach =
+      this.limit === MAX_PAGES * PAGE
+        ? 'a runtime addresses 4 GiB'
+        : `the system let this runtime reserve only ${gib(this.limit)}`
     const message =
-      `This needs a block of ${gib(size)} beside the ${gib(this.used)} in use, but a runtime addresses 4 GiB. ` +
+      `This needs a block of ${gib(size)} beside the ${gib(this.used)} in use, but ${reach}. ` +
       'Dispose of plans and vectors that are no longer needed, or give the problem a runtime of its own.'
     return new ExecutionError('OUT_OF_MEMORY', message)
   }
@@ -136,6 +161,21 @@ export class Scope extends Lifetime implements Arena {
     super.dispose()
     for (const [start, size] of this.blocks) this.heap.release(start, start + size)
     this.blocks.clear()
+  }
+}
+
+/** A shared memory reserves its addresses at once. If the system refuses them, this asks for fewer. */
+function reserve(): { memory: WebAssembly.Memory; pages: number } {
+  for (let pages = MAX_PAGES; ; pages = Math.ceil(pages / 4)) {
+    try {
+      return { memory: new WebAssembly.Memory({ initial: 16, maximum: pages, shared: true }), pages }
+    } catch (cause) {
+      if (pages / 4 >= MIN_PAGES) continue
+      const message =
+        'The system refused the address space for a WebAssembly memory, for which V8 reserves 10 GiB. ' +
+        'Raise the limit on virtual memory (ulimit -v), start Node with --disable-wasm-trap-handler, or close other runtimes.'
+      throw new ExecutionError('OUT_OF_MEMORY', message, {}, { cause })
+    }
   }
 }
 

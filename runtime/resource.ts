@@ -2,6 +2,7 @@ import { ExecutionError } from '../base/errors.ts'
 import './disposal.ts'
 import type { Engine } from './engine.ts'
 import type { Scope } from './memory.ts'
+import type { Pacer } from './pacer.ts'
 
 const dropped = new FinalizationRegistry<{ engine: Engine; scope: Scope }>(({ engine, scope }) =>
   engine.afterQueue(() => scope.dispose()),
@@ -33,8 +34,8 @@ export abstract class Resource {
   }
 
   /** @internal Queues a call on the runtime. */
-  protected call<T>(action: () => Promise<T>): Promise<T> {
-    if (!this.#disposed) return this.#engine.enqueue(action, this.#scope)
+  protected call<T>(action: () => Promise<T>, pacer?: Pacer): Promise<T> {
+    if (!this.#disposed) return this.#engine.enqueue(action, this.#scope, pacer)
     return Promise.reject(
       new ExecutionError('DISPOSED', `This ${this.constructor.name} has been disposed of.`),
     )

@@ -1,41 +1,41 @@
+import { NumericalError } from '../base/errors.ts'
 import { strategyFor } from '../dag/strategies/index.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { NumericalError } from '../base/errors.ts'
-import { largestOf, unitFor } from '../matrix/scaling.ts'
-import { multiply } from '../matrix/structure.ts'
+import { unitFor } from '../matrix/scaling.ts'
+import { identityIn } from '../precond/diagonal.ts'
+import type { Preconditioner } from '../precond/preconditioner.ts'
 import { TiledOperations } from '../runtime/cpu/tiled/operations.ts'
 import type { Engine } from '../runtime/engine.ts'
 import type { Device } from '../runtime/gpu/device.ts'
 import { Scope } from '../runtime/memory.ts'
 import type { Operations } from '../runtime/steps/operations.ts'
 import type { Choice } from './choose.ts'
-import { iterate, type Outcome } from './iterate.ts'
-import { METHODS } from './methods/index.ts'
-import type { Monitor } from './monitor.ts'
-import { stepsOf } from './operator.ts'
-import { identityIn } from '../precond/diagonal.ts'
-import { Refinement } from './refinement.ts'
+import type { Equations } from './equations.ts'
 import { Iteration } from './iteration.ts'
+import { METHODS } from './methods/index.ts'
+import { stepsOf } from './operator.ts'
 import type { Settings } from './settings.ts'
+import { hasUnevenRows } from './weighting.ts'
 
-/** A row this far below the largest entry cannot be solved for in single precision. */
+/** A row this far below the largest cannot be solved for in single precision. */
 const SINGLE_RANGE = 2 ** -100
 
-/** The matrix of a solver, and its product if it is matrix-free. */
+/** A matrix that is larger than this, or smaller than its reciprocal, could overflow a method's squares. */
+const SAFE_SIZE = 2 ** 250
+
+/** The matrix of a solver. If it is matrix-free, it has a product, and equations only during a solve. */
 export interface Problem {
   readonly matrix: CsrMatrix
+  readonly equations?: Equations
   readonly product?: (x: Float64Array) => Promise<Float64Array>
 }
 
 /** One choice of method and preconditioner, set up on one back end. It owns its memory. */
 export class Attempt {
   readonly choice: Choice
-  readonly scheme: Iteration
+  readonly iteration: Iteration
   readonly device?: Device
   private readonly scope: Scope
-  private problem: Problem
-  /** The device's matrix is this multiple of the problem's. */
-  private unit: number
 
   /** With `isLazy`, the factorisation is left to fuse with the first solve. */
   static async create(
@@ -55,70 +55,65 @@ export class Attempt {
             strategyFor(settings.strategy, 'gpu').onDevice,
           )
         : new TiledOperations(engine, scope, engine.backend === 'cpu' ? settings.strategy : 'auto')
-      const attempt = new Attempt(scope, ops, problem, choice, settings, device)
-      if (!isLazy || device) await attempt.scheme.prepare()
-      return attempt
+      const { matrix, unit } = inRange(problem, !!device)
+      const { create, isStationary } = METHODS[choice.method]
+      const { budget, precision, format } = settings
+      const M: Preconditioner = isStationary
+        ? identityIn({ pattern: matrix, isSwept: true })
+        : await choice.precond.create(matrix, { budget, precision, engine, scope, pacer: engine.pacer })
+      const iteration = new Iteration(ops, matrix, M, (system) => create(system, settings), {
+        product: problem.product && stepsOf(problem.product, matrix.rows),
+        format,
+        unit,
+        isWeighted: isWeighted(problem, choice),
+      })
+      if (!isLazy || device) await iteration.prepare()
+      return new Attempt(scope, choice, iteration, device)
     } catch (error) {
       scope.dispose()
       throw error
     }
   }
 
-  private constructor(
-    scope: Scope,
-    ops: Operations,
-    problem: Problem,
-    choice: Choice,
-    settings: Settings,
-    device?: Device,
-  ) {
+  private constructor(scope: Scope, choice: Choice, iteration: Iteration, device?: Device) {
     this.scope = scope
-    this.problem = problem
     this.choice = choice
+    this.iteration = iteration
     this.device = device
-    const { values, unit } = this.scaled(problem.matrix)
-    const matrix = unit === 1 ? problem.matrix : { ...problem.matrix, values }
-    const { create, isStationary } = METHODS[choice.method]
-    const M = isStationary
-      ? identityIn({ pattern: matrix, isSwept: true })
-      : choice.precond.create(matrix, settings.budget)
-    const product = problem.product && stepsOf(problem.product, matrix.rows)
-    this.unit = unit
-    this.scheme = new Iteration(ops, matrix, M, (system) => create(system, settings), {
-      product,
-      format: settings.format,
-    })
   }
 
-  solve(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor): Promise<Outcome> {
-    const { scheme, problem } = this
-    const product = problem.product ?? ((x: Float64Array) => multiply(problem.matrix, x))
-    return iterate(scheme, this.device ? new Refinement(scheme, product, this.unit) : scheme, b, x0, monitor)
+  /** Whether `update` can take the values of this problem, or it must be set up anew. */
+  canReload(problem: Problem): boolean {
+    const { iteration, choice } = this
+    return !!iteration.system.M.isReloadable && iteration.isWeighted === isWeighted(problem, choice)
   }
 
-  /** Only if the preconditioner is reloadable. */
   async update(problem: Problem): Promise<void> {
-    const { values, unit } = this.scaled(problem.matrix)
-    await this.scheme.update(values)
-    this.problem = problem
-    this.unit = unit
+    const { matrix, unit } = inRange(problem, !!this.device)
+    await this.iteration.update(matrix.values, unit)
   }
 
   dispose(): void {
     this.scope.dispose()
   }
+}
 
-  /** For a device, the values brought near 1 by a power of two. */
-  private scaled({ rows, rowPtr, values }: CsrMatrix): { values: Float64Array; unit: number } {
-    // A preconditioner that is a function knows only the true scale, but a Krylov method does not mind.
-    if (!this.device || values.length === 0) return { values, unit: 1 }
-    const unit = unitFor(largestOf(values))
-    for (let row = 0; row < rows; row++) {
-      const size = unit * largestOf(values.subarray(rowPtr[row], rowPtr[row + 1]))
-      if (size === 0 || size >= SINGLE_RANGE) continue
-      const message = `Row ${row} is ${size.toExponential(0)} times the size of the largest, outside the range of the GPU's f32. Scale the rows, or use backend: 'cpu'.`
-      throw new NumericalError('OUT_OF_RANGE', message, { row })
-    }
-    return { values: values.map((value) => unit * value), unit }
-  }
+/** The rows of an operator are sized anew in each solve, so it must be ready for uneven ones. */
+function isWeighted({ equations }: Problem, { method }: Choice): boolean {
+  return !METHODS[method].needsSymmetry && (!equations || hasUnevenRows(equations))
+}
+
+/**
+ * The matrix times the power of two `unit`, which brings it near 1 if the back end's range needs that.
+ * A preconditioner that is a function knows only the true scale, but a Krylov method does not mind.
+ */
+function inRange({ matrix, equations }: Problem, isSingle: boolean): { matrix: CsrMatrix; unit: number } {
+  if (!equations) return { matrix, unit: 1 }
+  const { largestNorm, smallestNorm, rowNorms } = equations
+  if (!isSingle && smallestNorm < SAFE_SIZE && largestNorm > 1 / SAFE_SIZE) return { matrix, unit: 1 }
+  const unit = unitFor(largestNorm)
+  const row = isSingle ? rowNorms.findIndex((norm) => unit * norm < SINGLE_RANGE) : -1
+  if (row < 0) return { matrix: { ...matrix, values: matrix.values.map((value) => unit * value) }, unit }
+  const message = `Row ${row} is ${(rowNorms[row] / largestNorm).toExponential(0)} times the size of the largest, outside the range of the GPU's f32. Scale the rows, or use backend: 'cpu'.`
+  throw new NumericalError('OUT_OF_RANGE', message, { row })
 }

@@ -3,7 +3,7 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
-import type { Impatience } from './monitor.ts'
+import type { AbandonRule } from './monitor.ts'
 import type { NamedRecipe } from '../precond/index.ts'
 
 export interface Choice {
@@ -11,7 +11,7 @@ export interface Choice {
   readonly precond: NamedRecipe
   readonly backend: Backend
   /** Present if there is something else to try. */
-  readonly impatience?: Impatience
+  readonly shouldAbandon?: AbandonRule
 }
 
 /** Why a method and a preconditioner cannot work together on any matrix, if they cannot. */

@@ -1,14 +1,23 @@
-import { normalise } from '../matrix/scaling.ts'
+import {
+  badnessOf,
+  excessOf,
+  isAtFloor,
+  meetsTolerance,
+  passesUnitFreeTest,
+  withoutSlack,
+} from './accuracy.ts'
+import type { Iteration } from './iteration.ts'
 import type { Halt } from './methods/method.ts'
 import type { Monitor } from './monitor.ts'
-import type { Frame, Iteration } from './iteration.ts'
+import type { Refinement } from './refinement.ts'
 
-export type Reason = 'converged' | 'maxiter' | 'slow' | 'stagnated' | Exclude<Halt, 'spent'>
+/** Why a solve ended. */
+export type Reason =
+  'converged' | 'rounding' | 'inconsistent' | 'maxiter' | 'slow' | 'stagnated' | Exclude<Halt, 'spent'>
 
 export interface Outcome {
-  readonly x: Float64Array
   readonly reason: Reason
-  readonly residual: number
+  readonly converged: boolean
 }
 
 /** A residual this many times that of the start of its cycle is not coming back. */
@@ -24,71 +33,157 @@ const PATIENCE = 3
 const PROGRESS = 0.999
 const PROGRESS_IF_EARLY = 0.9
 
-/** Runs cycles of a method, and judges each by the true residual of its x. */
-export async function iterate(
-  scheme: Iteration,
-  frame: Frame,
-  b: Float64Array,
-  x0: Float64Array | undefined,
-  monitor: Monitor,
-  { unit, norm } = normalise(b),
-): Promise<Outcome> {
-  const x = new Float64Array(b.length)
-  if (norm === 0) {
-    monitor.correct(0)
-    return { x, reason: 'converged', residual: 0 }
-  }
-  let residual = (await frame.pose(b, x0, unit, norm)) / norm
-  let best = residual
-  let idle = 0
-  let halt: Halt | undefined
-  if (x0) x.set(x0)
-  monitor.correct(residual)
-  while (!(residual <= monitor.rtol) && monitor.remaining > 0 && idle < PATIENCE) {
-    halt = await runCycle(scheme, residual, monitor)
-    residual = (await frame.residual()) / norm
-    monitor.correct(residual)
-    const hasFailed = (halt !== undefined && halt !== 'spent') || !Number.isFinite(residual)
-    if (residual < (halt ? PROGRESS_IF_EARLY : PROGRESS) * best) idle = 0
-    else idle = hasFailed ? PATIENCE : idle + 1
-    // The residual of CG may rise while its error falls, so one that merely ran out of iterations is kept.
-    if (residual < best || (monitor.isExhausted && idle < PATIENCE)) {
-      best = residual
-      await frame.read(x, 1 / unit)
-    }
-  }
-  monitor.correct(best)
-  if (best <= monitor.rtol) return { x, reason: 'converged', residual: best }
-  if (idle < PATIENCE) return { x, reason: monitor.isExhausted ? 'maxiter' : 'slow', residual: best }
-  const failure =
-    halt === undefined || halt === 'spent' ? (Number.isFinite(residual) ? 'stagnated' : 'diverged') : halt
-  return { x, reason: failure, residual: best }
+/** After a cycle that met its own goal and yet not the test, the next aims this much lower than seems needed. */
+const OVERSHOOT = 4
+
+/** In floors: what a cycle aims at, what no x is hoped to reach, and where stagnation is put down to rounding. */
+const FLOORS = { aim: 1 / 4, unreachable: 1 / 30, stagnant: 16 }
+
+/** A cycle that ends this many times worse than it had been is run again, as far as its best iteration. */
+const RELAPSE = 3
+
+/** The share of the tolerance that is left to the method, however much the defect of b takes. */
+const MIN_TOLERANCE_LEFT = 1 / 20
+
+/** Whether no other method could do better. */
+export function isFinal({ reason }: Outcome): boolean {
+  return reason === 'converged' || reason === 'rounding' || reason === 'inconsistent'
 }
 
-/** Iterates from a relative residual until the method has gained what it can, halts, or runs out. */
-async function runCycle(scheme: Iteration, from: number, monitor: Monitor): Promise<Halt | undefined> {
-  const { method, norm } = scheme
+/** Runs cycles of a method until x passes the tests of accuracy.ts or stops improving. It leaves the best x. */
+export async function iterate(
+  iteration: Iteration,
+  refinement: Refinement,
+  monitor: Monitor,
+): Promise<Outcome> {
+  const { least } = refinement
+  const rtol =
+    least < monitor.rtol ? Math.max(monitor.rtol - least, MIN_TOLERANCE_LEFT * monitor.rtol) : monitor.rtol
+  /** The residual that the method itself reduces. */
+  const ownResidual = (): number => refinement.accuracy[iteration.weights ? 'scaledResidual' : 'residual']
+  let [lowest, idle, wasAtFloor] = [ownResidual(), 0, false]
+  let halt: Halt | undefined
+
+  for (;;) {
+    const { accuracy, leastBadness } = refinement
+    monitor.correct(refinement.fullAccuracy.residual)
+    const judged = iteration.weights ? withoutSlack(accuracy) : accuracy
+    if (meetsTolerance(judged, rtol)) return verdict(refinement, monitor, 'inconsistent', 1)
+    const atFloor = isAtFloor(judged, rtol, 1) && badnessOf(accuracy) < 1
+    if (atFloor && (wasAtFloor || rtol < FLOORS.unreachable * accuracy.floor))
+      return verdict(refinement, monitor, 'rounding', 1)
+    if (monitor.remaining === 0 || idle >= PATIENCE) break
+    wasAtFloor = atFloor
+
+    const overshoot = halt === 'spent' ? OVERSHOOT : 1
+    const goal = 1 / (overshoot * Math.max(1, excessOf(judged, rtol, FLOORS.aim)))
+    const isMasked = !atFloor && accuracy.residual <= Math.max(rtol, accuracy.floor)
+    halt = await improve(iteration, refinement, monitor, goal, isMasked || (!atFloor && idle > 0 && !!halt))
+
+    const progress = halt ? PROGRESS_IF_EARLY : PROGRESS
+    const hasFailed = (halt !== undefined && halt !== 'spent') || !Number.isFinite(ownResidual())
+    if (ownResidual() < progress * lowest || refinement.leastBadness < progress * leastBadness) idle = 0
+    else idle = hasFailed ? PATIENCE : idle + 1
+    if (ownResidual() < lowest) lowest = ownResidual()
+  }
+
+  const hasDiverged = !Number.isFinite(ownResidual())
+  refinement.revert()
+  monitor.correct(refinement.fullAccuracy.residual)
+  const margin = idle < PATIENCE ? 1 : FLOORS.stagnant
+  if (isAtFloor(refinement.accuracy, rtol, margin)) return verdict(refinement, monitor, 'rounding', margin)
+  if (idle < PATIENCE) return { reason: monitor.isExhausted ? 'maxiter' : 'slow', converged: false }
+  const failure = halt === undefined || halt === 'spent' ? (hasDiverged ? 'diverged' : 'stagnated') : halt
+  return { reason: failure, converged: false }
+}
+
+/** The outcome for an x that cannot be improved. `otherwise` is the reason if it misses the tolerance. */
+function verdict(refinement: Refinement, monitor: Monitor, otherwise: Reason, margin: number): Outcome {
+  const { fullAccuracy: accuracy, least } = refinement
+  const { rtol, isNamed } = monitor
+  if (meetsTolerance(accuracy, rtol)) return { reason: 'converged', converged: true }
+  const isRounding = isAtFloor(accuracy, rtol, margin)
+  if (!isRounding) return { reason: least > 0 ? 'inconsistent' : otherwise, converged: false }
+  return { reason: 'rounding', converged: !isNamed && passesUnitFreeTest(accuracy, rtol, margin) }
+}
+
+/** Corrects x by one cycle, which aims to reduce the residual to the share `goal`. */
+async function improve(
+  iteration: Iteration,
+  refinement: Refinement,
+  monitor: Monitor,
+  goal: number,
+  dropsNoise: boolean,
+): Promise<Halt | undefined> {
+  const from = refinement.accuracy.residual
+  const reach = Math.max(goal, REACH * iteration.ops.epsilon)
+  const best = { share: 1, count: 0 }
+  let [count, last] = [0, 1]
+  await refinement.pose(iteration, dropsNoise)
+  const halt = await runCycle(
+    iteration,
+    reach,
+    () => monitor.remaining,
+    (taken, share) => {
+      count += taken
+      last = share
+      if (share < best.share) Object.assign(best, { share, count })
+      return monitor.advance(taken, Math.hypot(from * share, refinement.least), share / goal)
+    },
+  )
+  const undo = await refinement.correct(iteration)
+  const isWorthReplay = !(last < RELAPSE * best.share) && best.count > 0 && !monitor.hasAbandoned
+  if (!isWorthReplay) return halt
+
+  // Iterations repeat bit for bit, so no x need be stored on the way.
+  undo()
+  await refinement.pose(iteration, dropsNoise)
+  await runCycle(
+    iteration,
+    reach,
+    () => best.count,
+    (taken) => {
+      best.count -= taken
+      return monitor.pacer.pause()
+    },
+  )
+  await refinement.correct(iteration)
+  return halt
+}
+
+/**
+ * Iterates until the method has reduced its residual to the share `goal`, halts, or has no iterations `remaining`.
+ * `advance` hears of the iterations taken and the share that is left.
+ */
+async function runCycle(
+  iteration: Iteration,
+  goal: number,
+  remaining: () => number,
+  advance: (count: number, share: number) => Promise<void> | void,
+): Promise<Halt | undefined> {
+  const { method, norm } = iteration
+  if (norm === 0) return 'spent'
   const { length = Infinity, stride } = method
-  const goal = Math.max(monitor.rtol / from, REACH * scheme.ops.epsilon)
   const cycle = method.begin(norm)
   let halt: Halt | undefined
-  for (let done = 0; !halt && done < length && monitor.remaining > 0;) {
+  for (let done = 0; !halt && done < length && remaining() > 0;) {
     const { count, steps } =
-      stride && stride.count <= monitor.remaining ? stride : { count: 1, steps: method.iteration }
-    const most = Math.min(length - done, Math.floor(monitor.remaining / count))
-    for (const report of await (done === 0
-      ? scheme.start(goal * norm, steps, most)
-      : scheme.run(steps, most))) {
+      stride && stride.count <= remaining() ? stride : { count: 1, steps: method.iteration }
+    const most = Math.min(length - done, Math.floor(remaining() / count))
+    const reports = await (done === 0
+      ? iteration.start(goal * norm, steps, most)
+      : iteration.run(steps, most))
+    for (const report of reports) {
       const seen = cycle.observe(report)
       const share = seen.norm / norm
       done++
-      const turn = monitor.advance(count, from * share)
+      const turn = advance(count, share)
       if (turn) await turn
       halt = share <= goal ? 'spent' : (seen.halt ?? (share < DIVERGENCE ? undefined : 'diverged'))
       if (halt) break
     }
   }
   cycle.conclude?.()
-  await scheme.run(method.finish)
+  await iteration.run(method.finish)
   return halt
 }

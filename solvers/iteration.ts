@@ -2,7 +2,7 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { NumericalError } from '../base/errors.ts'
 import type { SpmvFormat } from '../matrix/formats/index.ts'
 import { cached } from '../base/cached.ts'
-import { matrixIn, type Operator, scalar, vectorIn } from '../runtime/steps/operands.ts'
+import { matrixIn, type Operator, scalar, type Vector, vectorIn } from '../runtime/steps/operands.ts'
 import type { Operations, Routine } from '../runtime/steps/operations.ts'
 import {
   assign,
@@ -16,6 +16,8 @@ import {
   scale,
   type Step,
 } from '../runtime/steps/steps.ts'
+import type { Equations } from './equations.ts'
+import { hasUnevenRows, weighted } from './weighting.ts'
 import type { Method, System } from './methods/method.ts'
 import type { Preconditioner } from '../precond/preconditioner.ts'
 
@@ -28,25 +30,31 @@ const MAX_SHIFT = 1e4
 /** A device halts a little below the target, so that it never stops while the host still expects progress. */
 const GUARD_MARGIN = 0.98
 
-/** Where x lives between cycles. */
-export interface Frame {
-  /** Sets b and x to `unit` times these. `norm` is then that of b. Returns the norm of the residual. */
-  pose(b: Float64Array, x0: Float64Array | undefined, unit: number, norm: number): Promise<number>
-  /** After a cycle: returns the norm of the true residual, and makes ready for the next. */
-  residual(): Promise<number>
-  /** Gives `factor` times x. */
-  read(into: Float64Array, factor: number): Promise<void>
+export interface IterationOptions {
+  /** Stands in for a matrix that has no entries of its own. */
+  readonly product?: System['multiply']
+  readonly format?: SpmvFormat
+  /** The matrix is this multiple of the caller's. */
+  readonly unit?: number
+  /** Whether `weigh` may even out the rows. */
+  readonly isWeighted?: boolean
 }
 
-/** A method and a preconditioner for one matrix, on one back end. */
-export class Iteration implements Frame {
+/** A method and a preconditioner for one matrix, on one back end. It solves for corrections, from x = 0. */
+export class Iteration {
   readonly ops: Operations
   readonly system: System
   readonly method: Method
   /** The share of the diagonal that the preconditioner had to add. */
   shift = 0
-  /** The norm of r, as of `pose` or `residual`. */
+  /** The norm of the right-hand side that was posed. */
   norm = 0
+  /** What the rows of a right-hand side must be multiplied by, if anything. */
+  weights?: Float64Array
+  private unit: number
+  private readonly weighting?: ReturnType<typeof weighted>
+  /** The equations that the weights were made for. */
+  private weighed?: Equations
   private readonly A?: Operator
   private readonly bb = scalar()
   private readonly bound = scalar()
@@ -55,21 +63,23 @@ export class Iteration implements Frame {
   private readonly routines = new Map<readonly Step[], Promise<Routine>>()
   private isLoaded = false
 
-  /** `product` stands in for a matrix that has no entries of its own. */
   constructor(
     ops: Operations,
     matrix: CsrMatrix,
-    M: Preconditioner,
+    preconditioner: Preconditioner,
     createMethod: (system: System) => Method,
-    { product, format }: { product?: System['multiply']; format?: SpmvFormat } = {},
+    { product, format, unit = 1, isWeighted }: IterationOptions = {},
   ) {
-    const { space } = M
+    const { space } = preconditioner
     const [x, b, r, rr] = [vectorIn(space), vectorIn(space), vectorIn(space), scalar()]
     const A = product ? undefined : matrixIn(matrix, space, space, format)
-    const times = product ?? ((y, v) => [multiply(y, A!, v)])
+    const plain = { M: preconditioner, multiply: product ?? ((y: Vector, v: Vector) => [multiply(y, A!, v)]) }
+    this.weighting = isWeighted ? weighted(plain.multiply, plain.M) : undefined
+    const { M, multiply: times } = this.weighting ?? plain
     const residual = [...times(r, x), combine(r, 1, b, -1, r), dot(rr, r, r), report(rr)]
     this.ops = ops
     this.A = A
+    this.unit = unit
     this.system = {
       matrix,
       space,
@@ -81,10 +91,15 @@ export class Iteration implements Frame {
       rr,
       residual,
       multiply: times,
+      inverseWeights: this.weighting?.inverses,
       epsilon: ops.epsilon,
     }
     this.method = createMethod(this.system)
     this.clear = [assign(rr, this.bb), scale(x, 0, b), copy(r, b)]
+  }
+
+  get isWeighted(): boolean {
+    return this.weighting !== undefined
   }
 
   /** Does all that would otherwise be left to the first solve. */
@@ -96,34 +111,45 @@ export class Iteration implements Frame {
   }
 
   /** Takes new values, if the preconditioner is reloadable. If they are refused, the old ones still hold. */
-  async update(values: Float64Array): Promise<void> {
+  async update(values: Float64Array, unit: number): Promise<void> {
     const own = this.ownValues(values)
     await this.shifting(values, (steps) =>
       this.ops.run(steps.flatMap((step) => (step.op === 'factor' ? [step, barrier] : [step]))),
     )
     await this.ops.run(own)
+    this.unit = unit
   }
 
-  async pose(b: Float64Array, x0: Float64Array | undefined, unit: number, norm: number): Promise<number> {
-    const { ops, system } = this
-    ops.write(system.b, b, unit)
-    ops.write(this.bb, Float64Array.of(norm * norm), 1)
-    if (!x0) {
-      await this.run(this.clear)
-      return (this.norm = norm)
-    }
-    if (!this.isLoaded) await this.load([])
-    ops.write(system.x, x0, unit)
-    return this.residual()
+  /** Sets the weights for the rows of some equations. */
+  weigh(equations: Equations): void {
+    const { weighting, ops } = this
+    if (!weighting || this.weighed === equations) return
+    const isUneven = hasUnevenRows(equations)
+    const inverses = equations.rowNorms.map((norm) => (isUneven ? this.unit * norm : 1))
+    const weights = inverses.map((inverse) => 1 / inverse)
+    ops.write(weighting.weights, weights, 1)
+    ops.write(weighting.inverses, inverses, 1)
+    this.weights = isUneven ? weights : undefined
+    this.weighed = equations
   }
 
-  async residual(): Promise<number> {
-    const [[square]] = await this.run(this.system.residual)
-    return (this.norm = Math.sqrt(square))
+  /** Sets the right-hand side to `factor` times b, whose norm is then `norm`, and x to zero. */
+  async pose(b: Float64Array, factor: number, norm: number): Promise<void> {
+    this.ops.write(this.system.b, b, factor)
+    this.ops.write(this.bb, Float64Array.of(norm * norm), 1)
+    this.norm = norm
+    await this.run(this.clear)
   }
 
-  read(into: Float64Array, factor: number): Promise<void> {
-    return this.ops.read(this.system.x, into, factor)
+  /** Gives `factor` times x. */
+  readSolution(into: Float64Array, factor: number): Promise<void> {
+    return this.ops.read(this.system.x, into, factor * this.unit)
+  }
+
+  /** Gives `factor` times b - A x, as the back end computes it. */
+  async readResidual(into: Float64Array, factor: number): Promise<void> {
+    await this.run(this.system.residual)
+    await this.ops.read(this.system.r, into, factor)
   }
 
   /**

@@ -19,7 +19,7 @@ export interface LinearOperator {
 }
 
 /** Runs the caller's code while the runtime is in the middle of a call. */
-export type Lender = <T>(action: () => T) => Promise<Awaited<T>>
+export type CallBack = <T>(action: () => T) => Promise<Awaited<T>>
 
 export function isOperator(A: unknown): A is LinearOperator {
   return typeof (A as LinearOperator | undefined)?.multiply === 'function' && !('rowPtr' in (A as object))
@@ -35,12 +35,12 @@ export function emptyPattern(rows: number): Pattern {
 export function checkedFunction(
   apply: LinearFunction,
   name: string,
-  lend: Lender,
+  callBack: CallBack,
 ): (input: Float64Array) => Promise<Float64Array> {
   let output = new Float64Array(0)
   return async (input) => {
     output = output.length === input.length ? output.fill(0) : new Float64Array(input.length)
-    const returned = await lend(() => apply(input, output))
+    const returned = await callBack(() => apply(input, output))
     const isResult = Array.isArray(returned) || ArrayBuffer.isView(returned)
     return finiteValues(isResult ? (returned as ArrayLike<number>) : output, input.length, name)
   }
@@ -55,12 +55,12 @@ export function stepsOf(
   return (y, x) => [call(y, { input, call: () => f(input) }, x)]
 }
 
-export function functionRecipe(apply: LinearFunction, lend: Lender): NamedRecipe {
+export function functionRecipe(apply: LinearFunction, callBack: CallBack): NamedRecipe {
   return {
     name: 'function',
     create: (pattern) => ({
       space: { pattern, isSwept: false },
-      apply: stepsOf(checkedFunction(apply, 'The result of precond', lend), pattern.rows),
+      apply: stepsOf(checkedFunction(apply, 'The result of precond', callBack), pattern.rows),
       load: () => [],
       isReloadable: true,
     }),

@@ -1,50 +1,257 @@
-import { normalise } from '../matrix/scaling.ts'
-import type { Frame, Iteration } from './iteration.ts'
+import { NumericalError } from '../base/errors.ts'
+import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
+import { type Accuracy, badnessOf } from './accuracy.ts'
+import type { Equations } from './equations.ts'
+import { removeSums } from './floating.ts'
+import type { Iteration } from './iteration.ts'
+
+/** A residual that was carried along is believed while its rounding error cannot exceed this share of it. */
+const MAX_DRIFT = 0.05
+
+/** Below this, a double has lost digits. */
+const MIN_NORMAL = 2 ** -1022
+
+/** An x, as a multiple of the caller's, with the accuracy of the part of its residual that can be reduced. */
+interface Iterate {
+  readonly x: Float64Array
+  readonly r: Float64Array
+  accuracy: Accuracy
+  /** |A| |x| + |b|, if r was computed from x itself. */
+  magnitude?: Float64Array
+  /** The sum of the sizes of the vectors whose rounding has entered r since it was so computed. */
+  drift: number
+}
 
 /**
- * Iterative refinement: x and its residual stay on the host in double precision, and each cycle of a scheme in
- * single precision solves for a correction.
+ * Iterative refinement: x and its residual stay on the host in double precision, and each cycle of a method solves
+ * for a correction, on any back end and in any precision. It keeps the best x so far.
+ *
+ * All vectors are held as multiples of the caller's, by the power of two that brings b near 1.
  */
-export class Refinement implements Frame {
-  private readonly scheme: Iteration
-  private readonly multiply: (x: Float64Array) => Float64Array | Promise<Float64Array>
-  /** The scheme's matrix is this multiple of the true one. */
-  private readonly matrixUnit: number
-  private b: Float64Array = new Float64Array(0)
-  private x: Float64Array = new Float64Array(0)
-  /** The scheme's right-hand side is this multiple of the true residual. */
-  private residualUnit = 1
+export class Refinement {
+  readonly equations: Equations
+  /** The relative residual that no x can go below, as far as is known. */
+  readonly least: number = 0
+  private readonly b: Float64Array
+  private readonly unit: number
+  private readonly norm: number
+  /** The unit and the norm of b with each element divided by the norm of its row. */
+  private readonly scaledB: { unit: number; norm: number }
+  /** The part of b that is outside the range of A. It is left out of `r`. */
+  private readonly defect?: Float64Array
+  private current: Iterate
+  /** Absent for x = 0. */
+  private best?: Iterate
+  /** The right-hand side of the correction under way, and its multiple that the back end was given. */
+  private posed?: { rhs: Float64Array; unit: number }
 
-  constructor(scheme: Iteration, multiply: Refinement['multiply'], matrixUnit: number) {
-    this.scheme = scheme
-    this.multiply = multiply
-    this.matrixUnit = matrixUnit
+  constructor(equations: Equations, b: Float64Array, rtol: number) {
+    const { unit, norm } = normalise(b, equations.reduce)
+    this.equations = equations
+    this.b = b
+    this.unit = unit
+    this.norm = norm
+    this.scaledB = this.scaledSizeOf(b)
+    if (equations.floating && norm > 0) {
+      // Spread by the size of the rows, it disturbs x least. Spread evenly, it leaves the least residual.
+      this.defect = this.defectFor(equations.rowNorms)
+      if (!(this.relativeNorm(this.defect) <= rtol / 2)) this.defect = this.defectFor(undefined)
+      this.least = this.relativeNorm(this.defect)
+    }
+    this.current = this.zero()
   }
 
-  pose(b: Float64Array, x0: Float64Array | undefined, unit: number): Promise<number> {
-    this.b = b.map((value) => unit * value)
-    this.x = x0?.map((value) => unit * value) ?? new Float64Array(b.length)
-    return this.poseCorrection()
+  /** Of the present x, apart from the defect of b. */
+  get accuracy(): Accuracy {
+    return this.current.accuracy
   }
 
-  async residual(): Promise<number> {
-    const { x } = this
-    const correction = new Float64Array(x.length)
-    await this.scheme.read(correction, this.matrixUnit / this.residualUnit)
-    if (!correction.every(Number.isFinite)) return NaN
-    for (let row = 0; row < x.length; row++) x[row] += correction[row]
-    return this.poseCorrection()
+  /** Of the present x. */
+  get fullAccuracy(): Accuracy {
+    const { defect, current } = this
+    if (!defect) return current.accuracy
+    return this.measure({ ...current, r: current.r.map((value, row) => value + defect[row]) })
   }
 
-  async read(into: Float64Array, factor: number): Promise<void> {
-    for (let row = 0; row < into.length; row++) into[row] = factor * this.x[row]
+  /** The badness of the best x so far. */
+  get leastBadness(): number {
+    return this.best ? badnessOf(this.best.accuracy) : 1
   }
 
-  private async poseCorrection(): Promise<number> {
-    const r = (await this.multiply(this.x)).map((value, row) => this.b[row] - value)
-    const { unit, norm } = normalise(r)
-    this.residualUnit = unit
-    await this.scheme.pose(r, undefined, unit, norm)
-    return norm / unit
+  /** Starts from a guess, unless it is no better than zero. */
+  async guess(x0: Float64Array): Promise<void> {
+    if (this.norm === 0) return
+    const x = x0.map((value) => this.unit * value)
+    const guessed = { ...this.current, x, r: new Float64Array(x.length) }
+    if (!Number.isFinite(this.largest(x))) return
+    await this.recompute(guessed)
+    if (badnessOf(guessed.accuracy) < 1) this.current = this.best = guessed
+  }
+
+  /**
+   * Gives an iteration the equation for a correction. With `dropsNoise`, rows whose residual is only rounding
+   * are taken as solved, or large ones would draw all the method's effort.
+   */
+  async pose(iteration: Iteration, dropsNoise: boolean): Promise<void> {
+    const { current } = this
+    if (dropsNoise && !current.magnitude) await this.recompute(current)
+    let rhs = current.r
+    if (dropsNoise) {
+      rhs = rhs.map((value, row) => (Math.abs(value) <= Number.EPSILON * current.magnitude![row] ? 0 : value))
+      this.project(rhs)
+    }
+    const { weights } = iteration
+    const weighted = weights ? rhs.map((value, row) => value * weights[row]) : rhs
+    const { unit, norm } = normalise(weighted, this.equations.reduce)
+    this.posed = { rhs, unit }
+    await iteration.pose(weighted, unit, norm)
+  }
+
+  /** Adds the correction that an iteration has found. Returns a function that takes it back. */
+  async correct(iteration: Iteration): Promise<() => void> {
+    const [before, { rhs, unit }] = [this.current, this.posed!]
+    const x = new Float64Array(rhs.length)
+    await iteration.readSolution(x, 1 / unit)
+    // A method may have strayed far along a null vector, where x would only lose digits.
+    const stepSize = this.largest(x)
+    if (this.equations.floating) removeSums(this.equations.floating, x, this.equations.reduce)
+    if (before.drift > 0 || before.magnitude) for (let row = 0; row < x.length; row++) x[row] += before.x[row]
+    const size = this.largest(x)
+    const next = { ...before, x, r: new Float64Array(x.length), magnitude: undefined }
+    next.drift = before.drift + Math.max(stepSize, size)
+    this.current = next
+    if (!Number.isFinite(size)) next.accuracy = { ...before.accuracy, residual: NaN, scaledResidual: NaN }
+    else if (!(await this.carryResidual(iteration, before, next))) await this.recompute(next)
+    if (badnessOf(next.accuracy) < this.leastBadness) this.best = next
+    return () => void (this.current = before)
+  }
+
+  /** Goes back to the best x so far. */
+  revert(): void {
+    if (this.current !== this.best) this.current = this.best ?? this.zero()
+  }
+
+  /** The present x in the caller's units. It ends the refinement. */
+  solution(): Float64Array {
+    const { x } = this.current
+    const size = this.largest(x)
+    if (size > 0 && !(size / this.unit >= MIN_NORMAL && size / this.unit < Infinity)) {
+      const exponent = Math.round(Math.log10(size) - Math.log10(this.unit))
+      const message = `The solution has elements of about 1e${exponent}, outside the range of a double. Scale A or b.`
+      throw new NumericalError('OUT_OF_RANGE', message)
+    }
+    for (let row = 0, factor = 1 / this.unit; row < x.length; row++) x[row] *= factor
+    return x
+  }
+
+  private zero(): Iterate {
+    const { b, unit, defect } = this
+    const [x, r] = [new Float64Array(b.length), new Float64Array(b.length)]
+    for (let row = 0; row < b.length; row++) r[row] = unit * b[row] - (defect ? defect[row] : 0)
+    const all = this.norm === 0 ? 0 : 1
+    const whole = { residual: all, scaledResidual: all, backwardError: all, floor: 0, scaledFloor: 0 }
+    return { x, r, drift: 0, accuracy: defect ? this.measure({ x, r }) : whole }
+  }
+
+  /** Takes the residual from the back end, which is quick, and says whether that is accurate enough. */
+  private async carryResidual(iteration: Iteration, before: Iterate, next: Iterate): Promise<boolean> {
+    if (iteration.ops.epsilon > Number.EPSILON) return false
+    const [{ r }, { rhs, unit }, { weights }] = [next, this.posed!, iteration]
+    await iteration.readResidual(r, 1 / unit)
+    if (weights) for (let row = 0; row < r.length; row++) r[row] /= weights[row]
+    if (rhs !== before.r) for (let row = 0; row < r.length; row++) r[row] += before.r[row] - rhs[row]
+    this.project(r)
+    const { residual, scaledResidual } = (next.accuracy = this.measure(next))
+    const { noise } = this.equations
+    return (
+      (next.drift * noise.plain) / this.norm <= MAX_DRIFT * residual &&
+      (next.drift * this.scaledB.unit * noise.scaled) / this.scaledB.norm <= MAX_DRIFT * scaledResidual
+    )
+  }
+
+  /** Computes the residual from x, in extended precision. */
+  private async recompute(iterate: Iterate): Promise<void> {
+    const { b, unit, defect } = this
+    const { x, r } = iterate
+    const [lost, magnitude] = [new Float64Array(b.length), new Float64Array(b.length)]
+    for (let row = 0; row < b.length; row++) {
+      r[row] = unit * b[row]
+      magnitude[row] = Math.abs(r[row])
+    }
+    await this.equations.subtract(x, { sum: r, lost, magnitude })
+    for (let row = 0; row < b.length; row++) r[row] += lost[row] - (defect ? defect[row] : 0)
+    this.project(r)
+    iterate.magnitude = magnitude
+    iterate.drift = 0
+    iterate.accuracy = this.measure(iterate)
+  }
+
+  private measure({ x, r, magnitude }: Pick<Iterate, 'x' | 'r' | 'magnitude'>): Accuracy {
+    const { b, unit, scaledB } = this
+    const { rowNorms, reduce } = this.equations
+    const size = this.largest(x)
+    let square = 0
+    let scaledSquare = 0
+    let worst = 0
+    for (let row = 0; row < r.length; row++) {
+      const scaled = (r[row] / rowNorms[row]) * scaledB.unit
+      const bound = rowNorms[row] * size + Math.abs(unit * b[row])
+      square += r[row] * r[row]
+      scaledSquare += scaled * scaled
+      if (Math.abs(r[row]) > worst * bound) worst = Math.min(1, Math.abs(r[row]) / bound)
+    }
+    let floorSquare = 0
+    let scaledFloorSquare = 0
+    for (let row = 0; magnitude && row < r.length; row++) {
+      floorSquare += (Number.EPSILON * magnitude[row]) ** 2
+      scaledFloorSquare += (Number.EPSILON * (magnitude[row] / rowNorms[row]) * scaledB.unit) ** 2
+    }
+    const norms = reduce(Float64Array.of(square, scaledSquare, floorSquare, scaledFloorSquare), 'sum').map(
+      Math.sqrt,
+    )
+    return {
+      residual: norms[0] / this.norm,
+      scaledResidual: norms[1] / scaledB.norm,
+      backwardError: reduce(Float64Array.of(worst), 'max')[0],
+      floor: norms[2] / this.norm,
+      scaledFloor: norms[3] / scaledB.norm,
+    }
+  }
+
+  private scaledSizeOf(b: Float64Array): { unit: number; norm: number } {
+    const { rowNorms, reduce } = this.equations
+    let largest = 0
+    for (let row = 0; row < b.length; row++)
+      largest = Math.max(largest, Math.abs(this.unit * b[row]) / rowNorms[row])
+    const unit = unitFor(reduce(Float64Array.of(largest), 'max')[0])
+    let square = 0
+    for (let row = 0; row < b.length; row++) {
+      const scaled = ((this.unit * b[row]) / rowNorms[row]) * unit
+      square += scaled * scaled
+    }
+    return { unit, norm: Math.sqrt(reduce(Float64Array.of(square), 'sum')[0]) }
+  }
+
+  private defectFor(share: Float64Array | undefined): Float64Array {
+    const consistent = this.b.map((value) => this.unit * value)
+    removeSums(this.equations.floating!, consistent, this.equations.reduce, share)
+    return consistent.map((value, row) => this.unit * this.b[row] - value)
+  }
+
+  /** Removes what rounding has put outside the range of A. */
+  private project(r: Float64Array): void {
+    const { floating, reduce, rowNorms } = this.equations
+    if (floating) removeSums(floating, r, reduce, rowNorms)
+  }
+
+  private relativeNorm(v: Float64Array): number {
+    const { unit, norm } = normalise(v, this.equations.reduce)
+    return norm / unit / this.norm
+  }
+
+  /** Infinity if an element is not a number, which a reduction by `max` might pass over. */
+  private largest(v: Float64Array): number {
+    const own = largestOf(v)
+    return this.equations.reduce(Float64Array.of(Number.isNaN(own) ? Infinity : own), 'max')[0]
   }
 }

@@ -1,23 +1,34 @@
 import { strategyNamed } from '../dag/strategies/index.ts'
 import { MAX_SWEEPS, omegaOption } from '../kernels/loops/gauss-seidel.ts'
-import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { SPMV_FORMATS, type SpmvFormat } from '../matrix/formats/index.ts'
 import { integerOption, numberOption, oneOf } from '../base/options.ts'
 import { type OrderingName, orderingNames } from '../reorder/orderings.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
-import { functionRecipe, type Lender, type LinearFunction } from './operator.ts'
+import { functionRecipe, type CallBack, type LinearFunction } from './operator.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../precond/index.ts'
 
 /** When a solve ends. */
 export interface Limits {
-  /** The relative residual to reach. Default 1e-8. */
+  /** The relative residual to reach. Default: 1e-8, or the least that rounding allows if that is more. */
   readonly rtol?: number
   /** Default 10,000. */
   readonly maxiter?: number
 }
 
-export interface SolverOptions extends Limits {
+/** How the caller follows and stops a long call. */
+export interface Watchers {
+  readonly signal?: AbortSignal
+  readonly onProgress?: (progress: Progress) => void
+}
+
+/** Checked limits, with their defaults. */
+export interface Tolerance extends Required<Limits> {
+  /** Whether the caller chose `rtol`. */
+  readonly isNamed: boolean
+}
+
+export interface SolverOptions extends Limits, Watchers {
   /** Default: chosen from the matrix. */
   readonly method?: MethodName
   /** Default: chosen from the matrix and the method. */
@@ -30,6 +41,8 @@ export interface SolverOptions extends Limits {
   readonly format?: SpmvFormat
   /** The most entries that the factors of a preconditioner may have. Default 100 million, about 2.5 GB. */
   readonly budget?: number
+  /** Default 'mixed': large incomplete factors are rounded to single precision. 'double' keeps them as they are. */
+  readonly precision?: 'mixed' | 'double'
   /** Iterations in a cycle of GMRES. Default 30. */
   readonly restart?: number
   /** The relaxation factor of SOR, between 0 and 2. Default 1. */
@@ -42,13 +55,13 @@ export interface Progress {
   readonly iteration: number
   /** The relative residual, as the method estimates it. */
   readonly residual: number
+  /** Present in the reports that come now and then while a method is set up, rather than after an iteration. */
+  readonly phase?: 'setup'
 }
 
-export interface RunOptions extends Limits {
+export interface RunOptions extends Limits, Watchers {
   /** The first guess. Default zeros. */
   readonly x0?: ArrayLike<number>
-  readonly signal?: AbortSignal
-  readonly onProgress?: (progress: Progress) => void
 }
 
 export const SOLVER_OPTIONS = [
@@ -58,6 +71,7 @@ export const SOLVER_OPTIONS = [
   'strategy',
   'format',
   'budget',
+  'precision',
   'rtol',
   'maxiter',
   'restart',
@@ -69,12 +83,13 @@ export const RUN_OPTIONS = ['x0', 'signal', 'onProgress', 'rtol', 'maxiter']
 const MAX_RESTART = 1000
 
 /** Checked options, with their defaults. */
-export interface Settings extends Required<Omit<SolverOptions, 'method' | 'precond'>> {
+export interface Settings
+  extends Tolerance, Required<Omit<SolverOptions, 'method' | 'precond' | keyof Watchers>> {
   readonly method?: MethodName
   readonly precond?: NamedRecipe
 }
 
-export function settingsOf(options: SolverOptions, lend: Lender): Settings {
+export function settingsOf(options: SolverOptions, callBack: CallBack): Settings {
   const { precond = 'auto', ordering = 'natural' } = options
   if (typeof precond === 'function' && ordering !== 'natural') {
     throw new InputError(
@@ -84,17 +99,18 @@ export function settingsOf(options: SolverOptions, lend: Lender): Settings {
     )
   }
   return {
-    ...limitsOf(options, { rtol: 1e-8, maxiter: 10_000 }),
+    ...limitsOf(options, { rtol: 1e-8, isNamed: false, maxiter: 10_000 }),
     method: keyOf(options.method, METHODS, 'method'),
     precond:
       precond === 'auto'
         ? undefined
         : typeof precond === 'function'
-          ? functionRecipe(precond, lend)
+          ? functionRecipe(precond, callBack)
           : recipeOf(precond),
     strategy: pullingStrategy(options.strategy ?? 'auto'),
     format: oneOf(options.format ?? 'auto', SPMV_FORMATS, 'format'),
     budget: numberOption(options.budget ?? 1e8, 'budget', 0),
+    precision: oneOf(options.precision ?? 'mixed', ['mixed', 'double'], 'precision'),
     ordering: oneOf(ordering, orderingNames, 'ordering'),
     restart: integerOption(options.restart ?? 30, 'restart', 1, MAX_RESTART),
     omega: omegaOption(options.omega ?? 1),
@@ -102,22 +118,12 @@ export function settingsOf(options: SolverOptions, lend: Lender): Settings {
   }
 }
 
-export function limitsOf({ rtol, maxiter }: Limits, defaults: Required<Limits>): Required<Limits> {
+export function limitsOf({ rtol, maxiter }: Limits, defaults: Tolerance): Tolerance {
   return {
+    isNamed: defaults.isNamed || (rtol ?? undefined) !== undefined,
     rtol: numberOption(rtol ?? defaults.rtol, 'rtol', 0),
     maxiter: integerOption(maxiter ?? defaults.maxiter, 'maxiter', 0),
   }
-}
-
-export function checkCallbacks({ signal, onProgress }: RunOptions): void {
-  const refuse = (option: string, expected: string, value: unknown): never => {
-    throw new InputError('INVALID_OPTION', `${option} must be ${expected}, but is ${describe(value)}.`, {
-      option,
-    })
-  }
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean') refuse('signal', 'an AbortSignal', signal)
-  if (onProgress !== undefined && typeof onProgress !== 'function')
-    refuse('onProgress', 'a function', onProgress)
 }
 
 function pullingStrategy(name: unknown): string {

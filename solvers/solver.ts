@@ -6,6 +6,9 @@ import type { Engine } from '../runtime/engine.ts'
 import type { DeviceCounts } from '../runtime/gpu/device.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { Ran } from '../runtime/part.ts'
+import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
+import type { Problem } from './attempt.ts'
+import { equationsOf } from './equations.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
 import { requireSuitable } from './choose.ts'
@@ -13,11 +16,10 @@ import { Escalation, type Trial } from './escalation.ts'
 import type { Reason } from './iterate.ts'
 import { METHODS } from './methods/index.ts'
 import { Monitor } from './monitor.ts'
-import { checkedFunction, emptyPattern, isOperator, type Lender, type LinearOperator } from './operator.ts'
+import { checkedFunction, emptyPattern, isOperator, type LinearOperator } from './operator.ts'
 import { recipeOf } from '../precond/index.ts'
 import { type Renumbering, renumbering } from './renumbering.ts'
 import {
-  checkCallbacks,
   limitsOf,
   RUN_OPTIONS,
   type RunOptions,
@@ -29,13 +31,18 @@ import {
 
 export interface SolveResult {
   readonly x: Float64Array
-  /** Whether `residual` is within `rtol`. */
+  /**
+   * Whether x passes a test that does not depend on the units of the equations, and `residual` is within `rtol`.
+   * If `rtol` was left out, a residual that rounding keeps above it counts too, with the reason 'rounding'.
+   */
   readonly converged: boolean
   readonly reason: Reason
   /** Of all that was tried. */
   readonly iterations: number
   /** The true |b - A x| / |b| of this x. */
   readonly residual: number
+  /** The largest |b - A x|_i / (|A_i| max |x| + |b_i|), where |A_i| is the sum of the magnitudes in row i. */
+  readonly backwardError: number
   /** The relative residual at the start and after each iteration: true at both ends, estimated between. */
   readonly history: number[]
   /** What gave this x. */
@@ -62,88 +69,96 @@ export class Solver extends Resource {
   readonly #settings: Settings
   readonly #order: Renumbering
   readonly #escalation: Escalation
-  /** Whether the values are needed after the set-up, when the caller may have changed their array. */
-  readonly #keepsValues: boolean
 
-  /** @internal With `isOneShot`, the factorisation is left to fuse with the first solve. */
+  /** @internal */
   static async create(
     engine: Engine,
     A: CsrMatrix | LinearOperator,
     options: SolverOptions = {},
-    isOneShot = false,
   ): Promise<Solver> {
-    checkOptions(options, SOLVER_OPTIONS, 'solver')
-    return engine.build(isOperator(A) ? A.rows : A?.values?.length, async (scope) => {
-      const start = performance.now()
-      const solver = new Solver(engine, scope, A, options, isOneShot)
-      await solver.#explaining(() => solver.#escalation.start())
-      solver.#escalation.setupMs = performance.now() - start
-      return solver
+    checkOptions(options, [...SOLVER_OPTIONS, 'signal', 'onProgress'], 'solver')
+    return Solver.#setUp(engine, A, options, false, (solver) => solver)
+  }
+
+  /** @internal Sets up, solves and frees in one call, so that the set-ups of several are never held at once. */
+  static solveOnce(
+    engine: Engine,
+    A: CsrMatrix | LinearOperator,
+    b: ArrayLike<number>,
+    options: SolverOptions & RunOptions,
+  ): Promise<SolveResult> {
+    return Solver.#setUp(engine, A, options, true, async (solver, scope) => {
+      try {
+        return await solver.#solve(b, options)
+      } finally {
+        scope.dispose()
+        solver.dispose()
+      }
     })
+  }
+
+  /** With `isOneShot`, the factorisation is left to fuse with the first solve. */
+  static #setUp<T>(
+    engine: Engine,
+    A: CsrMatrix | LinearOperator,
+    options: SolverOptions,
+    isOneShot: boolean,
+    use: (solver: Solver, scope: Scope) => T | Promise<T>,
+  ): Promise<T> {
+    checkCallbacks(options)
+    const pacer = new Pacer(options.signal, 'The solve')
+    pacer.onTurn = () => options.onProgress?.({ iteration: 0, residual: 1, phase: 'setup' })
+    const make = async (scope: Scope): Promise<T> => {
+      const start = performance.now()
+      const settings = settingsOf(options, engine.callBack.bind(engine))
+      const matrix = isOperator(A) ? { ...emptyPattern(A.rows), values: new Float64Array(0) } : asCsr(A)
+      requireSquare(matrix, 'A solver')
+      await pacer.pause()
+      requireSuitable(matrix, settings)
+      await pacer.pause()
+      const order = renumbering(matrix, settings.ordering)
+      const problem = isOperator(A)
+        ? {
+            matrix,
+            product: checkedFunction(
+              A.multiply.bind(A),
+              'The result of multiply',
+              engine.callBack.bind(engine),
+            ),
+          }
+        : problemOf(order.matrix, isOneShot)
+      await pacer.pause()
+      const own = isOperator(A) ? matrixFree(A, settings) : settings
+      const escalation = new Escalation(engine, problem, own, isOneShot)
+      scope.defer(escalation.dispose.bind(escalation))
+      await escalation.start().catch((error) => Promise.reject(order.explain(error)))
+      escalation.setupMs = performance.now() - start
+      return use(new Solver(engine, scope, matrix, own, order, escalation), scope)
+    }
+    return engine.build(isOperator(A) ? A.rows : A?.values?.length, make, pacer)
   }
 
   private constructor(
     engine: Engine,
     scope: Scope,
-    A: CsrMatrix | LinearOperator,
-    options: SolverOptions,
-    isOneShot: boolean,
+    matrix: CsrMatrix,
+    settings: Settings,
+    order: Renumbering,
+    escalation: Escalation,
   ) {
     super(engine, scope)
-    const lend = lenderOf(engine, scope)
-    const settings = settingsOf(options, lend)
-    const matrix = isOperator(A) ? { ...emptyPattern(A.rows), values: new Float64Array(0) } : asCsr(A)
-    requireSquare(matrix, 'A solver')
-    requireSuitable(matrix, settings)
     this.#engine = engine
     this.#matrix = matrix
-    this.#settings = isOperator(A) ? matrixFree(A, settings) : settings
-    this.#order = renumbering(matrix, settings.ordering)
-    this.#keepsValues = !isOneShot && (engine.backend === 'gpu' || !settings.method || !settings.precond)
-    const product = isOperator(A)
-      ? checkedFunction(A.multiply.bind(A), 'The result of multiply', lend)
-      : undefined
-    const problem = { matrix: this.#withValues(this.#order.matrix.values), product }
-    const escalation = new Escalation(engine, problem, this.#settings, isOneShot)
+    this.#settings = settings
+    this.#order = order
     this.#escalation = escalation
-    scope.defer(escalation.dispose.bind(escalation))
   }
 
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
-  solve(b: ArrayLike<number>, options: RunOptions = {}): Promise<SolveResult> {
-    return this.call(async () => {
-      const escalation = this.#escalation
-      const [start, setupBefore] = [performance.now(), escalation.setupMs]
-      checkOptions(options, RUN_OPTIONS, 'solve')
-      checkCallbacks(options)
-      const monitor = new Monitor(limitsOf(options, this.#settings), options)
-      const given = (v: ArrayLike<number>, name: string): Float64Array =>
-        this.#order.into(finiteValues(v, this.#matrix.rows, name))
-      const [rhs, x0] = [given(b, 'b'), options.x0 === undefined ? undefined : given(options.x0, 'x0')]
-      monitor.checkAbort()
-      const device = this.#engine.backend === 'gpu' ? await this.#engine.device() : undefined
-      const traffic = device?.meter()
-      const { x, reason, residual, attempt, tried } = await this.#explaining(() =>
-        escalation.solve(rhs, x0, monitor),
-      )
-      return {
-        x: this.#order.back(x),
-        converged: reason === 'converged',
-        reason,
-        iterations: monitor.iterations,
-        residual,
-        history: monitor.history,
-        method: attempt.choice.method,
-        precond: attempt.choice.precond.name,
-        tried,
-        shift: attempt.scheme.shift,
-        backend: attempt.device ? 'gpu' : tried.some(({ backend }) => backend === 'gpu') ? 'gpu+cpu' : 'cpu',
-        threads: Math.max(1, attempt.scheme.ops.threads),
-        ...(traffic && { device: traffic() }),
-        setupMs: escalation.setupMs,
-        solveMs: performance.now() - start - (escalation.setupMs - setupBefore),
-      }
-    })
+  async solve(b: ArrayLike<number>, options: RunOptions = {}): Promise<SolveResult> {
+    checkOptions(options, RUN_OPTIONS, 'solve')
+    checkCallbacks(options)
+    return this.call(() => this.#solve(b, options), new Pacer(options.signal, 'The solve'))
   }
 
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
@@ -154,14 +169,41 @@ export class Solver extends Resource {
       }
       const A = { ...this.#matrix, values: finiteValues(values, this.#matrix.values.length, 'values') }
       requireSuitable(A, this.#settings)
-      await this.#explaining(() =>
-        this.#escalation.update({ matrix: this.#withValues(this.#order.values(A.values)) }),
-      )
+      const problem = problemOf({ ...this.#order.matrix, values: this.#order.values(A.values) }, false)
+      await this.#explaining(() => this.#escalation.update(problem))
     })
   }
 
-  #withValues(values: Float64Array): CsrMatrix {
-    return { ...this.#order.matrix, values: this.#keepsValues ? values.slice() : values }
+  async #solve(b: ArrayLike<number>, options: RunOptions): Promise<SolveResult> {
+    const [engine, escalation] = [this.#engine, this.#escalation]
+    const [start, setupBefore] = [performance.now(), escalation.setupMs]
+    const monitor = new Monitor(limitsOf(options, this.#settings), engine.pacer, options.onProgress)
+    const given = (v: ArrayLike<number>, name: string): Float64Array =>
+      this.#order.into(finiteValues(v, this.#matrix.rows, name))
+    const [rhs, x0] = [given(b, 'b'), options.x0 === undefined ? undefined : given(options.x0, 'x0')]
+    engine.pacer.checkAbort()
+
+    const traffic = engine.backend === 'gpu' ? (await engine.device()).meter() : undefined
+    const { x, attempt, ...found } = await this.#explaining(() => escalation.solve(rhs, x0, monitor))
+    const usedGpu = found.tried.some(({ backend }) => backend === 'gpu')
+    return {
+      x: this.#order.back(x),
+      converged: found.converged,
+      reason: found.reason,
+      iterations: monitor.iterations,
+      residual: found.residual,
+      backwardError: found.backwardError,
+      history: monitor.history,
+      method: attempt.choice.method,
+      precond: attempt.choice.precond.name,
+      tried: found.tried,
+      shift: attempt.iteration.shift,
+      backend: attempt.device ? 'gpu' : usedGpu ? 'gpu+cpu' : 'cpu',
+      threads: Math.max(1, attempt.iteration.ops.threads),
+      ...(traffic && { device: traffic() }),
+      setupMs: escalation.setupMs,
+      solveMs: performance.now() - start - (escalation.setupMs - setupBefore),
+    }
   }
 
   #explaining<T>(action: () => Promise<T>): Promise<T> {
@@ -169,9 +211,10 @@ export class Solver extends Resource {
   }
 }
 
-/** Made apart from the solver, which could not be collected if its scope's closures held it. */
-function lenderOf(engine: Engine, scope: Scope): Lender {
-  return (action) => engine.lend(scope, action)
+/** A solver that outlives its call keeps a copy of the values, as the caller may change their array. */
+function problemOf(A: CsrMatrix, isOneShot: boolean): Problem {
+  const matrix = isOneShot ? A : { ...A, values: A.values.slice() }
+  return { matrix, equations: equationsOf(matrix) }
 }
 
 /** The settings for an operator, which has no entries to sweep over, reorder or factor. */

@@ -49,10 +49,13 @@ export class HostedRuntime {
   }
 
   /** Sets up an iterative method and its preconditioner. */
-  async solver(A: CsrMatrix, options?: HostedSolverOptions): Promise<HostedSolver> {
-    checkOptions(options, SOLVER_OPTIONS, 'solver')
+  async solver(A: CsrMatrix, options: HostedSolverOptions = {}): Promise<HostedSolver> {
+    checkOptions(options, [...SOLVER_OPTIONS, 'signal', 'onProgress'], 'solver')
+    const { signal, onProgress, ...settings } = options
     const id = this.#connection.newId()
-    await this.#connection.call('createSolver', id, A, options)
+    await watched(this.#connection, { signal, onProgress }, (watch) =>
+      this.#connection.call('createSolver', watch, id, A, settings),
+    )
     return new HostedSolver(this.#connection, id)
   }
 

@@ -46,14 +46,14 @@ export class Service {
   }
 
   solveOnce(watch: Watch, A: CsrMatrix, b: ArrayLike<number>, settings: SolverOptions, run: RunOptions) {
-    return this.watching(watch, async (callbacks) => {
-      const solver = await Solver.create(this.engine, A, settings, true)
-      return solver.solve(b, { ...run, ...callbacks }).finally(() => solver.dispose())
-    })
+    return this.watching(watch, (callbacks) =>
+      Solver.solveOnce(this.engine, A, b, { ...settings, ...run, ...callbacks }),
+    )
   }
 
-  async createSolver(id: number, A: CsrMatrix, options?: SolverOptions) {
-    this.resources.set(id, await Solver.create(this.engine, A, options))
+  async createSolver(watch: Watch, id: number, A: CsrMatrix, options: SolverOptions) {
+    const make = (callbacks: RunOptions) => Solver.create(this.engine, A, { ...options, ...callbacks })
+    this.resources.set(id, await this.watching(watch, make))
   }
 
   solve(watch: Watch, id: number, b: ArrayLike<number>, run: RunOptions) {

@@ -22,6 +22,7 @@ export const SOLVER_FLAGS = {
   restart: { value: 'N', isNumber: true, help: 'iterations in a cycle of GMRES (default 30)' },
   omega: { value: 'X', isNumber: true, help: 'the relaxation factor of SOR (default 1)' },
   budget: { value: 'N', isNumber: true, help: 'the most entries of a factorisation (default 1e8)' },
+  precision: { value: 'NAME', help: 'mixed (default), or double to leave incomplete factors unrounded' },
 } as const
 
 const FLAGS = {
@@ -100,9 +101,10 @@ function outputOf(
     ['ran on', place.join(', ')],
     [
       'result',
-      `${converged ? 'converged' : `not converged (${reason})`} after ${count(iterations)} iterations`,
+      `${converged ? 'converged' : 'not converged'}${reason === 'converged' ? '' : ` (${reason})`} after ${count(iterations)} iterations`,
     ],
     ['residual', result.residual.toExponential(2)],
+    ['backward error', result.backwardError.toExponential(2)],
     ['time', `${milliseconds(result.setupMs)} to set up, ${milliseconds(result.solveMs)} to solve`],
     ...(out ? [['x', out]] : []),
   ])

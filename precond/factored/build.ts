@@ -3,7 +3,7 @@ import { matrixIn, vectorIn } from '../../runtime/steps/operands.ts'
 import { add, combine, fill, multiply } from '../../runtime/steps/steps.ts'
 import type { configureApplication } from '../applying/index.ts'
 import { incomplete } from '../incomplete.ts'
-import type { Preconditioner } from '../preconditioner.ts'
+import type { Preconditioner, SetupContext } from '../preconditioner.ts'
 import { blockIncomplete } from './blocks/preconditioner.ts'
 import { blockStages } from './blocks/stages.ts'
 import { requireBudget } from './budget.ts'
@@ -17,7 +17,7 @@ export function build(
   stages: readonly Stage[],
   factoriser: Factoriser | BlockFactoriser,
   application: ReturnType<typeof configureApplication>,
-  budget: number,
+  { budget, precision }: SetupContext,
 ): Preconditioner {
   const sources: (Int32Array | undefined)[] = []
   let matrix = A
@@ -39,7 +39,7 @@ export function build(
       inner = restaged(M, sources, matrix.values)
     } else if (factoriser.scheduled && application.isExact) {
       requireBudget(matrix.colIdx.length, budget)
-      inner = restaged(incomplete(factoriser.scheduled, matrix), sources, matrix.values)
+      inner = restaged(incomplete(factoriser.scheduled, matrix, precision), sources, matrix.values)
     } else {
       const factors = factoriser.factor(matrix, budget)
       requireBudget(factors.matrix.colIdx.length, budget)

@@ -65,7 +65,7 @@ function recipeOf(factorisation: Factorisation, options: Options): Recipe {
     asymmetry ??= 'restricted Schwarz reads the overlap but does not write it (symmetric=true does both)'
   }
   return {
-    create: (A, budget) => build(A, stages, factoriser, application, budget),
+    create: (A, context) => build(A, stages, factoriser, application, context),
     needsSymmetry: factorisation.isCholesky,
     asymmetry,
   }

@@ -33,7 +33,9 @@ function configure(options: Options): Recipe {
     coarseSize: integerOption(options.coarseSize ?? DEFAULT_COARSE_SIZE, 'coarseSize', 1, MAX_COARSE_SIZE),
     maxLevels: integerOption(options.maxLevels ?? MAX_LEVELS, 'maxLevels', 1, MAX_LEVELS),
   }
-  return { create: (A, budget) => cycleOf(hierarchyOf(A, coarseningFor(A.rows), settings, budget), settings) }
+  return {
+    create: (A, { budget }) => cycleOf(hierarchyOf(A, coarseningFor(A.rows), settings, budget), settings),
+  }
 }
 
 function configureCoarsening(options: Options): (rows: number) => Coarsening {

@@ -1,3 +1,4 @@
+import { bucketPointers } from '../../base/buckets.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Communicator, Transfers } from './communicator.ts'
 import type { Distribution } from './distribution.ts'
@@ -60,6 +61,25 @@ export class Halo {
     const { rows, ghosts, values } = this.border
     for (let k = 0; k < rows.length; k++)
       array[position ? position[rows[k]] : rows[k]] += values[k] * this.ghosts[ghosts[k]]
+  }
+
+  /** The entries in other ranks' columns, as a matrix whose columns are the elements that `fetch` gives. */
+  get borderMatrix(): CsrMatrix {
+    const { rows, ghosts, values } = this.border
+    return {
+      rows: this.interior.rows,
+      cols: this.ghosts.length,
+      rowPtr: bucketPointers(rows, this.interior.rows),
+      colIdx: Int32Array.from(ghosts),
+      values: Float64Array.from(values),
+    }
+  }
+
+  /** Collective: the elements of other ranks that these rows need, until the next exchange. */
+  fetch(array: Float64Array): Float64Array {
+    this.start({ array })
+    this.arrival()
+    return this.ghosts
   }
 
   private split(matrix: CsrMatrix, { first, end }: Distribution, ghostOf: Map<number, number>): CsrMatrix {

@@ -18,6 +18,8 @@ export interface System {
   readonly epsilon: number
   /** y = A v */
   multiply(y: Vector, v: Vector): Step[]
+  /** If the rows are weighted, as in weighting.ts: the inverses of the weights. `matrix` is without them. */
+  readonly inverseWeights?: Vector
   /** Computes r and rr, and reports rr. */
   readonly residual: readonly Step[]
 }

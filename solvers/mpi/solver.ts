@@ -1,6 +1,9 @@
 import { InputError, withRowRenamed } from '../../base/errors.ts'
 import { checkOptions, integerOption } from '../../base/options.ts'
-import { normalise } from '../../matrix/scaling.ts'
+import { checkCallbacks, Pacer } from '../../runtime/pacer.ts'
+import { type Equations, equationsOf } from '../equations.ts'
+import { Refinement } from '../refinement.ts'
+import { hasUnevenRows } from '../weighting.ts'
 import { TiledOperations } from '../../runtime/cpu/tiled/operations.ts'
 import type { Engine } from '../../runtime/engine.ts'
 import type { Scope } from '../../runtime/memory.ts'
@@ -17,21 +20,14 @@ import { Monitor } from '../monitor.ts'
 import { identityIn } from '../../precond/diagonal.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../../precond/index.ts'
 import { Iteration } from '../iteration.ts'
-import {
-  checkCallbacks,
-  limitsOf,
-  type RunOptions,
-  type Settings,
-  settingsOf,
-  type SolverOptions,
-} from '../settings.ts'
+import { limitsOf, type RunOptions, type Settings, settingsOf, type SolverOptions } from '../settings.ts'
 import type { SolveResult } from '../solver.ts'
 import { schwarz, subdomainOf } from './schwarz.ts'
 import { surveyOf } from './symmetry.ts'
 
 export interface DistributedSolverOptions extends Pick<
   SolverOptions,
-  'method' | 'rtol' | 'maxiter' | 'restart' | 'strategy' | 'budget'
+  'method' | 'rtol' | 'maxiter' | 'restart' | 'strategy' | 'budget' | 'precision'
 > {
   /** What each rank makes of its own block. Default 'ic0' for CG, and else 'ilu0'. */
   readonly precond?: PreconditionerSpec
@@ -46,7 +42,17 @@ export interface DistributedResult extends Omit<SolveResult, 'tried' | 'device'>
   readonly ranks: number
 }
 
-const OPTIONS = ['method', 'precond', 'overlap', 'rtol', 'maxiter', 'restart', 'strategy', 'budget']
+const OPTIONS = [
+  'method',
+  'precond',
+  'overlap',
+  'rtol',
+  'maxiter',
+  'restart',
+  'strategy',
+  'budget',
+  'precision',
+]
 
 type Chosen = Settings & {
   readonly method: MethodName
@@ -57,7 +63,8 @@ type Chosen = Settings & {
 /** A Krylov method over all ranks, with a preconditioner on each. */
 export class DistributedSolver extends Resource {
   readonly #comm: Communicator
-  readonly #scheme: Iteration
+  readonly #iteration: Iteration
+  readonly #equations: Equations
   readonly #settings: Chosen
   readonly #setupMs: number
 
@@ -79,29 +86,58 @@ export class DistributedSolver extends Resource {
       })
       const subdomain = subdomainOf(comm, A, settings.overlap)
       const { halo } = A
+      const equations = equationsOf(halo.interior, {
+        matrix: halo.borderMatrix,
+        isSymmetric: survey.isSymmetric,
+        reduce: (own, op) => comm.reduce(own, op),
+        operandOf: (x) => halo.fetch(x),
+      })
+      const { budget, precision, method } = settings
       const ops = new DistributedOperations(comm, new TiledOperations(engine, scope, settings.strategy))
-      const scheme = await comm.together(async () => {
+      const iteration = await comm.together(async () => {
         try {
           const { matrix } = subdomain
           const local =
             matrix.rows > 0
-              ? settings.precond.create(matrix, settings.budget)
+              ? await settings.precond.create(matrix, {
+                  budget,
+                  precision,
+                  engine,
+                  scope,
+                  pacer: engine.pacer,
+                })
               : identityIn({ pattern: matrix, isSwept: false })
           // Every rank must reduce at the same steps, whatever its own preconditioner allows.
-          const M = { ...schwarz(ops, A, subdomain, local), isIdentity: false }
+          const M = {
+            ...schwarz(ops, A, subdomain, local),
+            isIdentity: settings.precond.name === 'none' && settings.overlap === 0,
+          }
           // A copy, or a preconditioner that multiplies by its block would share the operator, and so the halo.
           const interior = { ...halo.interior }
           ops.halos.set(matrixIn(interior, M.space), halo)
-          const made = new Iteration(ops, interior, M, (system) =>
-            METHODS[settings.method].create({ ...system, size: A.rows }, settings),
+          const made = new Iteration(
+            ops,
+            interior,
+            M,
+            (system) => METHODS[method].create({ ...system, size: A.rows }, settings),
+            { isWeighted: !METHODS[method].needsSymmetry && hasUnevenRows(equations) },
           )
+          made.weigh(equations)
           await made.prepare()
           return made
         } catch (error) {
           throw withRowRenamed(error, (row) => subdomain.rows[row])
         }
       })
-      return new DistributedSolver(comm, engine, scope, scheme, settings, performance.now() - start)
+      return new DistributedSolver(
+        comm,
+        engine,
+        scope,
+        iteration,
+        equations,
+        settings,
+        performance.now() - start,
+      )
     })
   }
 
@@ -109,13 +145,15 @@ export class DistributedSolver extends Resource {
     comm: Communicator,
     engine: Engine,
     scope: Scope,
-    scheme: Iteration,
+    iteration: Iteration,
+    equations: Equations,
     settings: Chosen,
     setupMs: number,
   ) {
     super(engine, scope)
     this.#comm = comm
-    this.#scheme = scheme
+    this.#iteration = iteration
+    this.#equations = equations
     this.#settings = settings
     this.#setupMs = setupMs
   }
@@ -123,8 +161,8 @@ export class DistributedSolver extends Resource {
   /** Solves A x = b, from this rank's part of b. */
   solve(b: ArrayLike<number>, options: DistributedRunOptions = {}): Promise<DistributedResult> {
     return this.call(async () => {
-      const [comm, scheme, start] = [this.#comm, this.#scheme, performance.now()]
-      const { rows } = scheme.system.matrix
+      const [comm, iteration, start] = [this.#comm, this.#iteration, performance.now()]
+      const { rows } = iteration.system.matrix
       const [rhs, given, limits] = await comm.together(() => {
         checkOptions(options, ['x0', 'onProgress', 'rtol', 'maxiter'], 'solve')
         checkCallbacks(options)
@@ -135,22 +173,25 @@ export class DistributedSolver extends Resource {
         ] as const
       })
       const x0 = comm.gather(Number(!!given)).includes(1) ? (given ?? new Float64Array(rows)) : undefined
-      await comm.requireSame(limits)
-      const monitor = new Monitor(limits, options)
-      const size = normalise(rhs, (value, op) => comm.reduce(Float64Array.of(value), op)[0])
-      const { x, reason, residual } = await iterate(scheme, scheme, rhs, x0, monitor, size)
+      await comm.requireSame({ ...limits, isNamed: String(limits.isNamed) })
+      const monitor = new Monitor(limits, new Pacer(), options.onProgress)
+      const refinement = new Refinement(this.#equations, rhs, limits.rtol)
+      if (x0) await refinement.guess(x0)
+      const { converged, reason } = await iterate(iteration, refinement, monitor)
+      const { residual, backwardError } = refinement.fullAccuracy
       return {
-        x,
-        converged: reason === 'converged',
+        x: refinement.solution(),
+        converged,
         reason,
         iterations: monitor.iterations,
         residual,
+        backwardError,
         history: monitor.history,
         method: this.#settings.method,
         precond: this.#settings.precond.name,
-        shift: comm.reduce(Float64Array.of(scheme.shift), 'max')[0],
+        shift: comm.reduce(Float64Array.of(iteration.shift), 'max')[0],
         backend: 'cpu',
-        threads: scheme.ops.threads,
+        threads: iteration.ops.threads,
         ranks: comm.size,
         setupMs: this.#setupMs,
         solveMs: performance.now() - start,

@@ -1,6 +1,8 @@
 import { afterAll } from 'vitest'
 import { TiledOperations } from '../../runtime/cpu/tiled/operations.ts'
 import { Engine } from '../../runtime/engine.ts'
+import { recipeOf } from '../../precond/index.ts'
+import { Scope } from '../../runtime/memory.ts'
 import { vectorIn } from '../../runtime/steps/operands.ts'
 import { randomVector } from '../support/matrices.ts'
 
@@ -29,4 +31,10 @@ export async function asymmetryOf(M): Promise<number> {
   const [u, v] = [1, 2].map((seed) => randomVector(M.space.pattern.rows, seed))
   const [Mu, Mv] = [await applied(M, u), await applied(M, v)]
   return Math.abs(inner(u, Mv) - inner(v, Mu)) / (Math.sqrt(inner(u, Mu)) * Math.sqrt(inner(v, Mv)))
+}
+
+/** The preconditioner of a matrix, as a solver would set it up. */
+export async function preconditionerOf(spec, A, budget = Infinity) {
+  const context = { budget, precision: 'mixed', engine, scope: new Scope(engine.heap), pacer: engine.pacer }
+  return recipeOf(spec).create(A, context)
 }

@@ -3,7 +3,7 @@ import { gallery, multiply, solve } from '../../index.ts'
 import { recipeOf } from '../../precond/index.ts'
 import { dense, fromEntries, ones, randomMatrix, randomVector, scaled } from '../support/matrices.ts'
 import { rejection } from '../support/runtimes.ts'
-import { asymmetryOf } from './applying-steps.ts'
+import { preconditionerOf, asymmetryOf } from './applying-steps.ts'
 import { entriesOf, floating, truss } from './multigrid-problems.ts'
 
 /** The iterations for a consistent right-hand side, which must converge. */
@@ -45,7 +45,7 @@ describe.each([
     async (smoother) => {
       for (const rest of ['', ',cycle=w,sweeps=3,coarseSize=5']) {
         const spec = `${precond},smoother=${smoother}${rest}`
-        expect(await asymmetryOf(recipeOf(spec).create(grid, Infinity))).toBeLessThan(1e-13)
+        expect(await asymmetryOf(await preconditionerOf(spec, grid))).toBeLessThan(1e-13)
         expect(await iterationsOf(grid, spec)).toBeLessThanOrEqual(most)
       }
     },
@@ -104,7 +104,7 @@ test('rigid motions as the near-null space speed up a truss', async () => {
   expect(rigid).toBeLessThan(blocks)
 })
 
-test('a row that is coupled to all others does not fill the coarse matrices', () => {
+test('a row that is coupled to all others does not fill the coarse matrices', async () => {
   const A = gallery('poisson2d:100')
   const spokes = times(A.rows, (i) => [
     [i, i, 0.01],
@@ -113,7 +113,7 @@ test('a row that is coupled to all others does not fill the coarse matrices', ()
     [A.rows, A.rows, 0.01],
   ])
   const wheel = fromEntries(A.rows + 1, [...entriesOf(A), ...spokes])
-  expect(() => recipeOf('amg').create(wheel, wheel.values.length)).not.toThrow()
+  await expect(preconditionerOf('amg', wheel, wheel.values.length)).resolves.toBeDefined()
 })
 
 test('a last level that is too large to invert is smoothed', async () => {

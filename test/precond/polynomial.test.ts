@@ -10,7 +10,7 @@ import { scaledBy } from '../../precond/polynomial/scaled.ts'
 import { spectrumOf } from '../../precond/polynomial/spectrum.ts'
 import { dense, fromEntries, ones, rowSums, scaled } from '../support/matrices.ts'
 import { rejection } from '../support/runtimes.ts'
-import { applied, asymmetryOf, inner } from './applying-steps.ts'
+import { preconditionerOf, applied, asymmetryOf, inner } from './applying-steps.ts'
 
 const run = (A, precond) => solve(A, rowSums(A), { method: 'cg', precond, threads: 1 })
 const interval = { lower: 0.1, upper: 1.9 }
@@ -61,7 +61,7 @@ describe.each(['chebyshev', 'least-squares'])('%s', (name) => {
   const A = gallery('poisson2d:40', { seed: 3 })
 
   test('is symmetric', async () => {
-    expect(await asymmetryOf(recipeOf(name).create(A, Infinity))).toBeLessThan(1e-13)
+    expect(await asymmetryOf(await preconditionerOf(name, A))).toBeLessThan(1e-13)
   })
 
   test('needs fewer iterations as its degree grows', async () => {

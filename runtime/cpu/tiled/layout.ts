@@ -1,5 +1,5 @@
 import { type Bundles, interleave, MAX_BUNDLE, sortIntoRuns } from '../../../dag/cluster/interleave.ts'
-import { type Graph, type Lists, successorsOf } from '../../../dag/graph.ts'
+import { copyOfGraph, type Graph, type Lists, successorsOf } from '../../../dag/graph.ts'
 import { newFloats } from '../../../dag/scratch.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { renumber } from '../../../dag/toposort.ts'
@@ -52,8 +52,8 @@ export class TiledSpace {
     const { ptr: predPtr, idx: preds } = successorsOf(graph)
     this.arena = arena
     this.space = space
-    this.forward = graph
-    this.backward = renumber({ ...graph, predPtr, preds }, identity(graph.size).reverse())
+    this.forward = copyOfGraph(graph)
+    this.backward = copyOfGraph(renumber({ ...graph, predPtr, preds }, identity(graph.size).reverse()))
     this.sweeper = tiles.sweeper
     this.owner = tiles.owner
     this.ascending = { ptr: tiles.ptr, idx: upload(arena, tiles.idx) }

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { preconditionerOf } from '../applying-steps.ts'
 import { gallery } from '../../../index.ts'
 import { FACTORED_FAMILIES } from '../../../precond/factored/index.ts'
 import { recipeOf } from '../../../precond/index.ts'
@@ -46,7 +47,7 @@ test.each(['ilu:1', 'ic:2,ordering=amd', 'ras,innerParts=2', 'mc-ilu0'])(
   async (precond) => {
     const A = gallery('poisson3d:24')
     const [B, b] = [scaled(A, 3), randomVector(A.rows)]
-    expect(recipeOf(precond).create(small, Infinity).isReloadable).toBe(true)
+    expect((await preconditionerOf(precond, small)).isReloadable).toBe(true)
     const solver = await rt.solver(A, { method: 'gmres', precond })
     await solver.update(B.values)
     expect(residualOf(B, (await solver.solve(b)).x, b)).toBeLessThan(1e-8)
@@ -67,7 +68,7 @@ test("errors name rows in the caller's numbering", async () => {
 test.each(['ilu:3', 'ict', 'ilut', 'cholesky', 'lu', 'ras,overlap=9'])(
   '%s honours the budget',
   async (precond) => {
-    expect((await rejection(() => recipeOf(precond).create(grid, 6000))).code).toBe('TOO_LARGE')
+    expect((await rejection(() => preconditionerOf(precond, grid, 6000))).code).toBe('TOO_LARGE')
   },
 )
 

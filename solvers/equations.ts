@@ -1,0 +1,136 @@
+/* The host's view of a system's equations, by which an answer is judged whatever back end found it. */
+import { seededRandom } from '../base/random.ts'
+import type { CsrMatrix } from '../matrix/csr.ts'
+import { type RowTotals, subtractProduct } from '../matrix/exact-product.ts'
+import { largestOf } from '../matrix/scaling.ts'
+import { floatingComponents, type Floating, isBalanced } from './floating.ts'
+
+/** Products with random vectors from which the rows of an operator are sized. */
+const PROBES = 4
+
+/** The terms that a row of an operator is taken to add up. */
+const ASSUMED_TERMS = 8
+
+/** Combines some numbers with those of the other processes, if the rows are spread over several. */
+export type Reduce = (own: Float64Array, op: 'sum' | 'max') => Float64Array
+
+export const alone: Reduce = (own) => own
+
+export interface Equations {
+  /** The sum of the magnitudes in each row: the unit of its equation. An empty row has that of the largest. */
+  readonly rowNorms: Float64Array
+  readonly largestNorm: number
+  readonly smallestNorm: number
+  /**
+   * Bounds on the rounding error in the 2-norm of A x, for an x of elements up to 1: as it is, and with each row
+   * divided by its norm.
+   */
+  readonly noise: { readonly plain: number; readonly scaled: number }
+  /** The parts of the matrix that make it singular in the way of a pure Neumann problem. */
+  readonly floating?: Floating
+  readonly reduce: Reduce
+  /** Subtracts A x from the totals, as exactly as it can. */
+  subtract(x: Float64Array, totals: RowTotals): void | Promise<void>
+}
+
+/** This process's rows, where they are spread: the entries in other processes' columns, and how to reach those. */
+export interface Border {
+  readonly matrix: CsrMatrix
+  readonly isSymmetric: boolean
+  readonly reduce: Reduce
+  /** The elements of the whole x that the columns of `matrix` stand for. */
+  operandOf(x: Float64Array): Float64Array
+}
+
+export function equationsOf(A: CsrMatrix, border?: Border): Equations {
+  const parts = border ? [A, border.matrix] : [A]
+  const reduce = border?.reduce ?? alone
+  const [rowNorms, rowSums] = [new Float64Array(A.rows), new Float64Array(A.rows)]
+  for (const part of parts) addUpRows(part, rowNorms, rowSums)
+  const floating = border
+    ? floatingWhole(rowNorms, rowSums, border)
+    : floatingComponents(A, rowNorms, rowSums)
+  const lengths = rowSums.fill(0)
+  for (const { rowPtr } of parts)
+    for (let row = 0; row < A.rows; row++) lengths[row] += rowPtr[row + 1] - rowPtr[row]
+  return {
+    ...sizesOf(rowNorms, lengths, reduce),
+    floating,
+    reduce,
+    subtract(x, totals) {
+      subtractProduct(A, x, totals)
+      if (border) subtractProduct(border.matrix, border.operandOf(x), totals)
+    },
+  }
+}
+
+/** For a matrix that is known only by its products. The norms of its rows are estimates. */
+export async function probedEquations(
+  rows: number,
+  product: (x: Float64Array) => Promise<Float64Array>,
+): Promise<Equations> {
+  const random = seededRandom(1)
+  const rowNorms = new Float64Array(rows)
+  for (let probe = 0; probe < PROBES; probe++) {
+    const y = await product(new Float64Array(rows).map(() => 2 * random() - 1))
+    for (let row = 0; row < rows; row++) rowNorms[row] += Math.abs(y[row])
+  }
+  return {
+    ...sizesOf(rowNorms, new Float64Array(rows).fill(ASSUMED_TERMS), alone),
+    reduce: alone,
+    async subtract(x, { sum, magnitude }) {
+      const [y, size] = [await product(x), largestOf(x)]
+      for (let row = 0; row < rows; row++) {
+        sum[row] -= y[row]
+        magnitude[row] += rowNorms[row] * size
+      }
+    },
+  }
+}
+
+function addUpRows({ rows, rowPtr, values }: CsrMatrix, norms: Float64Array, sums: Float64Array): void {
+  for (let row = 0, k = 0; row < rows; row++) {
+    let norm = norms[row]
+    let sum = sums[row]
+    for (const end = rowPtr[row + 1]; k < end; k++) {
+      norm += Math.abs(values[k])
+      sum += values[k]
+    }
+    norms[row] = norm < Infinity ? norm : Number.MAX_VALUE
+    sums[row] = sum
+  }
+}
+
+/** It also gives each empty row the largest norm. */
+function sizesOf(
+  rowNorms: Float64Array,
+  lengths: Float64Array,
+  reduce: Reduce,
+): Omit<Equations, 'subtract' | 'reduce'> {
+  const largestNorm = reduce(Float64Array.of(largestOf(rowNorms)), 'max')[0] || 1
+  let smallest = largestNorm
+  let plain = 0
+  let scaled = 0
+  for (let row = 0; row < rowNorms.length; row++) {
+    if (rowNorms[row] === 0) rowNorms[row] = largestNorm
+    if (rowNorms[row] < smallest) smallest = rowNorms[row]
+    const share = lengths[row] * (rowNorms[row] / largestNorm)
+    plain += share * share
+    scaled += lengths[row] * lengths[row]
+  }
+  const squares = reduce(Float64Array.of(plain, scaled), 'sum')
+  const [ofPlain, ofScaled] = squares.map((square) => (Number.EPSILON / 4) * Math.sqrt(square))
+  return {
+    rowNorms,
+    largestNorm,
+    smallestNorm: -reduce(Float64Array.of(-smallest), 'max')[0],
+    noise: { plain: ofPlain * largestNorm, scaled: ofScaled },
+  }
+}
+
+/** Across processes, only a symmetric matrix that floats as a whole is recognised. */
+function floatingWhole(norms: Float64Array, sums: Float64Array, border: Border): Floating | undefined {
+  const isHeld = !border.isSymmetric || !sums.every((sum, row) => isBalanced(sum, norms[row]))
+  if (border.reduce(Float64Array.of(Number(isHeld)), 'max')[0]) return undefined
+  return { count: 1, componentOf: new Int32Array(norms.length) }
+}
