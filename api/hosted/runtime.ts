@@ -53,8 +53,11 @@ export class HostedRuntime {
     checkOptions(options, [...SOLVER_OPTIONS, 'signal', 'onProgress'], 'solver')
     const { signal, onProgress, ...settings } = options
     const id = this.#connection.newId()
-    await watched(this.#connection, { signal, onProgress }, (watch) =>
-      this.#connection.call('createSolver', watch, id, A, settings),
+    await watched(
+      this.#connection,
+      { signal, onProgress },
+      (watch) => this.#connection.call('createSolver', watch, id, A, settings),
+      () => 'The solve was aborted.',
     )
     return new HostedSolver(this.#connection, id)
   }

@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest'
 import { gallery, multiply, solve } from '../../index.ts'
-import { recipeOf } from '../../precond/index.ts'
 import { dense, fromEntries, ones, randomMatrix, randomVector, scaled } from '../support/matrices.ts'
 import { rejection } from '../support/runtimes.ts'
 import { preconditionerOf, asymmetryOf } from './applying-steps.ts'

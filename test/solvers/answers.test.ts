@@ -201,7 +201,8 @@ describe('x', () => {
     const rhs = multiply(A, randomVector(ROWS, 2)).map((value, row) => value + 1e-5 / sides[row])
     const result = await solve(A, rhs, { method: 'cg', precond: 'jacobi', maxiter: 1000 })
     expect(result.converged).toBe(false)
-    expect(exactResidual(A, result.x, rhs)).toBeLessThan(3 * Math.min(...result.history))
+    expect(Math.max(...result.history.slice(0, 125))).toBeGreaterThan(10)
+    expect(exactResidual(A, result.x, rhs)).toBeLessThan(1.01 * Math.min(...result.history.slice(0, 125)))
     for (const maxiter of [1, 2, 3, 5])
       expect((await solve(grid, b, { method: 'cg', precond: 'none', maxiter })).residual).toBeLessThanOrEqual(
         1,

@@ -107,7 +107,7 @@ describe.each([
       A,
       input.map((_, row) => (row > A.rows / 2 ? 1e50 : 1)),
     )
-    const M = incomplete('ic0', B)
+    const M = incomplete('ic0', B, 'mixed')
     const steps = M.load(B.values, 0)
     expect(steps.at(-1).A.usesFloat32).toBe(true)
     expect(await asymmetryOf({ ...M, load: () => steps })).toBeLessThan(1e-14)
@@ -116,5 +116,5 @@ describe.each([
 
 test('the exact factors of a full band stay in double precision', () => {
   const A = banded(30_000, [-2, -1, 0, 1, 2])
-  expect(incomplete('ilu0', A).load(A.values, 0).at(-1).A.usesFloat32).toBe(false)
+  expect(incomplete('ilu0', A, 'mixed').load(A.values, 0).at(-1).A.usesFloat32).toBe(false)
 })
