@@ -17,6 +17,7 @@ import { calibrate, model } from './suites/model.ts'
 import { mpi, mpiLarge } from './suites/mpi.ts'
 import { selector, train } from './suites/selector.ts'
 import { amg, cg, gmres, scaling } from './suites/solvers.ts'
+import { stealing } from './suites/stealing.ts'
 import { strategies } from './suites/strategies.ts'
 import { unaided } from './suites/unaided.ts'
 
@@ -25,7 +26,7 @@ const HEADLINE = { trsv, spmv, cg, gmres, mathjs }
 const SUITES = {
   ...HEADLINE,
   ...{ amg, unaided, scaling, small, crowded, reading },
-  ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom },
+  ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom, stealing },
   ...{ experiment, model, calibrate, train, selector },
   ...{ gpu, mpi, 'mpi-large': mpiLarge },
 }

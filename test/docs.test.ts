@@ -30,6 +30,11 @@ describe.concurrent('the manual', () => {
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([])
   })
 
+  test('has an example that finds the area of the Mandelbrot set', async () => {
+    // The area is 1.5066, to which points that escape slowly add a little.
+    expect((await node(['examples/mandelbrot/main.js'])).stdout).toMatch(/about 1\.5[01],.*work-stealing/)
+  })
+
   test('has an example that aligns two sequences', async () => {
     // Each of the 40 repeats has 22 matches, a mismatch and a gap.
     expect((await node(['examples/alignment/main.js'])).stdout).toMatch(`Score ${40 * (2 * 22 - 1 - 2)},`)

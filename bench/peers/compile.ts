@@ -4,13 +4,14 @@ import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
-export type PeerName = 'loop' | 'eigen' | 'petsc' | 'petsc-ranks'
+export type PeerName = 'loop' | 'eigen' | 'petsc' | 'petsc-ranks' | 'tbb'
 
 const FLAGS = ['-std=c++17', '-O3', '-march=native', '-DNDEBUG', '-pthread']
 
 /** Each peer's pkg-config modules, and the Debian package that provides them. */
 const LIBRARIES: Partial<Record<PeerName, { modules: string[]; debian: string }>> = {
   eigen: { modules: ['eigen3'], debian: 'libeigen3-dev' },
+  tbb: { modules: ['tbb'], debian: 'libtbb-dev' },
   petsc: { modules: ['petsc', 'mpi-cxx'], debian: 'libpetsc-real-dev' },
   'petsc-ranks': { modules: ['petsc', 'mpi-cxx'], debian: 'libpetsc-real-dev' },
 }

@@ -1,5 +1,5 @@
 /* What the work-stealing executor prepares from a graph of tasks: instructions, aggregates, priorities and seeds. */
-import { type Graph, groupByLabel, quotientOf, successorsOf } from '../../dag/graph.ts'
+import { type Graph, groupByLabel, invertLists, quotientOf } from '../../dag/graph.ts'
 import { CACHE_COST } from '../../dag/machine.ts'
 import { type Op, OPS } from '../../kernels/abi.ts'
 import { type Arena, ints, upload } from '../../kernels/arena.ts'
@@ -133,7 +133,10 @@ export function itemsOf(
     const { size, predPtr, owner } = graph
     const priority = bottomLevels(graph)
     const byPriority = (a: number, b: number): number => priority[b] - priority[a] || a - b
-    const { ptr, idx } = successorsOf({ ...graph, preds: graph.preds.subarray(0, predPtr[size]) })
+    const { ptr, idx } = invertLists(
+      { ptr: predPtr.subarray(0, size + 1), idx: graph.preds.subarray(0, predPtr[size]) },
+      size,
+    )
     const inDegree = new Int32Array(size)
     const roots: number[] = []
     for (let item = 0; item < size; item++) {
