@@ -1,3 +1,4 @@
+import { csvOf } from '../cli/csv.ts'
 import { geometricMean } from './measure.ts'
 
 export type Row = Record<string, string | number>
@@ -24,12 +25,7 @@ export class Table {
   }
 
   toCsv(): string {
-    const names = Object.keys(this.rows[0] ?? {})
-    const quoted = (cell: string | number = ''): string =>
-      /[",\n]/.test(String(cell)) ? `"${String(cell).replaceAll('"', '""')}"` : String(cell)
-    return [names, ...this.rows.map((row) => names.map((name) => row[name]))]
-      .map((cells) => `${cells.map(quoted).join(',')}\n`)
-      .join('')
+    return csvOf(Object.keys(this.rows[0] ?? {}), this.rows)
   }
 
   /** Ends the table with the geometric means of some columns, and their least values. */

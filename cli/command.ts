@@ -12,7 +12,7 @@ export interface Output {
 
 export interface Command<F extends Flags = Flags> {
   readonly summary: string
-  /** The names of its operands. */
+  /** The names of its operands. The last may end in `...`, for one or more. */
   readonly operands: readonly string[]
   readonly flags: F
   run(operands: string[], flags: Given<F>): Promise<Output>
@@ -44,3 +44,5 @@ export const plural = (value: number, noun: string): string =>
   `${count(value)} ${noun}${value === 1 ? '' : 's'}`
 
 export const milliseconds = (ms: number): string => `${Number(ms.toPrecision(3))} ms`
+
+export const percent = (part: number, whole: number): string => `${((100 * part) / (whole || 1)).toFixed(1)}%`

@@ -7,17 +7,21 @@ export interface Flag {
   readonly help: string
   readonly value?: string
   readonly isNumber?: true
+  /** It may be given several times. */
+  readonly isList?: true
 }
 
 export type Flags = Readonly<Record<string, Flag>>
 
 /** The flags that were given. Text goes to the library as it is, to be checked there. */
 export type Given<F extends Flags> = {
-  [K in keyof F]?: F[K] extends { isNumber: true }
-    ? number
-    : F[K] extends { value: string }
-      ? string
-      : boolean
+  [K in keyof F]?: F[K] extends { isList: true }
+    ? string[]
+    : F[K] extends { isNumber: true }
+      ? number
+      : F[K] extends { value: string }
+        ? string
+        : boolean
 }
 
 /** A key such as `indexBase` is the flag `--index-base`. */
@@ -48,9 +52,15 @@ export function parseFlags<F extends Flags>(
       const match = nearest(token.name, [...keys.keys()])
       throw usageError(`Unknown flag ${token.rawName}. ${match ? `Did you mean --${match}?` : 'See --help.'}`)
     }
-    given[key] = valueOf(token.rawName, flags[key], token.value)
+    const value = valueOf(token.rawName, flags[key], token.value)
+    given[key] = flags[key].isList ? [given[key] ?? [], value].flat() : value
   }
   return { given: given as Given<F>, operands: positionals }
+}
+
+/** The names in a list with commas between. A comma before `word=` continues the options of a scheme. */
+export function namesIn(list: string): string[] {
+  return list.split(/,(?!\w+=)/).map((name) => name.trim())
 }
 
 export function usageError(message: string): InputError {

@@ -1,16 +1,19 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
+import { pathToFileURL } from 'node:url'
 import { SparseloomError } from '../base/errors.ts'
 import { galleryFamilies } from '../gallery/index.ts'
 import { nearest } from '../base/options.ts'
 import { BAD_INPUT, type Command, helpOf, type Output, table } from './command.ts'
 import { parseFlags, usageError } from './flags.ts'
+import { namesUserCode } from './user-code.ts'
 
 /** Loaded on demand, so that a small job starts quickly. */
 const COMMANDS: Record<string, () => Promise<{ default: Command }>> = {
   solve: () => import('./commands/solve.ts'),
   trsv: () => import('./commands/trsv.ts'),
   report: () => import('./commands/report.ts'),
+  bench: () => import('./commands/bench.ts'),
   info: () => import('./commands/info.ts'),
   convert: () => import('./commands/convert.ts'),
   strategies: () => import('./commands/strategies.ts'),
@@ -33,7 +36,7 @@ async function overview(): Promise<string> {
       galleryFamilies.map(({ example, summary }) => [example, summary]),
       '  ',
     ),
-    'Each command takes --help and --json. Exit status: 0 on success, 1 when not converged, 2 on bad input.',
+    'Each command takes --help and --json. Exit status: 0 on success, 1 when not converged or wrong, 2 on bad input.',
   ].join('\n\n')
 }
 
@@ -50,7 +53,8 @@ async function run([name, ...args]: string[]): Promise<Omit<Output, 'data'>> {
   const flags = { ...command.flags, ...COMMON_FLAGS }
   if (args.includes('--help') || args.includes('-h')) return { text: helpOf(name, command, flags) }
   const { given, operands } = parseFlags(args, flags)
-  if (operands.length !== command.operands.length) {
+  const extra = operands.length - command.operands.length
+  if (extra < 0 || (extra > 0 && !command.operands.at(-1)?.endsWith('...'))) {
     const expected = command.operands.join(' and ') || 'no operand'
     throw usageError(`${name} takes ${expected}, but got ${operands.join(' and ') || 'none'}. See --help.`)
   }
@@ -58,12 +62,22 @@ async function run([name, ...args]: string[]): Promise<Omit<Output, 'data'>> {
   return { text: given.json ? JSON.stringify(data, undefined, 2) : text, status }
 }
 
-try {
-  const { text, status } = await run(process.argv.slice(2))
-  if (text !== undefined) console.log(text)
-  process.exitCode = status
-} catch (error) {
-  if (!(error instanceof SparseloomError)) throw error
-  console.error(`sparseloom: ${error.message}`)
-  process.exitCode = BAD_INPUT
+async function main(args: string[]): Promise<void> {
+  try {
+    const { text, status } = await run(args)
+    if (text !== undefined) console.log(text)
+    process.exitCode = status
+  } catch (error) {
+    if (!(error instanceof SparseloomError)) throw error
+    console.error(`sparseloom: ${error.message}`)
+    process.exitCode = BAD_INPUT
+  }
 }
+
+// The bundled command has its own copy of the library, which would not know the strategies and loops that a user's
+// file makes with the package. So such a command is run from the package's own modules.
+const args = process.argv.slice(2)
+const unbundled =
+  namesUserCode(args) && pathToFileURL(createRequire(import.meta.url).resolve('#cli/main')).href
+if (unbundled && unbundled !== import.meta.url) await import(unbundled)
+else await main(args)

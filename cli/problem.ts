@@ -1,5 +1,6 @@
 /* The operands and flags through which commands get their matrix and vectors. */
 import { accessSync, constants, existsSync } from 'node:fs'
+import { writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { requireLength } from '../base/checks.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
@@ -80,4 +81,10 @@ export function requireWritable(file: string): void {
     const problem = existsSync(dirname(file)) ? 'permission is denied' : 'its directory does not exist'
     throw new FileError('FILE_ACCESS', `${file} cannot be written: ${problem}.`, { file }, { cause })
   }
+}
+
+export function saveText(file: string, text: string | Iterable<string>): Promise<void> {
+  return writeFile(file, text).catch((cause: Error) => {
+    throw new FileError('FILE_ACCESS', `${file} cannot be written: ${cause.message}.`, { file }, { cause })
+  })
 }

@@ -6,6 +6,9 @@ import type { TrsvOptions } from './loops/trsv.ts'
 /** Below this share of the largest, an element of x may have underflowed in f32, and counts as that large. */
 const SINGLE_FLOOR = 2 ** -110
 
+/** The same in f64, as an absolute size: the least number with all its digits. */
+const DOUBLE_FLOOR = 2 ** -1022
+
 export interface ErrorOptions extends TrsvOptions {
   /** A and b are some rows of a larger system, from this one on. */
   readonly first?: number
@@ -23,7 +26,7 @@ export function backwardError(
   const { rows, rowPtr, colIdx, values } = options.transpose ? transpose(A) : A
   const { first = 0, unitDiagonal } = options
   const isLower = (options.part !== 'upper') !== Boolean(options.transpose)
-  const floor = options.isSingle ? SINGLE_FLOOR * largestOf(x) : 0
+  const floor = options.isSingle ? SINGLE_FLOOR * largestOf(x) : DOUBLE_FLOOR
   let worst = 0
   for (let row = 0; row < rows; row++) {
     const own = first + row
@@ -34,7 +37,7 @@ export function backwardError(
       residual -= values[k] * x[colIdx[k]]
       size += Math.abs(values[k]) * (Math.abs(x[colIdx[k]]) + floor)
     }
-    if (size !== 0) worst = Math.max(worst, Math.abs(residual) / size)
+    if (size !== 0) worst = Math.max(worst, Math.abs(residual) / (size + DOUBLE_FLOOR))
   }
   return worst
 }

@@ -3,7 +3,7 @@
 /** Records in shared memory. Each field is one word: an integer, or the address of an array. */
 export const RECORDS = {
   /** Where the threads of a runtime meet. */
-  Control: { sleepers: 'i32', spins: 'i32', spinsToSkip: 'i32', backoff: 'i32' },
+  Control: { sleepers: 'i32', spins: 'i32', spinsToSkip: 'i32', backoff: 'i32', maxBackoff: 'i32' },
 
   /** A graph under work stealing. Its items are its tasks, and from `tasks` on, its aggregates of tasks. */
   Stealing: {

@@ -2,11 +2,15 @@ import { type CsrMatrix, fromTriplets, gallery } from 'sparseloom'
 import { criticalPath, predictTime } from '../../dag/cost.ts'
 import { totalCost } from '../../dag/graph.ts'
 import { FORK_COST, SIGNAL_COST, UNIT_NS } from '../../dag/machine.ts'
-import { strategyFor } from '../../dag/strategies/index.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, repeated } from '../measure.ts'
 import { vectorsOf } from './kernels.ts'
+
+/** From the built package, which is where `--import` registers a strategy. */
+const { strategyFor }: typeof import('../../dag/strategies/index.ts') = await import(
+  new URL('../../dist/dag/strategies/index.js', import.meta.url).href
+)
 
 const THREADS = [2, 4, 8, 16, 32, 64]
 

@@ -1,24 +1,26 @@
-import { writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
-import { requireBackend, STRATEGIES, strategyNamed } from '../../dag/strategies/index.ts'
+import { requireBackend, strategies, strategyNamed } from '../../dag/strategies/index.ts'
 import { requireSquare } from '../../base/checks.ts'
-import { FileError } from '../../base/errors.ts'
 import { integerOption } from '../../base/options.ts'
 import { Engine } from '../../runtime/engine.ts'
 import type { SolveOptions } from '../../api/solve.ts'
-import { command, milliseconds, type Output, plural, table } from '../command.ts'
-import { type Given, usageError } from '../flags.ts'
-import { loadSystem, MATRIX_FLAGS, requireWritable, SYSTEM_FLAGS } from '../problem.ts'
+import { command, milliseconds, type Output, percent, plural, table } from '../command.ts'
+import { flagName, type Given, namesIn, usageError } from '../flags.ts'
+import { loadSystem, MATRIX_FLAGS, requireWritable, saveText, SYSTEM_FLAGS } from '../problem.ts'
 import { totalsOf } from '../report/bins.ts'
 import { chromeTrace } from '../report/chrome-trace.ts'
 import { commentsOf } from '../report/comments.ts'
-import { attemptSolve, type Compared, timeStrategy, traceStrategy } from '../report/measure.ts'
+import { investigateGraph, workAndIdle } from '../report/graph.ts'
+import { graphPageOf } from '../report/graph-page.ts'
+import { attemptSolve, type Compared, lowerSolve, timeStrategy, traceStrategy } from '../report/measure.ts'
 import { type Findings, pageOf } from '../report/page.ts'
 import { verdictOf } from '../report/sections.ts'
+import { watchLoad } from '../timing.ts'
+import { IMPORT_FLAG, importAll, isScript } from '../user-code.ts'
 import { SOLVER_FLAGS, solverOptions } from './solve.ts'
 
-/** A comma, unless it continues the options of a scheme. */
-const BETWEEN_NAMES = /,(?!\w+=)/
+/** The flags that apply to a graph. The others are about a matrix and its solve. */
+const GRAPH_FLAGS = ['out', 'trace', 'compare', 'repeat', 'strategy', 'threads', 'import', 'json']
 
 const FLAGS = {
   ...SYSTEM_FLAGS,
@@ -26,45 +28,90 @@ const FLAGS = {
   backend: { value: 'NAME', help: 'for the solve of A x = b only: cpu (default), gpu or auto' },
   trace: { value: 'FILE', help: 'also write the timeline as Chrome trace JSON, for Perfetto' },
   compare: { value: 'NAMES', help: 'strategies to compare, with commas between (default: all for the CPU)' },
-  repeat: { value: 'N', isNumber: true, help: 'triangular solves to take the median time of (default 9)' },
+  repeat: { value: 'N', isNumber: true, help: 'runs to take the median time and the range of (default 9)' },
   ...SOLVER_FLAGS,
   strategy: {
     value: 'NAME',
     help: "the strategy to trace, and of the preconditioner's sweeps (default auto)",
   },
+  ...IMPORT_FLAG,
   ...MATRIX_FLAGS,
 } as const
 
 export default command({
-  summary: 'Plot the schedule, the strategies and a solve in one HTML file',
+  summary:
+    'Plot the schedule, the strategies and a solve in one HTML file. A .js file as MATRIX is your own graph',
   operands: ['MATRIX'],
   flags: FLAGS,
   async run([operand], flags) {
     const { out = 'report.html', trace, rhs } = flags
     const outputs = trace ? [out, trace] : [out]
     for (const [k, file] of outputs.entries()) {
-      if ([operand, rhs, ...outputs.slice(0, k)].some((other) => other && resolve(other) === resolve(file)))
+      if (
+        [operand, rhs, ...(flags.import ?? []), ...outputs.slice(0, k)].some(
+          (other) => other && resolve(other) === resolve(file),
+        )
+      )
         throw usageError(
           `${file} is named twice, and would be overwritten. Give --out and --trace their own files.`,
         )
       requireWritable(file)
     }
-    const findings = await investigate(operand, flags)
+    await importAll(flags.import)
+    const repeat = integerOption(flags.repeat ?? 9, 'repeat', 1)
+    const compare = flags.compare === undefined ? undefined : namesIn(flags.compare)
+    for (const name of [flags.strategy ?? 'auto', ...(compare ?? [])])
+      requireBackend(strategyNamed(name), 'cpu')
+    if (isScript(operand)) return reportGraph(operand, { ...flags, out }, repeat, compare)
+    const findings = await investigate(operand, flags, repeat, compare)
     const { traced, strategy } = findings
-    await save(out, pageOf(findings))
+    await saveText(out, pageOf(findings))
     if (!trace || 'error' in traced) return outputOf(findings, out)
-    await save(trace, chromeTrace(traced.trace, `${operand}, ${strategy}`))
+    await saveText(trace, chromeTrace(traced.trace, `${operand}, ${strategy}`, 'trsv'))
     return outputOf(findings, out, trace)
   },
 })
 
-async function investigate(operand: string, flags: Given<typeof FLAGS>): Promise<Findings> {
+async function reportGraph(
+  file: string,
+  flags: Given<typeof FLAGS> & { out: string },
+  repeat: number,
+  compare?: string[],
+): Promise<Output> {
+  const { out, trace, threads } = flags
+  const misplaced = Object.keys(flags).find((key) => !GRAPH_FLAGS.includes(key))
+  if (misplaced) throw usageError(`--${flagName(misplaced)} is for a matrix, but ${file} is a graph.`)
+  const findings = await investigateGraph(file, { strategy: flags.strategy, compare, threads, repeat })
+  const { traced, criticalPath, compared, warning } = findings
+  const { strategy, trace: run } = traced
+  await saveText(out, graphPageOf(findings))
+  if (trace) await saveText(trace, chromeTrace(run, `${file}, ${strategy}`, 'plan'))
+  const { workMs, idleMs } = workAndIdle(run)
+  const text = table([
+    ['timeline', `${strategy} on ${plural(traced.threads, 'thread')}, ${milliseconds(run.ms)}`],
+    ['critical path', `${milliseconds(criticalPath.ms)} in ${plural(criticalPath.steps.length, 'step')}`],
+    ['idle', `${milliseconds(idleMs)}, ${percent(idleMs, workMs + idleMs)} of the threads' time`],
+    ...closingLines(compared, warning, out, trace),
+  ])
+  const timeline = { ms: run.ms, threads: run.lanes.map(totalsOf) }
+  return {
+    data: { out, trace, strategy, timeline, workMs, idleMs, criticalPath, strategies: compared, warning },
+    text,
+  }
+}
+
+async function investigate(
+  operand: string,
+  flags: Given<typeof FLAGS>,
+  repeat: number,
+  compare?: string[],
+): Promise<Findings> {
   const { strategy = 'auto', threads, backend, rtol = 1e-8 } = flags
-  const repeat = integerOption(flags.repeat ?? 9, 'repeat', 1)
   const names =
-    flags.compare?.split(BETWEEN_NAMES).map((name) => name.trim()) ??
-    STRATEGIES.filter(({ backends }) => backends.includes('cpu')).map(({ name }) => name)
-  for (const name of [strategy, ...names]) requireBackend(strategyNamed(name), 'cpu')
+    compare ??
+    strategies()
+      .filter(({ name, backends }) => backends.includes('cpu') && !['tune', 'select'].includes(name))
+      .map(({ name }) => name)
   const { A, b, rhs } = await loadSystem(operand, flags)
   requireSquare(A, 'A report')
 
@@ -76,11 +123,12 @@ async function investigate(operand: string, flags: Given<typeof FLAGS>): Promise
 
   const engine = await Engine.create({ threads })
   try {
-    const experiment = { engine, A, b: engine.vector(A.rows), x: engine.vector(A.rows), repeat }
-    experiment.b.set(b)
-    const traced = await traceStrategy(experiment, strategy)
+    const subject = lowerSolve(engine, A, b)
+    const loadWarning = watchLoad()
+    const traced = await traceStrategy(engine, subject, strategy, A.rows)
     const compared: Compared[] = []
-    for (const name of new Set([strategy, ...names])) compared.push(await timeStrategy(experiment, name))
+    for (const name of new Set([strategy, ...names])) compared.push(await timeStrategy(subject, name, repeat))
+    const warning = await loadWarning(engine.team.threads)
     const about = { name: operand === '-' ? 'standard input' : operand, comments: await commentsOf(operand) }
     return {
       ...about,
@@ -93,26 +141,36 @@ async function investigate(operand: string, flags: Given<typeof FLAGS>): Promise
       traced,
       compared,
       solved,
+      warning,
     }
   } finally {
     await engine.close()
   }
 }
 
-function save(file: string, text: string | Iterable<string>): Promise<void> {
-  return writeFile(file, text).catch((cause: Error) => {
-    throw new FileError('FILE_ACCESS', `${file} cannot be written: ${cause.message}.`, { file }, { cause })
-  })
+function closingLines(
+  compared: readonly Compared[],
+  warning: string | undefined,
+  out: string,
+  trace?: string,
+): string[][] {
+  const [fastest] = compared.filter((own) => 'solveMs' in own).sort((p, q) => p.solveMs - q.solveMs)
+  const range = fastest && `${milliseconds(fastest.leastMs)} to ${milliseconds(fastest.mostMs)}`
+  return [
+    ...(fastest ? [['fastest', `${fastest.strategy}, ${milliseconds(fastest.solveMs)} (${range})`]] : []),
+    ...(warning ? [['warning', warning]] : []),
+    ['report', out],
+    ...(trace ? [['trace', trace]] : []),
+  ]
 }
 
 function outputOf(
-  { strategy, traced, compared, solved, rhs }: Findings,
+  { strategy, traced, compared, solved, rhs, warning }: Findings,
   out: string,
   trace?: string,
 ): Output {
   const timeline =
     'error' in traced ? traced : { ms: traced.trace.ms, threads: traced.trace.lanes.map(totalsOf) }
-  const [fastest] = compared.filter((own) => 'solveMs' in own).sort((p, q) => p.solveMs - q.solveMs)
   const text = table([
     [
       'timeline',
@@ -120,15 +178,13 @@ function outputOf(
         ? `not traced: ${traced.error}`
         : `${strategy} on ${plural(traced.threads, 'thread')}, ${milliseconds(traced.trace.ms)}`,
     ],
-    ...(fastest ? [['fastest', `${fastest.strategy}, ${milliseconds(fastest.solveMs)}`]] : []),
     ['b', rhs],
     ['solve', verdictOf(solved)],
-    ['report', out],
-    ...(trace ? [['trace', trace]] : []),
+    ...closingLines(compared, warning, out, trace),
   ])
   const solve = { ...solved, x: undefined, history: undefined }
   return {
-    data: { out, trace, rhs, strategy, timeline, strategies: compared, solve },
+    data: { out, trace, rhs, strategy, timeline, strategies: compared, solve, warning },
     text,
     status: 'error' in solved || !solved.converged ? 1 : 0,
   }

@@ -1,11 +1,13 @@
 import { strategies } from '../../dag/strategies/index.ts'
 import { command, table } from '../command.ts'
+import { IMPORT_FLAG, importAll } from '../user-code.ts'
 
 export default command({
   summary: 'List the scheduling strategies',
   operands: [],
-  flags: {},
-  async run() {
+  flags: IMPORT_FLAG,
+  async run(_, flags) {
+    await importAll(flags.import)
     const data = strategies()
     return {
       data,

@@ -9,7 +9,8 @@ import { command, count, milliseconds, type Output, plural, table } from '../com
 import { type Given, usageError } from '../flags.ts'
 import type { DistributedSystem } from '../mpi.ts'
 import { loadSystem, MATRIX_FLAGS, MPI_FLAG, SYSTEM_FLAGS, type SystemWords } from '../problem.ts'
-import { medianMs } from '../timing.ts'
+import { timeRuns } from '../timing.ts'
+import { IMPORT_FLAG, importAll } from '../user-code.ts'
 
 const FLAGS = {
   ...SYSTEM_FLAGS,
@@ -18,10 +19,14 @@ const FLAGS = {
   transpose: { help: 'solve with the transpose of that triangle' },
   strategy: { value: 'NAME', help: 'a name from `sparseloom strategies` (default auto)' },
   repeat: { value: 'N', isNumber: true, help: 'solves to take the median time of (default 1)' },
+  ...IMPORT_FLAG,
   ...MATRIX_FLAGS,
   ...MPI_FLAG,
   blockSize: { value: 'N', isNumber: true, help: 'under --mpi, the rows of a block (default 1024)' },
 } as const
+
+/** A substitution's backward error is a few roundings. One past the root of a rounding means that x is wrong. */
+const MAX_BACKWARD_ERROR = { double: 2 ** -26, single: 2 ** -12 }
 
 const PREDICTED_RANKS = [1, 2, 4, 16, 64, 256]
 
@@ -35,6 +40,7 @@ const trsvCommand = command({
     const repeat = integerOption(flags.repeat ?? 1, 'repeat', 1)
     if (flags.mpi ? transpose : flags.blockSize)
       throw usageError(flags.mpi ? '--transpose is not for --mpi.' : '--block-size is for --mpi.')
+    await importAll(flags.import)
     if (flags.mpi) {
       const { onAllRanks } = await import('../mpi.ts')
       return onAllRanks(operand, flags, (system) => distributed(system, flags, repeat))
@@ -46,7 +52,7 @@ const trsvCommand = command({
       const T = await rt.triangular(A, options)
       const [b, x] = [rt.vector(A.rows), rt.vector(A.rows)]
       b.set(given)
-      const solveMs = await medianMs(() => T.solve(b, x), repeat)
+      const { ms: solveMs } = await timeRuns(() => T.solve(b, x), repeat)
       if (out) await writeVector(out, x)
       const { stats } = T
       const lines = [
@@ -68,6 +74,7 @@ const trsvCommand = command({
         },
         lines,
         words,
+        rt.backend === 'gpu',
         out,
       )
     } finally {
@@ -85,7 +92,7 @@ async function distributed(
   const options = { part: flags.part as 'lower' | 'upper', unitDiagonal }
   const T = await world.triangular(A, { ...options, blockSize, strategy })
   let x = b
-  const solveMs = await medianMs(async () => (x = await T.solve(b)), repeat)
+  const { ms: solveMs } = await timeRuns(async () => (x = await T.solve(b)), repeat)
   await save(x)
   const { comm } = world
   const wholeX = joined(comm.share(x))
@@ -110,24 +117,29 @@ async function distributed(
     solveMs,
     predictedMs,
   }
-  return outputOf(data, lines, words, flags.out)
+  return outputOf(data, lines, words, flags.backend === 'gpu', flags.out)
 }
 
 function outputOf(
   data: Record<'backwardError' | 'inspectMs' | 'solveMs', number>,
   lines: string[][],
   words: SystemWords,
+  isSingle: boolean,
   out?: string,
 ): Output {
+  const isRight = data.backwardError <= MAX_BACKWARD_ERROR[isSingle ? 'single' : 'double']
   const text = table([
     ['matrix', words.matrix],
     ['b', words.rhs],
     ...lines,
-    ['backward error', data.backwardError.toExponential(2)],
+    [
+      'backward error',
+      data.backwardError.toExponential(2) + (isRight ? '' : ', far more than rounding explains: x is wrong'),
+    ],
     ['time', `${milliseconds(data.inspectMs)} to inspect, ${milliseconds(data.solveMs)} to solve`],
     ...(out ? [['x', out]] : []),
   ])
-  return { data: { ...data, rhs: words.rhs }, text }
+  return { data: { ...data, rhs: words.rhs }, text, status: isRight ? 0 : 1 }
 }
 
 export default trsvCommand

@@ -4,7 +4,7 @@ import type { Trace } from '../../runtime/cpu/trace.ts'
 const BATCH = 4096
 
 /** A trace in Chrome's Trace Event Format, which Perfetto opens, as batches of text. Its times are microseconds. */
-export function* chromeTrace({ lanes }: Trace, title: string): Iterable<string> {
+export function* chromeTrace({ lanes }: Trace, title: string, cat: 'trsv' | 'plan'): Iterable<string> {
   const naming = (name: string, tid: number, value: string): string =>
     JSON.stringify({ name, ph: 'M', pid: 1, tid, args: { name: value } })
   const nanoseconds = (ms: number): number => Math.round(ms * 1e6)
@@ -14,9 +14,10 @@ export function* chromeTrace({ lanes }: Trace, title: string): Iterable<string> 
     const tid = thread + 1
     yield `,\n${naming('thread_name', tid, `thread ${thread}`)}`
     for (let first = 0; first < spans.length; first += BATCH) {
-      const events = spans.slice(first, first + BATCH).map(({ activity: name, start, end }) => {
+      const events = spans.slice(first, first + BATCH).map(({ activity: name, start, end, node }) => {
+        const args = node === undefined ? undefined : { node }
         const [ts, dur] = [nanoseconds(start) / 1e3, (nanoseconds(end) - nanoseconds(start)) / 1e3]
-        return `,\n${JSON.stringify({ name, cat: 'trsv', ph: 'X', pid: 1, tid, ts, dur })}`
+        return `,\n${JSON.stringify({ name, cat, ph: 'X', pid: 1, tid, ts, dur, args })}`
       })
       yield events.join('')
     }

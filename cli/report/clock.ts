@@ -11,7 +11,7 @@ function now(): number {
 
 export const clock: Clock = {
   now,
-  kernel: pathToFileURL(createRequire(import.meta.url).resolve('#report/clock')).href,
+  kernel: pathToFileURL(createRequire(import.meta.url).resolve('#cli/report/clock')).href,
 }
 
 export default function stamp(cursor: number, { times, cursors }: Stamps): void {

@@ -11,7 +11,7 @@ import { solve, type SolveOptions } from '../../api/solve.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import { withProgress } from '../progress.ts'
 import { clock } from './clock.ts'
-import { medianMs } from '../timing.ts'
+import { timeRuns } from '../timing.ts'
 
 /** How long a plan runs, to compile its kernels and wake the threads, before it is timed. */
 const WARM_UP_MS = 20
@@ -24,38 +24,49 @@ export interface Refusal {
   readonly error: string
 }
 
-export type Timing = PlanStats & { readonly solveMs: number }
+export type Timing = PlanStats & Readonly<Record<'solveMs' | 'leastMs' | 'mostMs', number>>
 export type Compared = Timing | (Refusal & { readonly strategy: string })
 
 export interface Traced extends PlanStats {
   readonly trace: Trace
-  /** The thread of each row, or -1 where the strategy has a layout of its own. */
+  /** The thread of each row, or -1 where the strategy has a layout of its own or steals work. */
   readonly owner: Int32Array
 }
 
-/** The solve with the lower triangle of A. b and x are vectors of the engine. */
-export interface Experiment {
-  readonly engine: Engine
-  readonly A: CsrMatrix
-  readonly b: Float64Array
-  readonly x: Float64Array
-  readonly repeat: number
+/** What a report times: it is planned under a strategy, or without one under its default. */
+export type Subject = (strategy?: string) => Promise<{
+  plan: { readonly stats: PlanStats; dispose(): void }
+  run(): Promise<unknown>
+}>
+
+/** The solve with the lower triangle of A. */
+export function lowerSolve(engine: Engine, A: CsrMatrix, rhs: Float64Array): Subject {
+  const [b, x] = [engine.vector(A.rows), engine.vector(A.rows)]
+  b.set(rhs)
+  return async (strategy) => {
+    const plan = await Triangular.create(engine, A, { strategy })
+    return { plan, run: () => plan.solve(b, x) }
+  }
 }
 
-export async function timeStrategy(experiment: Experiment, strategy: string): Promise<Compared> {
-  const timing = await withPlan(experiment, strategy, async (stats, run) => ({
-    ...stats,
-    solveMs: await medianMs(run, experiment.repeat),
-  }))
+export async function timeStrategy(subject: Subject, strategy: string, repeat: number): Promise<Compared> {
+  const timing = await withPlan(subject, strategy, async (stats, run) => {
+    const { ms: solveMs, ...range } = await timeRuns(run, repeat)
+    return { ...stats, solveMs, ...range }
+  }).catch(refusalOf)
   return { ...timing, strategy }
 }
 
-export function traceStrategy(experiment: Experiment, strategy: string): Promise<Traced | Refusal> {
-  const { engine, A } = experiment
-  return withPlan(experiment, strategy, async (stats, run) => {
+export function traceStrategy(
+  engine: Engine,
+  subject: Subject,
+  strategy: string,
+  rows: number,
+): Promise<Traced | Refusal> {
+  return withPlan(subject, strategy, async (stats, run) => {
     const traced = await trace(engine, clock, run)
-    return { ...stats, trace: traced, owner: ownersOf(engine, traced, A.rows) }
-  })
+    return { ...stats, trace: traced, owner: ownersOf(engine, traced, rows) }
+  }).catch(refusalOf)
 }
 
 /** A bad option is still thrown: it is the caller's mistake, and no finding about the matrix. */
@@ -70,24 +81,20 @@ export function attemptSolve(
   })
 }
 
-async function withPlan<T>(
-  { engine, A, b, x }: Experiment,
-  strategy: string,
+/** Lends a plan that has been warmed up. */
+export async function withPlan<T>(
+  subject: Subject,
+  strategy: string | undefined,
   use: (stats: PlanStats, run: () => Promise<unknown>) => Promise<T>,
-): Promise<T | Refusal> {
+): Promise<T> {
+  const { plan, run } = await subject(strategy)
   try {
-    const plan = await Triangular.create(engine, A, { strategy })
-    try {
-      const run = () => plan.solve(b, x)
-      const warm = performance.now() + WARM_UP_MS
-      do await run()
-      while (performance.now() < warm)
-      return await use(plan.stats, run)
-    } finally {
-      plan.dispose()
-    }
-  } catch (error) {
-    return refusalOf(error)
+    const warm = performance.now() + WARM_UP_MS
+    do await run()
+    while (performance.now() < warm)
+    return await use(plan.stats, run)
+  } finally {
+    plan.dispose()
   }
 }
 

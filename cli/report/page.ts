@@ -22,6 +22,7 @@ import {
   sparsitySection,
   strategiesSection,
   timelineSection,
+  warningOf,
 } from './sections.ts'
 import { COLOURS, STYLE } from './style.ts'
 
@@ -41,23 +42,25 @@ export interface Findings {
   /** The traced strategy comes first. */
   readonly compared: readonly Compared[]
   readonly solved: SolveResult | Refusal
+  /** Why the times may mislead. */
+  readonly warning?: string
 }
 
 /** What the page's script draws. */
 export interface Plots {
   readonly colours: typeof COLOURS
-  readonly spies: Spy[]
-  readonly levels: Levels
+  readonly spies?: Spy[]
+  readonly levels?: Levels
   readonly timeline?: { readonly ms: number; readonly lanes: Slice[][] }
-  readonly curve: Curve
-  readonly rtol: number
+  readonly curve?: Curve
+  readonly rtol?: number
 }
 
-/** One HTML document that needs no other file. */
+/** The page of a matrix. */
 export function pageOf(findings: Findings): string {
   const { name, comments, A, rhs, threads, strategy, repeat, rtol, traced, compared, solved } = findings
   const run = 'error' in traced ? undefined : traced
-  const plots: Plots = {
+  const plots = {
     colours: COLOURS,
     spies: spiesOf(A, run?.owner),
     levels: levelWidths(A),
@@ -65,9 +68,24 @@ export function pageOf(findings: Findings): string {
     curve: curveOf('error' in solved ? [] : solved.history),
     rtol,
   }
+  const body = markup`<p class="note">${count(A.rows)} × ${count(A.cols)}, ${count(A.values.length)} entries. Strategy ${strategy} with ${plural(threads, 'thread')} on ${machineName()}.</p>
+${warningOf(findings.warning)}
+${comments && markup`<pre>${comments}</pre>`}
+${sparsitySection(plots.spies, traced)}
+${timelineSection(traced, compared[0], 'solve')}
+${levelsSection(plots.levels)}
+${strategiesSection(compared, strategy, repeat, 'solve')}
+${convergenceSection(solved, rhs, plots.curve[0].length > 0)}`
+  return documentOf(name, body, plots)
+}
+
+export const machineName = (): string =>
+  `${cpus()[0]?.model.trim() ?? process.arch}, Node ${process.versions.node}`
+
+/** One HTML document that needs no other file. */
+export function documentOf(name: string, body: Markup, plots: Plots): string {
   const { resolve } = createRequire(import.meta.url)
   const inline = (file: string): Markup => ({ source: readFileSync(file, 'utf8') })
-  const machine = `${cpus()[0]?.model.trim() ?? process.arch}, Node ${process.versions.node}`
   return markup`<!doctype html>
 <html lang="en">
 <head>
@@ -80,18 +98,12 @@ export function pageOf(findings: Findings): string {
 </head>
 <body>
 <h1>${name}</h1>
-<p class="note">${count(A.rows)} × ${count(A.cols)}, ${count(A.values.length)} entries. Strategy ${strategy} with ${plural(threads, 'thread')} on ${machine}.</p>
-${comments && markup`<pre>${comments}</pre>`}
 <noscript><p class="failure">The plots need JavaScript.</p></noscript>
-${sparsitySection(plots.spies, traced)}
-${timelineSection(traced, compared[0])}
-${levelsSection(plots.levels)}
-${strategiesSection(compared, strategy, repeat)}
-${convergenceSection(solved, rhs, plots.curve[0].length > 0)}
+${body}
 <script type="application/json" id="plots">${scriptJson(plots)}</script>
 <script>/* ${inline(resolve('uplot/LICENSE'))} */
 ${inline(resolve('uplot/dist/uPlot.iife.min.js'))}</script>
-<script type="module">${inline(resolve('#report/plots'))}</script>
+<script type="module">${inline(resolve('#cli/report/plots'))}</script>
 </body>
 </html>
 `.source

@@ -140,7 +140,7 @@ function drawConvergence([iterations, residuals]: Curve, rtol: number): void {
   mount('convergence', () => 290, options, [iterations, logs, logs.map(() => goal)])
 }
 
-plots.spies.forEach(drawSpy)
+plots.spies?.forEach(drawSpy)
 if (plots.timeline) drawTimeline(plots.timeline)
-drawLevels(plots.levels)
-if (plots.curve[0].length > 0) drawConvergence(plots.curve, plots.rtol)
+if (plots.levels) drawLevels(plots.levels)
+if (plots.curve?.[0].length) drawConvergence(plots.curve, plots.rtol ?? 0)

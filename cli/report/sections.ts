@@ -6,12 +6,16 @@ import { type Markup, markup } from './html.ts'
 import type { Compared, Refusal, Timing, Traced } from './measure.ts'
 import { COLOURS } from './style.ts'
 
-const section = (title: string, body: Markup): Markup => markup`<section><h2>${title}</h2>${body}</section>`
+export const section = (title: string, body: Markup): Markup =>
+  markup`<section><h2>${title}</h2>${body}</section>`
 
-const figure = (body: Markup, caption: string): Markup =>
+export const figure = (body: Markup, caption: string): Markup =>
   markup`<figure>${body}<figcaption>${caption}</figcaption></figure>`
 
 const failure = (message: string): Markup => markup`<p class="failure">${message}</p>`
+
+export const warningOf = (warning?: string): Markup | string =>
+  warning ? markup`<p class="warning">${warning}</p>` : ''
 
 const key = (colour: string, label: string): Markup =>
   markup`<span class="key"><i style="background:${colour}"></i>${label}</span>`
@@ -27,7 +31,7 @@ export function sparsitySection(spies: readonly Spy[], traced: Traced | Refusal)
     'error' in traced
       ? 'No entry is coloured, because the triangular solve could not run.'
       : keys.length === 0
-        ? 'No entry is coloured: this strategy deals out the blocks of its own layout, not rows.'
+        ? 'No entry is coloured: this strategy gives a row no fixed thread.'
         : 'An entry of the lower triangle has the colour of the thread that solves its row; long ranges of one colour keep a thread on its own cache lines.'
   const binning = spies[0].step > 1 ? ' A cell with many entries shows one of them, picked at random.' : ''
   const plots = spies.map((_, k) => markup`<div id="spy${k}"></div>`)
@@ -38,12 +42,19 @@ export function sparsitySection(spies: readonly Spy[], traced: Traced | Refusal)
   )
 }
 
-export function timelineSection(traced: Traced | Refusal, untraced: Compared): Markup {
-  const title = 'Timeline of a triangular solve'
+/** What a report times: a solve with the lower triangle, or a run of a user's plan. */
+type Timed = 'solve' | 'run'
+
+export function timelineSection(
+  traced: Omit<Traced, 'owner'> | Refusal,
+  untraced: Compared,
+  what: Timed,
+): Markup {
+  const title = `Timeline of a ${what === 'solve' ? 'triangular solve' : what}`
   if ('error' in traced) return section(title, failure(`It could not run. ${traced.error}`))
   const { strategy, trace } = traced
   const contrast =
-    'solveMs' in untraced ? `; the median solve without them takes ${milliseconds(untraced.solveMs)}` : ''
+    'solveMs' in untraced ? `; the median ${what} without them takes ${milliseconds(untraced.solveMs)}` : ''
   const keys = trace.lanes.map((spans, thread) => {
     const { workMs, waitMs } = totalsOf(spans)
     return threadKey(
@@ -64,28 +75,46 @@ export function levelsSection({ count: levels, widest, step }: Levels): Markup {
   return section('Rows per level', figure(markup`<div id="levels"></div>`, caption))
 }
 
-export function strategiesSection(compared: readonly Compared[], chosen: string, repeat: number): Markup {
+export function strategiesSection(
+  compared: readonly Compared[],
+  chosen: string,
+  repeat: number,
+  what: Timed,
+): Markup {
   const timed = compared
     .filter((own): own is Timing => 'solveMs' in own)
     .sort((p, q) => p.solveMs - q.solveMs)
   const cells = (texts: string[]): Markup[] => texts.map((text) => markup`<td>${text}</td>`)
-  const rows = timed.map(({ strategy, solveMs, inspectMs, threads, tasks, syncs, bytes }) => {
-    const bar = markup`<td class="bar"><i style="width:${((100 * timed[0].solveMs) / solveMs).toFixed(1)}%"></i></td>`
-    const rest = [
-      milliseconds(inspectMs),
-      ...[threads, tasks, syncs].map(count),
-      `${Number((bytes / 1e6).toPrecision(3))} MB`,
-    ]
-    return markup`<tr class="${strategy === chosen ? 'chosen' : ''}"><th>${strategy}</th>${cells([milliseconds(solveMs)])}${bar}${cells(rest)}</tr>`
-  })
+  const rows = timed.map(
+    ({ strategy, solveMs, leastMs, mostMs, inspectMs, threads, tasks, syncs, bytes }) => {
+      const bar = markup`<td class="bar"><i style="width:${((100 * timed[0].solveMs) / solveMs).toFixed(1)}%"></i></td>`
+      const rest = [
+        `${Number(leastMs.toPrecision(3))} to ${milliseconds(mostMs)}`,
+        milliseconds(inspectMs),
+        ...[threads, tasks, syncs].map(count),
+        `${Number((bytes / 1e6).toPrecision(3))} MB`,
+      ]
+      return markup`<tr class="${strategy === chosen ? 'chosen' : ''}"><th>${strategy}</th>${cells([milliseconds(solveMs)])}${bar}${cells(rest)}</tr>`
+    },
+  )
   const refusals = compared.flatMap((own) =>
     'error' in own
-      ? markup`<tr><th>${own.strategy}</th><td class="failure" colspan="7">${own.error}</td></tr>`
+      ? markup`<tr><th>${own.strategy}</th><td class="failure" colspan="8">${own.error}</td></tr>`
       : [],
   )
-  const heads = ['strategy', 'solve', 'relative speed', 'inspection', 'threads', 'tasks', 'waits', 'memory']
+  const heads = [
+    'strategy',
+    what,
+    'relative speed',
+    'range',
+    'inspection',
+    'threads',
+    'tasks',
+    'waits',
+    'memory',
+  ]
   const table = markup`<div class="scroll"><table><thead><tr>${heads.map((head) => markup`<th>${head}</th>`)}</tr></thead><tbody>${rows}${refusals}</tbody></table></div>`
-  const caption = `The median of ${plural(repeat, 'solve')} with the lower triangle, fastest first; a longer bar is faster. Inspection is paid once for a pattern, and is timed once. Waits are the places where a thread checks on another, whether or not it has to stop. The shaded row is the traced strategy.`
+  const caption = `The median and the range of ${plural(repeat, what)}${what === 'solve' ? ' with the lower triangle' : ''}, fastest first; a longer bar is faster. Where two ranges overlap, the order may be chance. Inspection is paid once for a pattern, and is timed once. Waits are the places where a thread checks on another, whether or not it has to stop. The shaded row is the traced strategy.`
   return section('Strategies compared', figure(table, caption))
 }
 

@@ -15,6 +15,7 @@ pre { background: #f4f6f8; padding: 8px 12px; max-height: 12em; overflow: auto; 
 figure { margin: 0 }
 figcaption, .note { color: #56616e; font-size: 14px }
 .failure { color: #a3121f }
+.warning { background: #fff4d6; border-left: 4px solid #e69f00; padding: 6px 10px }
 .pair { display: flex; flex-wrap: wrap; gap: 0 24px }
 .pair > div { flex: 1 1 320px; min-width: 0; max-width: 478px }
 .key { margin-right: 16px; white-space: nowrap; display: inline-block; font-size: 14px }
@@ -27,7 +28,7 @@ th, td { padding: 3px 8px; text-align: right; white-space: nowrap; border-bottom
 th:first-child, th:nth-child(3), td.failure { text-align: left }
 tbody th { font-weight: inherit }
 td.failure { white-space: normal }
-td.bar { width: 26% }
+td.bar { width: 20% }
 td.bar i { display: block; height: 11px; min-width: 1px; background: ${COLOURS.line} }
 tr.chosen { background: #eaf3fa; font-weight: 600 }
 `

@@ -1,4 +1,4 @@
-// A strategy of one's own. To time it: npm run bench -- experiment --import ./examples/strategy/slabs.js
+// A strategy of one's own. To time it: npx sparseloom bench poisson3d:60 --import slabs.js --strategy slabs,auto
 import { registerStrategy } from 'sparseloom'
 
 const MIN_SHARE = 200

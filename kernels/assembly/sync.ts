@@ -10,7 +10,6 @@ const SLEEP_NS: i64 = 10_000_000
  * Threads update these counts without atomics, as a lost update only shifts the next trial.
  */
 const FIRST_BACKOFF = 8
-const MAX_BACKOFF = 1024
 
 /** Polls that every wait takes: far cheaper than a sleep, and enough for a thread that is about to arrive. */
 const SHORT_SPINS = 2000
@@ -29,11 +28,11 @@ export function waitWhile(control: Control, cell: usize, value: i32): bool {
   if (control.spins == 0) return false
   if (control.spinsToSkip > 0) control.spinsToSkip--
   else if (spinWhile(cell, value, control.spins)) {
-    control.backoff -= (control.backoff + 7) >> 3
+    control.backoff -= (control.backoff + 15) >> 4
     return true
   } else {
     control.spinsToSkip = control.backoff
-    control.backoff = min(2 * control.backoff + FIRST_BACKOFF, MAX_BACKOFF)
+    control.backoff = min(2 * control.backoff + FIRST_BACKOFF, control.maxBackoff)
   }
   return sleepWhile(control, cell, value)
 }

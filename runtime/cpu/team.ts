@@ -19,6 +19,12 @@ const SPINS = 3_000_000
 /** The same with more threads than cores, where the thread that is awaited may need this very core. */
 const CROWDED_SPINS = 1_000
 
+/**
+ * The most waits that skip their spin after spins have run out, over the square of the threads. With more threads the
+ * waits come faster, and a trial in which they all spin wastes more.
+ */
+const SKIPPED_SPINS = 256
+
 /** The caller works alone for this long before it starts workers, which itself takes it about as long. */
 const SOLO_MS = 10
 
@@ -77,7 +83,10 @@ export class Team {
     this.memory = heap.memory
     this.custom = custom
     this.threads = threads
-    this.control = record(arena, 'Control', { spins: threads > cores ? CROWDED_SPINS : SPINS })
+    this.control = record(arena, 'Control', {
+      spins: threads > cores ? CROWDED_SPINS : SPINS,
+      maxBackoff: SKIPPED_SPINS * threads ** 2,
+    })
     this.nonBlocking = record(arena, 'Control', { spins: 0 })
     this.readyProbe = ints(arena, 1).fill(OPS.indexOf('end')).byteOffset
     this.contention = new ContentionMonitor(threads, cores)

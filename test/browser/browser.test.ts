@@ -74,6 +74,11 @@ describe.skipIf(!browser)('in Chromium', () => {
     expect(await check('recover')).toEqual({ code: 'KERNEL_FAILED', places: [1, 2] })
   })
 
+  test('the page and a worker steal the nodes of a kernel written in place, also after an abort', async (context) => {
+    const { check } = await open('isolated', context)
+    expect(await check('steal')).toEqual({ code: 'ABORTED', places: [1, 2] })
+  })
+
   test('progress, aborts and typed errors cross from the host', async (context) => {
     const { check } = await open('isolated', context)
     expect(await check('interrupt')).toEqual({

@@ -42,6 +42,21 @@ window.checks = {
     return { code, places: [...new Set(args.where)].sort() }
   },
 
+  async steal() {
+    await using rt = await createRuntime({ threads: 2 })
+    const args = { where: new Int32Array(400), pause: Float64Array.of(50) }
+    const kernel = (node, { where, pause }) => {
+      for (const end = performance.now() + pause[0]; performance.now() < end;);
+      where[node] += globalThis.document ? 1 : 2
+    }
+    const dag = Dag.fromEdges(400, [], [])
+    using plan = await rt.plan([loops.custom({ dag, kernel, args })])
+    const code = await plan.run({ signal: AbortSignal.timeout(100) }).catch((error) => error.code)
+    args.pause[0] = 4
+    await plan.run()
+    return { code, places: [...new Set(args.where)].sort() }
+  },
+
   async interrupt() {
     const A = gallery('poisson2d:200')
     await using rt = await createHostedRuntime()
