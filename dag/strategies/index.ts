@@ -40,11 +40,11 @@ const entries = [...STRATEGIES, ...CHOOSERS]
 
 /** What the option `strategy` takes, with those that were registered. */
 export function strategies(): StrategyInfo[] {
-  return entries.map(({ name, backends, summary, schedule, onDevice, pushes }) => ({
+  return entries.map(({ name, backends, summary, schedule, onDevice, pushes, steals }) => ({
     name,
     backends: [...backends],
     summary,
-    forSolvers: Boolean(schedule ?? onDevice) && !pushes,
+    forSolvers: Boolean(schedule ?? onDevice) && !pushes && !steals,
   }))
 }
 
