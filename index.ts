@@ -62,3 +62,15 @@ export { createRuntime, type Runtime } from './api/runtime.ts'
 export type { Progress, RunOptions, SolverOptions } from './solvers/settings.ts'
 export { solve, type SolveOptions } from './api/solve.ts'
 export type { Solver, SolveResult } from './solvers/solver.ts'
+
+export {
+  type Factor,
+  factor,
+  type FactorOptions,
+  type FactorSolveOptions,
+  type FactorStats,
+  type FactorUpdateOptions,
+} from './api/factor.ts'
+export type { FactorProgress } from './direct/machine.ts'
+export type { FactorKind } from './direct/options.ts'
+export type { Inertia, LogDeterminant } from './direct/properties.ts'

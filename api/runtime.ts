@@ -6,6 +6,7 @@ import { Triangular, type TriangularOptions } from '../runtime/triangular.ts'
 import type { LinearOperator } from '../solvers/operator.ts'
 import type { SolverOptions } from '../solvers/settings.ts'
 import { Solver } from '../solvers/solver.ts'
+import { Factor, type FactorOptions } from './factor.ts'
 
 /** Shared memory and a team of threads. Its calls run one at a time, in the order they were made. */
 export class Runtime {
@@ -48,6 +49,11 @@ export class Runtime {
   /** Sets up an iterative method and its preconditioner. */
   solver(A: CsrMatrix | LinearOperator, options?: SolverOptions): Promise<Solver> {
     return Solver.create(this.#engine, A, options)
+  }
+
+  /** Factorises a square matrix, to solve with it directly. */
+  factor(A: CsrMatrix, options?: FactorOptions): Promise<Factor> {
+    return Factor.create(this.#engine, A, options)
   }
 
   /** Lets the calls already made finish, and stops the workers. Vectors stay readable. */

@@ -14,7 +14,7 @@ export function requireArray(v: unknown, name: string): asserts v is ArrayLike<n
 }
 
 /** Throws unless v is an array of exactly `length` elements. */
-export function requireLength(v: ArrayLike<number>, length: number, name: string): void {
+export function requireLength(v: ArrayLike<unknown>, length: number, name: string): void {
   requireArray(v, name)
   if (v.length === length) return
   throw new InputError('WRONG_LENGTH', `${name} has length ${v.length}, but must have length ${length}.`)

@@ -30,27 +30,31 @@ export function listSchedule(
   const unmet = new Int32Array(size).map((_, tile) => predPtr[tile + 1] - predPtr[tile])
   const lanes = Array.from({ length: threads }, () => ({
     clock: 0,
-    coming: new MinHeap(readyAt),
-    ready: new MinHeap(priority),
+    coming: new MinHeap(size),
+    ready: new MinHeap(size),
   }))
   const nextStart = ({ clock, coming, ready }: (typeof lanes)[number]): number =>
     ready.size > 0 ? clock : Math.max(clock, coming.lowestKey)
 
-  for (let tile = 0; tile < size; tile++) if (unmet[tile] === 0) lanes[owner[tile]].ready.push(tile)
+  for (let tile = 0; tile < size; tile++)
+    if (unmet[tile] === 0) lanes[owner[tile]].ready.set(tile, priority[tile])
   const order = new Int32Array(size)
   for (let task = 0; task < size; task++) {
     const lane = lanes.reduce((a, b) => (nextStart(b) < nextStart(a) ? b : a))
     const start = nextStart(lane)
     if (!(start < Infinity))
       throw new InputError('INVALID_SCHEDULE', 'Invalid schedule: its tasks wait in a cycle.')
-    while (lane.coming.lowestKey <= start) lane.ready.push(lane.coming.pop())
+    while (lane.coming.lowestKey <= start) {
+      const arrived = lane.coming.pop()
+      lane.ready.set(arrived, priority[arrived])
+    }
     const tile = (order[task] = lane.ready.pop())
     lane.clock = start + cost[tile]
     for (let edge = successors.ptr[tile]; edge < successors.ptr[tile + 1]; edge++) {
       const next = successors.idx[edge]
       const delay = owner[next] === owner[tile] ? 0 : SIGNAL_COST + DRIFT * cost[tile]
       readyAt[next] = Math.max(readyAt[next], lane.clock + delay)
-      if (--unmet[next] === 0) lanes[owner[next]].coming.push(next)
+      if (--unmet[next] === 0) lanes[owner[next]].coming.set(next, readyAt[next])
     }
   }
   const ptr = new Int32Array(size + 1).map((_, task) => task)

@@ -11,11 +11,15 @@ let compiled: Promise<WebAssembly.Module> | undefined
 
 /** The kernels, compiled once. Threads that are sent this module share its machine code. */
 export function kernelModule(): Promise<WebAssembly.Module> {
-  if (compiled) return compiled
-  const text = atob(KERNELS_BASE64)
+  return (compiled ??= compileBase64(KERNELS_BASE64))
+}
+
+/** Compiles a module that the build has embedded. */
+export function compileBase64(base64: string): Promise<WebAssembly.Module> {
+  const text = atob(base64)
   const binary = new Uint8Array(text.length)
   for (let k = 0; k < text.length; k++) binary[k] = text.charCodeAt(k)
-  return (compiled = WebAssembly.compile(binary))
+  return WebAssembly.compile(binary)
 }
 
 export async function instantiate(

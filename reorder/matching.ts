@@ -1,6 +1,6 @@
 /* Scalings and row permutations that put large entries on the diagonal. */
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { Assignment, FREE } from './matching-paths.ts'
+import { Assignment } from './passes/assignment.ts'
 import { identity } from './permutation.ts'
 
 /** The scaled matrix has the entries rowScale[i] a[i, j] colScale[j]. */
@@ -73,8 +73,10 @@ export function maximumProductMatching(A: CsrMatrix): Matching {
     const offset = Math.log(rowScale[row])
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) cost[k] = -offset - Math.log(Math.abs(values[k]))
   }
-  const { colOf, rowOf, u, v } = new Assignment(A, cost)
-  const rank = rows - pairLeftovers(colOf, rowOf)
+  const assignment = new Assignment(rows, rowPtr, A.colIdx, cost)
+  assignment.advance(Infinity)
+  const rank = rows - assignment.pairLeftovers()
+  const { rowOf, u, v } = assignment
   const isModerate = (dual: number): boolean => Math.abs(dual) <= MAX_LOG_SCALE
   if (rank === rows && u.every(isModerate) && v.every(isModerate)) {
     for (let i = 0; i < rows; i++) {
@@ -100,16 +102,4 @@ function scaleRows({ rows, rowPtr, colIdx, values }: CsrMatrix, rowScale: Float6
     isDiagonalLargest &&= diagonal === largest && largest > 0
   }
   return isDiagonalLargest
-}
-
-/** Gives the free columns to the free rows, in order, and counts them. */
-function pairLeftovers(colOf: Int32Array, rowOf: Int32Array): number {
-  let count = 0
-  for (let row = 0, col = 0; row < colOf.length; row++) {
-    if (colOf[row] !== FREE) continue
-    while (rowOf[col] !== FREE) col++
-    rowOf[col] = row
-    count++
-  }
-  return count
 }

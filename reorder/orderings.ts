@@ -2,9 +2,10 @@ import { requireSquare } from '../base/checks.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { reverseCuthillMcKee } from './cuthill-mckee.ts'
 import { oneOf } from '../base/options.ts'
-import { adjacencyOf } from './adjacency.ts'
+import { type Resumable, runToEnd } from '../base/resumable.ts'
+import { type Adjacency, findAdjacency } from './adjacency.ts'
 import { nestedDissection } from './dissection.ts'
-import { approximateMinimumDegree } from './minimum-degree/amd.ts'
+import { approximateMinimumDegree } from './amd.ts'
 import { multicolor } from './multicolor.ts'
 import { identity } from './permutation.ts'
 import { raceLevels } from './race.ts'
@@ -13,17 +14,31 @@ export const orderingNames = ['natural', 'rcm', 'amd', 'nd', 'multicolor', 'race
 
 export type OrderingName = (typeof orderingNames)[number]
 
-const orderings: Record<OrderingName, (P: Pattern) => Int32Array> = {
-  natural: (P) => identity(P.rows),
-  rcm: (P) => reverseCuthillMcKee(adjacencyOf(P)),
-  amd: (P) => approximateMinimumDegree(adjacencyOf(P)),
-  nd: (P) => nestedDissection(adjacencyOf(P)),
-  multicolor: (P) => multicolor(adjacencyOf(P)).order,
-  race: (P) => raceLevels(adjacencyOf(P)).order,
+/** The named ordering of a graph's vertices: order[new] = old. */
+export function* orderGraph(graph: Adjacency, name: OrderingName): Resumable<Int32Array> {
+  switch (name) {
+    case 'natural':
+      return identity(graph.size)
+    case 'rcm':
+      return reverseCuthillMcKee(graph)
+    case 'amd':
+      return yield* approximateMinimumDegree(graph)
+    case 'nd':
+      return yield* nestedDissection(graph)
+    case 'multicolor':
+      return multicolor(graph).order
+    case 'race':
+      return raceLevels(graph).order
+  }
 }
 
-/** The named ordering of a square pattern's rows and columns: order[new] = old. */
-export function orderingOf(P: Pattern, name: OrderingName): Int32Array {
+/** The same for a square pattern's rows and columns. */
+export function* findOrdering(P: Pattern, name: OrderingName): Resumable<Int32Array> {
   requireSquare(P, 'An ordering')
-  return orderings[oneOf(name, orderingNames, 'ordering')](P)
+  if (oneOf(name, orderingNames, 'ordering') === 'natural') return identity(P.rows)
+  const graph = yield* findAdjacency(P)
+  return yield* orderGraph(graph, name)
 }
+
+/** The same without a pause. */
+export const orderingOf = (P: Pattern, name: OrderingName): Int32Array => runToEnd(findOrdering(P, name))

@@ -17,20 +17,28 @@ export async function withSharedEngine<T>(
   options: RuntimeOptions,
   use: (engine: Engine) => Promise<T>,
 ): Promise<T> {
+  const { engine, release } = holdSharedEngine(options)
+  try {
+    return await use(await engine)
+  } finally {
+    release()
+  }
+}
+
+/** The same for what outlives a call. The engine stays open until `release` is called, once. */
+export function holdSharedEngine(options: RuntimeOptions): { engine: Promise<Engine>; release(): void } {
   const key = `${typeof options.threads} ${options.threads} ${options.backend}`
   const shared = cached(engines, key, (): Shared => ({ engine: Engine.create(options), users: 0 }))
   clearTimeout(shared.timer)
   shared.users++
-  try {
-    return await use(await shared.engine)
-  } finally {
-    if (--shared.users === 0) {
-      shared.timer = setTimeout(() => {
-        engines.delete(key)
-        shared.engine.then((engine) => engine.close()).catch(() => {})
-      }, LINGER_MS)
-      // In a browser, a timer is a number.
-      shared.timer.unref?.()
-    }
+  const release = (): void => {
+    if (--shared.users > 0) return
+    shared.timer = setTimeout(() => {
+      engines.delete(key)
+      shared.engine.then((engine) => engine.close()).catch(() => {})
+    }, LINGER_MS)
+    // In a browser, a timer is a number.
+    shared.timer.unref?.()
   }
+  return { engine: shared.engine, release }
 }

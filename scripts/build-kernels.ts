@@ -1,12 +1,23 @@
-/* Compiles kernels/assembly to WebAssembly and embeds it in a module, so that no bundler has a file to find. */
+/* Compiles each folder of AssemblyScript to WebAssembly and embeds it in a module, so that no bundler has a file to find. */
 import { createHash } from 'node:crypto'
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, relative } from 'node:path'
 import type { Transform } from 'assemblyscript/transform'
 import { CONSTANTS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
 
-/** Sources that are TypeScript and AssemblyScript at once. */
-const PASSES = 'dag/passes'
+interface Module {
+  /** Its sources, from index.ts on. What they import from other folders is portable: see base/portable.ts. */
+  readonly folder: string
+  readonly output: string
+  /** The AssemblyScript runtime, which decides what `new` does. */
+  readonly runtime: string
+}
+
+const MODULES: readonly Module[] = [
+  { folder: 'kernels/assembly', output: 'kernels/binary.generated.ts', runtime: 'stub' },
+  { folder: 'direct/assembly', output: 'direct/binary.generated.ts', runtime: './direct/assembly/runtime' },
+]
 
 /** Its comment says why. */
 const NEVER_INLINED = 'kernels/assembly/sync/sleep'
@@ -38,53 +49,68 @@ function assemblyAbi(): string {
 }
 
 /** TypeScript's tools refuse a decorator on a function, so the sources write it as a comment. */
-function readSource(path: string): string | null {
-  const source = existsSync(path) ? readFileSync(path, 'utf8').replaceAll('// @inline', '@inline') : null
-  return source && path.includes(PASSES) ? withAssemblyImports(source) : source
+function readSource(path: string, { folder }: Module): string | null {
+  if (!existsSync(path)) return null
+  const source = readFileSync(path, 'utf8').replace(/\/\/ (@inline|@global)/g, '$1')
+  return path.includes('/assembly/') ? source : asAssemblyScript(source, relative(dirname(path), folder))
 }
 
-function withAssemblyImports(pass: string): string {
-  return pass
-    .replace(/^import .*portable\.ts'$/m, (line) =>
-      line.replaceAll('type ', '').replace('./', '../../kernels/assembly/'),
+/** A portable file, made to use the `portable.ts` of a module's folder. */
+function asAssemblyScript(source: string, folder: string): string {
+  return source
+    .replace(/^(import|export) [^'(=]* from '.*'$/gm, (statement) =>
+      statement
+        .replaceAll('type ', '')
+        .replace(/'.*\/portable\.ts'/, `'${folder}/portable'`)
+        .replace(".ts'", "'"),
     )
-    .replaceAll(".ts'", "'")
+    .replace(/^(export )?class /gm, '@unmanaged @final $&')
 }
 
-async function compile(): Promise<Uint8Array> {
+/** The binary of a module, and the files that went into it. */
+async function compile(module: Module): Promise<{ binary: Uint8Array; sources: string[] }> {
   const { default: asc } = await import('assemblyscript/asc')
   const { default: binaryen } = await import('assemblyscript/binaryen')
   let binary: Uint8Array | undefined
-  const flags = `--outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime stub --use abort=
-    --disableWarning 112
+  const sources = new Set<string>()
+  const flags = `--outFile kernels.wasm --optimizeLevel 3 --shrinkLevel 0 --noAssert --runtime ${module.runtime}
+    --use abort= --disableWarning 112
     --enable simd,threads --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536`
   // Engines optimise and allocate registers by function, so each kernel stays one, though it has one caller.
   binaryen.setOneCallerInlineMaxSize(0)
   binaryen.setPassArgument('no-inline', NEVER_INLINED)
-  const { error } = await asc.main(['kernels/assembly/index.ts', ...flags.split(/\s+/)], {
-    transforms: [{ afterCompile: (module) => module.runPasses(['no-inline']) } as Transform],
+  const { error } = await asc.main([`${module.folder}/index.ts`, ...flags.split(/\s+/)], {
+    transforms: [{ afterCompile: (compiled) => compiled.runPasses(['no-inline']) } as Transform],
     stderr: process.stderr,
-    readFile: readSource,
+    readFile(path) {
+      const source = path.endsWith('.ts') ? readSource(path, module) : null
+      if (source !== null) sources.add(relative('.', path))
+      return source
+    },
     writeFile: (_name, contents) => void (binary = contents as Uint8Array),
   })
   if (error || !binary) throw error
-  return binary
+  if (binaryen.readBinary(binary).getNumDataSegments() > 0)
+    throw new Error(`${module.folder} has static data, which would overwrite the runtime's heap.`)
+  return { binary, sources: [...sources].sort() }
 }
 
-/** A hash of all that the binary depends on. */
-function fingerprint(): string {
-  const sources = ['kernels/assembly', PASSES].flatMap((folder) =>
-    readdirSync(folder).map((name) => `${folder}/${name}`),
-  )
+/** The first lines of a module's file: its sources, and a hash of all that the binary depends on. */
+function heading(sources: readonly string[]): string {
   const hash = createHash('sha256')
-  for (const path of [...sources, 'scripts/build-kernels.ts', 'package-lock.json'])
-    hash.update(readSource(path) ?? '')
-  return hash.digest('hex')
+  for (const path of [...sources, 'scripts/build-kernels.ts', 'node_modules/assemblyscript/package.json'])
+    hash.update(existsSync(path) ? readFileSync(path) : '')
+  return `${NOTICE}// From ${sources.join(' ')}\n// Fingerprint ${hash.digest('hex')}\n\n`
+}
+
+function isUpToDate({ output }: Module): boolean {
+  const text = existsSync(output) ? readFileSync(output, 'utf8') : ''
+  return text.startsWith(heading(/^\/\/ From (.*)$/m.exec(text)?.[1].split(' ') ?? []))
 }
 
 writeFileSync('kernels/assembly/abi.generated.ts', assemblyAbi())
-const [output, heading] = ['kernels/binary.generated.ts', `${NOTICE}// From sources ${fingerprint()}\n`]
-if (!readSource(output)?.startsWith(heading)) {
-  const base64 = Buffer.from(await compile()).toString('base64')
-  writeFileSync(output, `${heading}export const KERNELS_BASE64: string = '${base64}'\n`)
+for (const module of MODULES.filter((module) => !isUpToDate(module))) {
+  const { binary, sources } = await compile(module)
+  const base64 = Buffer.from(binary).toString('base64')
+  writeFileSync(module.output, `${heading(sources)}export const KERNELS_BASE64: string = '${base64}'\n`)
 }

@@ -4,7 +4,7 @@ import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
-export type PeerName = 'loop' | 'eigen' | 'petsc' | 'petsc-ranks' | 'tbb'
+export type PeerName = 'loop' | 'eigen' | 'petsc' | 'petsc-ranks' | 'suitesparse' | 'tbb'
 
 const FLAGS = ['-std=c++17', '-O3', '-march=native', '-DNDEBUG', '-pthread']
 
@@ -15,6 +15,9 @@ const LIBRARIES: Partial<Record<PeerName, { modules: string[]; debian: string }>
   petsc: { modules: ['petsc', 'mpi-cxx'], debian: 'libpetsc-real-dev' },
   'petsc-ranks': { modules: ['petsc', 'mpi-cxx'], debian: 'libpetsc-real-dev' },
 }
+
+/** Before version 7, SuiteSparse has no pkg-config modules. Debian's package is libsuitesparse-dev. */
+const SUITESPARSE_FLAGS = ['-I/usr/include/suitesparse', '-lcholmod', '-lumfpack', '-lklu', '-ldl']
 
 const run = promisify(execFile)
 const pathTo = (relative: string) => fileURLToPath(new URL(relative, import.meta.url))
@@ -40,6 +43,7 @@ export async function compile(name: PeerName): Promise<string> {
 }
 
 async function libraryFlags(name: PeerName): Promise<string[]> {
+  if (name === 'suitesparse') return SUITESPARSE_FLAGS
   const library = LIBRARIES[name]
   if (!library) return []
   const { stdout } = await run('pkg-config', ['--cflags', '--libs', ...library.modules]).catch(() => {

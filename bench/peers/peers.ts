@@ -24,18 +24,30 @@ export interface PeerSolveResult {
   readonly converged: boolean
 }
 
+export type DirectPeer = 'cholmod' | 'umfpack' | 'klu'
+
+export interface PeerDirectResult {
+  readonly analyseMs: number
+  readonly factorMs: number
+  readonly solveMs: number
+  /** Of L for CHOLMOD, without the zeros that pad its supernodes, and of L and U for the others. */
+  readonly entries: number
+}
+
 /** A native library in a process of its own, idle between calls. Await each call; what it cannot do rejects. */
 export interface Peer {
   readonly name: PeerName
   load(A: CsrMatrix, b: Float64Array): Promise<void>
   /**
    * Mean ms of `repeat` runs after one to warm up. trsv is tril(A)^-1 b (loop, eigen); dense is the same in full
-   * storage (eigen); spmv is A b.
+   * storage (eigen); spmv is A b; solve is with the factors of the last `direct`.
    */
-  time(kernel: 'trsv' | 'dense' | 'spmv', repeat: number): Promise<number>
+  time(kernel: 'trsv' | 'dense' | 'spmv' | 'solve', repeat: number): Promise<number>
   /** Solves A x = b from x = 0 with a fresh solver (petsc; eigen for cg without ilu0). */
   solve(options: PeerSolveOptions): Promise<PeerSolveResult>
-  /** The output of the last `time` or `solve`. */
+  /** Analyses, factorises and solves A x = b afresh (suitesparse). KLU declines a matrix on which it is sure to lose. */
+  direct(solver: DirectPeer): Promise<PeerDirectResult>
+  /** The output of the last `time`, `solve` or `direct`. */
   result(): Promise<Float64Array>
   /** GB/s of a STREAM triad over three arrays of `length` doubles (loop). */
   triad(length: number, threads: number): Promise<number>
@@ -80,6 +92,10 @@ function connect(name: PeerName, driver: Driver, folder: string): Peer {
         maxiter,
       )
       return { setupMs, solveMs, iterations, converged: converged === 1 }
+    },
+    async direct(solver) {
+      const [analyseMs, factorMs, solveMs, entries] = await driver.ask('direct', solver)
+      return { analyseMs, factorMs, solveMs, entries }
     },
     async result() {
       await driver.ask('result')

@@ -2,7 +2,8 @@
 // "ok" and some numbers, or "error" and a message. Arrays pass as raw files in its working directory.
 //
 //   load ROWS COLS ENTRIES                reads the files rowPtr, colIdx, values and b
-//   time trsv|dense|spmv REPEAT           -> mean ms
+//   time trsv|dense|spmv|solve REPEAT     -> mean ms
+//   direct SOLVER                         -> analysis ms, factorisation ms, solve ms, entries of the factors
 //   solve METHOD PRECOND RTOL MAXITER     -> set-up ms, solve ms, iterations, converged
 //   triad LENGTH THREADS                  -> GB/s
 //   read FILE ENTRIES                     -> ms
@@ -40,6 +41,10 @@ struct SolveReport {
   bool converged;
 };
 
+struct DirectReport {
+  double analyseMs, factorMs, solveMs, entries;
+};
+
 [[noreturn]] inline void unsupported(const std::string& what) {
   throw std::runtime_error(what + " is not supported");
 }
@@ -53,6 +58,8 @@ struct Peer {
   virtual Kernel trsv() { unsupported("trsv"); }
   virtual Kernel dense() { unsupported("dense"); }
   virtual SolveReport solve(const SolveRequest&) { unsupported("solve"); }
+  virtual DirectReport direct(const std::string& solver) { unsupported(solver); }
+  virtual Kernel solveWithFactors() { unsupported("solve"); }
   virtual long read(const std::string& /* file */) { unsupported("read"); }
   virtual double triad(size_t /* length */, int /* threads */) { unsupported("triad"); }
 };
@@ -101,8 +108,11 @@ inline void load(Peer& peer, std::istream& request) {
 inline double timeKernel(Peer& peer, std::istream& request) {
   const auto name = next<std::string>(request);
   const auto repeat = next<int>(request);
-  if (name != "trsv" && name != "dense" && name != "spmv") unsupported(name);
-  const Kernel run = name == "trsv" ? peer.trsv() : name == "dense" ? peer.dense() : peer.spmv();
+  if (name != "trsv" && name != "dense" && name != "spmv" && name != "solve") unsupported(name);
+  const Kernel run = name == "trsv"    ? peer.trsv()
+                     : name == "dense" ? peer.dense()
+                     : name == "solve" ? peer.solveWithFactors()
+                                       : peer.spmv();
   run();
   const double total = millisecondsOf([&] {
     for (int i = 0; i < repeat; i++) run();
@@ -135,6 +145,10 @@ inline Vector answer(Peer& peer, std::istream& request, bool& loaded) {
     const auto report = peer.solve(
         {next<std::string>(request), next<std::string>(request), next<double>(request), next<int>(request)});
     return {report.setupMs, report.solveMs, double(report.iterations), double(report.converged)};
+  }
+  if (command == "direct") {
+    const auto report = peer.direct(next<std::string>(request));
+    return {report.analyseMs, report.factorMs, report.solveMs, report.entries};
   }
   if (command != "result") unsupported(command);
   writeArray("x", peer.result());

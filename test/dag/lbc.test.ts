@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { listOfItems } from '../../dag/graph.ts'
 import { countLevels, levelsOf } from '../../dag/levels.ts'
-import { eliminationTree } from '../../dag/strategies/fusion/balanced-levels.ts'
+import { eliminationTree } from '../../reorder/elimination-tree.ts'
 import { packBins } from '../../dag/strategies/fusion/bins.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { chains, dissected, edgesOf, graphOf, scaled } from './graphs.ts'

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import type { Adjacency } from '../../reorder/adjacency.ts'
-import { componentsOf } from '../../reorder/components.ts'
+import { NONE, subgraphWithHalo, unweighted } from '../../reorder/passes/graph.ts'
 import { Subgraphs } from '../../reorder/subgraphs.ts'
 import { graphOf, grid, neighborsOf, range } from './graphs.ts'
 
@@ -17,19 +17,15 @@ test('the graph of A + Aᵀ has each edge once in each direction, and no loops',
   expect(listsOf(graph)).toEqual([[1, 2], [0], [0], []])
 })
 
-test('components are numbered by their lowest vertex', () => {
-  const { component, count } = componentsOf(
-    graphOf(5, [
-      [0, 3],
-      [4, 1],
-    ]),
-  )
-  expect([...component]).toEqual([0, 1, 2, 0, 1])
-  expect(count).toBe(3)
-})
-
 test('subgraphs of a path, with and without their halo', () => {
-  const subgraphs = new Subgraphs(grid(6, 1))
-  expect(listsOf(subgraphs.withHalo(Int32Array.of(2, 3)))).toEqual([[2, 1], [0, 3], [0], [1]])
+  const path = grid(6, 1)
+  const subgraphs = new Subgraphs(path)
+  const withHalo = subgraphWithHalo(
+    unweighted(6, path.ptr, path.adj),
+    Int32Array.of(2, 3),
+    2,
+    new Int32Array(6).fill(NONE),
+  )
+  expect(listsOf(withHalo)).toEqual([[2, 1], [0, 3], [0], [1]])
   expect(listsOf(subgraphs.induced(Int32Array.of(5, 0, 4)))).toEqual([[2], [], [0]])
 })

@@ -1,6 +1,10 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { approximateMinimumDegree } from '../../reorder/minimum-degree/amd.ts'
+import { runToEnd } from '../../base/resumable.ts'
+import { seededRandom } from '../../base/random.ts'
+import { orderGraph } from '../../reorder/orderings.ts'
+import { unweighted } from '../../reorder/passes/graph.ts'
+import { MinimumDegree } from '../../reorder/passes/minimum-degree.ts'
 import { identity } from '../../reorder/permutation.ts'
 import { factorEntries, minimumDegreeEntries, symbolicCholesky } from './cholesky.ts'
 import { type Edge, edgesOf, graphOf, graphs, grid, range, shuffled, star } from './graphs.ts'
@@ -8,6 +12,32 @@ import { type Edge, edgesOf, graphOf, graphs, grid, range, shuffled, star } from
 const trees = fc.array(fc.noBias(fc.nat()), { maxLength: 300, size: 'max' }).map((picks) => {
   const edges = picks.map((pick, v): Edge => [v + 1, pick % (v + 1)])
   return graphOf(edges.length + 1, edges)
+})
+
+const approximateMinimumDegree = (graph) => runToEnd(orderGraph(graph, 'amd'))
+
+function ordered({ size, ptr, adj }, count = size) {
+  const order = new Int32Array(count)
+  const ordering = new MinimumDegree(unweighted(size, ptr, adj), count, order)
+  ordering.advance(Infinity)
+  return { order, reads: ordering.reads }
+}
+
+test('the work on a power-law graph grows about as the graph does', () => {
+  const [small, large] = [5000, 40_000].map((size) => {
+    const random = seededRandom(1)
+    const ends = [0]
+    const edges = []
+    for (let v = 1; v < size; v++) {
+      const targets = [0, 1].map(() => ends[Math.floor(random() * ends.length)])
+      edges.push(...targets.map((u) => [u, v]))
+      ends.push(v, ...targets)
+    }
+    const { order, reads } = ordered(graphOf(size, edges))
+    expect(order.sort()).toEqual(identity(size))
+    return reads
+  })
+  expect(large / small).toBeLessThan(16)
 })
 
 test('a tree does not fill in', () => {
@@ -56,5 +86,5 @@ test('fill on random graphs is near exact minimum degree', () => {
 })
 
 test('a path is eliminated towards its halo, which is left out', () => {
-  expect([...approximateMinimumDegree(grid(6, 1), 5)]).toEqual([0, 1, 2, 3, 4])
+  expect([...ordered(grid(6, 1), 5).order]).toEqual([0, 1, 2, 3, 4])
 })

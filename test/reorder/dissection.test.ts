@@ -1,18 +1,27 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { seededRandom } from '../../base/random.ts'
-import { nestedDissection } from '../../reorder/dissection.ts'
-import { approximateMinimumDegree } from '../../reorder/minimum-degree/amd.ts'
-import { vertexSeparator } from '../../reorder/multilevel/separator.ts'
-import { SEPARATOR } from '../../reorder/multilevel/vertex-cut.ts'
+import { runToEnd } from '../../base/resumable.ts'
+import { orderGraph } from '../../reorder/orderings.ts'
+import { unweighted } from '../../reorder/passes/graph.ts'
+import { SeparatorSearch } from '../../reorder/passes/separator.ts'
+import { SEPARATOR } from '../../reorder/passes/vertex-cut.ts'
 import { factorEntries } from './cholesky.ts'
 import { disjointUnion, edgesOf, graphs, grid, shuffled, star } from './graphs.ts'
 
-const countOf = (side: Uint8Array, which: number) => side.filter((own) => own === which).length
+const nestedDissection = (graph) => runToEnd(orderGraph(graph, 'nd'))
+const approximateMinimumDegree = (graph) => runToEnd(orderGraph(graph, 'amd'))
+
+function vertexSeparator({ size, ptr, adj }, seed: number) {
+  const search = new SeparatorSearch(unweighted(size, ptr, adj), seed)
+  while (!search.isDone) search.step()
+  return search.side
+}
+
+const countOf = (side: Int32Array, which: number) => side.filter((own) => own === which).length
 
 test('no edge joins the two sides of a separator', () => {
   const property = fc.property(graphs(600), fc.nat(), (graph, seed) => {
-    const side = vertexSeparator(graph, seededRandom(seed))
+    const side = vertexSeparator(graph, seed)
     expect(edgesOf(graph).filter(([u, v]) => side[u] + side[v] === 1)).toEqual([])
   })
   fc.assert(property, { seed: 1 })
@@ -24,7 +33,7 @@ test.each([
   { graph: grid(16, 16, 16), crossSection: 256 },
   { graph: star(500), crossSection: 1 },
 ])('a balanced separator has about $crossSection vertices', ({ graph, crossSection }) => {
-  const side = vertexSeparator(shuffled(graph, 1), seededRandom(1))
+  const side = vertexSeparator(shuffled(graph, 1), 1)
   expect(countOf(side, SEPARATOR)).toBeLessThanOrEqual(1.1 * crossSection)
   expect(Math.max(countOf(side, 0), countOf(side, 1))).toBeLessThanOrEqual(0.6 * graph.size)
 })

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import type { Adjacency } from '../../reorder/adjacency.ts'
-import { partition } from '../../reorder/multilevel/partition.ts'
+import { partition } from '../../reorder/partition.ts'
 import { disjointUnion, edgesOf, graphs, grid, range, shuffled } from './graphs.ts'
 
 const cutOf = (graph: Adjacency, part: Int32Array) =>

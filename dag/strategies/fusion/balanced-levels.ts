@@ -1,3 +1,4 @@
+import { eliminationTree } from '../../../reorder/elimination-tree.ts'
 import { predictTime } from '../../cost.ts'
 import { type Graph, groupByLabel, totalCost } from '../../graph.ts'
 import { staged } from '../../schedule.ts'
@@ -41,21 +42,4 @@ function coarsenTree(graph: Graph, threads: number): Partitioning | undefined {
     { size, predPtr: ptr.subarray(0, size + 1), preds: idx.subarray(0, ptr[size]), cost },
     threads,
   )
-}
-
-/** The first successor of each node in the chordal completion of the graph, or `size` if it has none. */
-export function eliminationTree({ size, predPtr, preds }: Graph): Int32Array {
-  const parent = new Int32Array(size).fill(size)
-  const ancestor = new Int32Array(size).fill(size)
-  for (let node = 0; node < size; node++) {
-    for (let edge = predPtr[node], end = predPtr[node + 1]; edge < end; edge++) {
-      for (let lower = preds[edge]; lower < node;) {
-        const next = ancestor[lower]
-        ancestor[lower] = node
-        if (next === size) parent[lower] = node
-        lower = next
-      }
-    }
-  }
-  return parent
 }

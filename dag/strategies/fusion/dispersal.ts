@@ -67,7 +67,7 @@ class Dispersal {
     this.due = new Float64Array(stages)
     this.cursor = ptr.slice()
     this.unmet = new Int32Array(size)
-    this.pool = new MinHeap(partitions.latest)
+    this.pool = new MinHeap(partitions.latest.length)
 
     const work = new Float64Array(stages)
     for (let own = 0; own < size; own++) {
@@ -104,7 +104,7 @@ class Dispersal {
       }
       this.drainPool(stage, Math.max(level, (sum(load) + this.due[stage]) / this.threads), completed)
     }
-    for (const own of pairs) if (!this.isPlaced(own)) pool.push(own)
+    for (const own of pairs) if (!this.isPlaced(own)) pool.set(own, this.partitions.latest[own])
     for (const own of completed) this.release(own, stage)
   }
 
@@ -144,7 +144,7 @@ class Dispersal {
         (load[home] < brim && this.pour(own, stage, home, level, false)) ||
         ((isDue || load[spare] < brim) && this.pour(own, stage, spare, level, isDue))
       if (this.isPlaced(own)) completed.push(own)
-      else pool.push(own)
+      else pool.set(own, this.partitions.latest[own])
     }
   }
 
@@ -172,7 +172,7 @@ class Dispersal {
     const { partitions } = this
     for (const next of this.after(placed)) {
       if (--this.unmet[next] > 0 || !partitions.hasSlack(next) || partitions.stageOf(next) > stage) continue
-      this.pool.push(next)
+      this.pool.set(next, partitions.latest[next])
       this.pooled += partitions.graph.cost[next]
     }
   }

@@ -1,6 +1,6 @@
 import type { Pattern } from '../../../matrix/csr.ts'
 import { adjacencyOf } from '../../../reorder/adjacency.ts'
-import { approximateMinimumDegree } from '../../../reorder/minimum-degree/amd.ts'
+
 import { type OrderingName, orderingOf } from '../../../reorder/orderings.ts'
 import { columnCounts, eliminationTree, postorderRanks, ROOT } from './elimination-tree.ts'
 
@@ -37,7 +37,7 @@ export function analysisOf(A: Pattern, ordering: OrderingName): Analysis {
 
 function analyse(A: Pattern, ordering: OrderingName): Analysis {
   const graph = adjacencyOf(A)
-  const given = ordering === 'amd' ? approximateMinimumDegree(graph) : orderingOf(A, ordering)
+  const given = orderingOf(A, ordering)
   const tree = eliminationTree(graph, given)
   const rank = postorderRanks(tree)
   const order = new Int32Array(A.rows)

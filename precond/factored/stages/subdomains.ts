@@ -1,7 +1,7 @@
 /* Block Jacobi and additive Schwarz: the matrices of the subdomains, as the blocks of one matrix. */
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { type Adjacency, adjacencyOf } from '../../../reorder/adjacency.ts'
-import { partition } from '../../../reorder/multilevel/partition.ts'
+import { partition } from '../../../reorder/partition.ts'
 import { gatherValues, identity, orderByLabel } from '../../../reorder/permutation.ts'
 import { Subgraphs } from '../../../reorder/subgraphs.ts'
 import { requireBudget } from '../budget.ts'

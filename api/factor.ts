@@ -1,0 +1,242 @@
+import { requireLength } from '../base/checks.ts'
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { booleanOption, checkOptions } from '../base/options.ts'
+import type { DirectSolver } from '../direct/index.ts'
+import type { FactorProgress } from '../direct/machine.ts'
+import type { FactorKind } from '../direct/options.ts'
+import type { Inertia, LogDeterminant } from '../direct/properties.ts'
+import { requireVector } from '../kernels/loop.ts'
+import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
+import type { OrderingName } from '../reorder/orderings.ts'
+import type { Engine, RuntimeOptions } from '../runtime/engine.ts'
+import type { Scope } from '../runtime/memory.ts'
+import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
+import { Resource } from '../runtime/resource.ts'
+import { holdSharedEngine } from '../runtime/shared-engine.ts'
+import { finiteValues } from '../runtime/values.ts'
+
+export interface FactorUpdateOptions {
+  /** Stops the work, which then rejects with the code ABORTED. */
+  readonly signal?: AbortSignal
+  /** Called every few tens of milliseconds. */
+  readonly onProgress?: (progress: FactorProgress) => void
+}
+
+export interface FactorOptions extends FactorUpdateOptions {
+  /** Default 'auto': the first of Cholesky, L D Lᵀ and LU that the matrix allows. */
+  readonly kind?: FactorKind | 'auto'
+  /** Default 'auto': minimum degree, or nested dissection where that is predicted to repay its time. */
+  readonly ordering?: OrderingName | 'auto'
+}
+
+export interface FactorSolveOptions {
+  /** Solves Aᵀ x = b. */
+  readonly transpose?: boolean
+  /** Default true: checks the residual, and improves x until its backward error is that of rounding. */
+  readonly refine?: boolean
+  readonly signal?: AbortSignal
+}
+
+export interface FactorStats {
+  readonly kind: FactorKind
+  readonly ordering: OrderingName
+  /** Of L with its diagonal, and for LU of U too. The zeros that pad supernodes count only in `bytes`. */
+  readonly entries: number
+  readonly flops: number
+  /** What the factors take, beside the copy of the matrix and its analysis. */
+  readonly bytes: number
+  readonly analyseMs: number
+  /** Of the latest factorisation. */
+  readonly factorMs: number
+}
+
+const FACTOR_OPTIONS = ['kind', 'ordering', 'signal', 'onProgress']
+
+/** What a factorisation tells without another call on its runtime. */
+interface Summary {
+  readonly stats: FactorStats
+  readonly inertia?: Inertia
+  readonly logDet: LogDeterminant
+}
+
+/** The factors of a square matrix, to solve with many times. */
+export class Factor extends Resource {
+  readonly #solver: DirectSolver
+  readonly #rows: number
+  readonly #entries: number
+  #summary: Summary
+
+  /** @internal `onDispose` is called when the memory of a factor that was made is given back. */
+  static async create(
+    engine: Engine,
+    matrix: CsrMatrix,
+    options: FactorOptions = {},
+    onDispose?: () => void,
+  ): Promise<Factor> {
+    checkOptions(options, FACTOR_OPTIONS, 'factor')
+    checkCallbacks(options)
+    const { kind, ordering, signal, onProgress } = options
+    return engine.build(matrix?.values?.length, async (scope) => {
+      const start = performance.now()
+      const A = asCsr(matrix)
+      const { analyse } = await import('../direct/index.ts')
+      const watch = { pacer: new Pacer(signal, 'The factorisation'), onProgress }
+      const solver = await analyse(A, { kind, ordering }, { engine, scope, ...watch })
+      const analysed = performance.now()
+      await solver.factorise(watch)
+      if (onDispose) scope.defer(onDispose)
+      return new Factor(engine, scope, A, solver, summaryOf(solver, analysed - start, analysed))
+    })
+  }
+
+  private constructor(engine: Engine, scope: Scope, A: CsrMatrix, solver: DirectSolver, summary: Summary) {
+    super(engine, scope)
+    this.#solver = solver
+    this.#rows = A.rows
+    this.#entries = A.values.length
+    this.#summary = summary
+  }
+
+  get stats(): FactorStats {
+    return this.#summary.stats
+  }
+
+  /** How many eigenvalues have each sign. LU does not tell. */
+  get inertia(): Inertia | undefined {
+    return this.#summary.inertia
+  }
+
+  /** The determinant, as sign · exp(value). */
+  get logDet(): LogDeterminant {
+    return this.#summary.logDet
+  }
+
+  /** x = A⁻¹ b. Returns x, which may be b, or is a new array if none is given. */
+  solve(b: ArrayLike<number>, x?: Float64Array, options: FactorSolveOptions = {}): Promise<Float64Array> {
+    return this.call(async () => {
+      if (x !== undefined) requireVector(x, this.#rows, 'x')
+      const solution = x ?? new Float64Array(this.#rows)
+      await this.#solveAll([finiteValues(b, this.#rows, 'b')], [solution], options)
+      return solution
+    })
+  }
+
+  /** Solves for several right-hand sides, which share the passes over the factors. They are an array of vectors. */
+  solveMany(
+    B: readonly ArrayLike<number>[],
+    X?: Float64Array[],
+    options?: FactorSolveOptions,
+  ): Promise<Float64Array[]>
+  /** The same for the columns of a row-major array: element i of the kth of `count` is B[i * count + k]. */
+  solveMany(B: Float64Array, X?: Float64Array, options?: FactorSolveOptions): Promise<Float64Array>
+  solveMany(
+    B: readonly ArrayLike<number>[] | Float64Array,
+    X?: Float64Array[] | Float64Array,
+    options: FactorSolveOptions = {},
+  ): Promise<Float64Array[] | Float64Array> {
+    return this.call<Float64Array[] | Float64Array>(() =>
+      B instanceof Float64Array
+        ? this.#solveInterleaved(B, X as Float64Array, options)
+        : this.#solveListed(B, X as Float64Array[], options),
+    )
+  }
+
+  /** Factorises new values, in the order of the matrix's `values`, without a new analysis. */
+  update(values: ArrayLike<number>, options: FactorUpdateOptions = {}): Promise<void> {
+    return this.call(async () => {
+      checkOptions(options, ['signal', 'onProgress'], 'update')
+      checkCallbacks(options)
+      const start = performance.now()
+      const watch = { pacer: new Pacer(options.signal, 'The factorisation'), onProgress: options.onProgress }
+      await this.#solver.update(finiteValues(values, this.#entries, 'values'), watch)
+      this.#summary = summaryOf(this.#solver, this.stats.analyseMs, start)
+    })
+  }
+
+  /** An estimate of the reciprocal of the condition number in the 1-norm. It takes a few solves. */
+  rcond(): Promise<number> {
+    return this.call(() => this.#solver.reciprocalCondition({ pacer: new Pacer() }))
+  }
+
+  async #solveListed(
+    B: readonly ArrayLike<number>[],
+    X: Float64Array[] | undefined,
+    options: FactorSolveOptions,
+  ): Promise<Float64Array[]> {
+    const rows = this.#rows
+    if (!Array.isArray(B))
+      throw new InputError('INVALID_ARGUMENT', `B must be an array of vectors, but is ${describe(B)}.`)
+    const solutions = X ?? B.map(() => new Float64Array(rows))
+    requireLength(solutions, B.length, 'X')
+    B.forEach((_, k) => requireVector(solutions[k], rows, `X[${k}]`))
+    await this.#solveAll(
+      B.map((b, k) => finiteValues(b, rows, `B[${k}]`)),
+      solutions,
+      options,
+    )
+    return solutions
+  }
+
+  async #solveInterleaved(
+    B: Float64Array,
+    X: Float64Array | undefined,
+    options: FactorSolveOptions,
+  ): Promise<Float64Array> {
+    const rows = this.#rows
+    const count = B.length === 0 ? 0 : B.length / rows
+    if (!Number.isInteger(count))
+      throw new InputError(
+        'WRONG_LENGTH',
+        `B has length ${B.length}, but must have a multiple of the ${rows} rows.`,
+      )
+    const given = finiteValues(B, B.length, 'B')
+    const solutions = X ?? new Float64Array(B.length)
+    requireVector(solutions, B.length, 'X')
+    const columns = Array.from({ length: count }, () => new Float64Array(rows))
+    for (let row = 0; row < rows; row++)
+      for (let k = 0; k < count; k++) columns[k][row] = given[row * count + k]
+    await this.#solveAll(columns, columns, options)
+    for (let row = 0; row < rows; row++)
+      for (let k = 0; k < count; k++) solutions[row * count + k] = columns[k][row]
+    return solutions
+  }
+
+  async #solveAll(B: Float64Array[], X: Float64Array[], options: FactorSolveOptions): Promise<void> {
+    checkOptions(options, ['transpose', 'refine', 'signal'], 'solve')
+    checkCallbacks(options)
+    const transpose = booleanOption(options.transpose ?? false, 'transpose')
+    const refine = booleanOption(options.refine ?? true, 'refine')
+    await this.#solver.solveMany(B, X, { pacer: new Pacer(options.signal, 'The solve'), transpose, refine })
+  }
+}
+
+function summaryOf(solver: DirectSolver, analyseMs: number, factorStart: number): Summary {
+  const { kind, ordering, entries, flops, bytes } = solver.stats
+  const stats = {
+    kind,
+    ordering,
+    entries,
+    flops,
+    bytes,
+    analyseMs,
+    factorMs: performance.now() - factorStart,
+  }
+  return { stats, inertia: solver.inertia(), logDet: solver.logDeterminant() }
+}
+
+/** Factorises a square matrix, on a runtime that lasts until the factor is disposed of or collected. */
+export async function factor(
+  A: CsrMatrix,
+  options: FactorOptions & Pick<RuntimeOptions, 'threads'> = {},
+): Promise<Factor> {
+  checkOptions(options, [...FACTOR_OPTIONS, 'threads'], 'factor')
+  const { threads, ...settings } = options
+  const { engine, release } = holdSharedEngine({ threads })
+  try {
+    return await Factor.create(await engine, A, settings, release)
+  } catch (error) {
+    release()
+    throw error
+  }
+}

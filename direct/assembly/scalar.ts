@@ -1,0 +1,82 @@
+/*
+ * The scalar of the factors, and all the arithmetic that the dense kernels, fronts and solves do with it. A module for
+ * complex values is the same sources compiled with another file in this one's place: v128 as the scalar, and one lane.
+ */
+import { Reals, sumOfLanes } from '../../kernels/assembly/arrays'
+
+export { sumOfLanes }
+
+export type Scalar = f64
+export type Scalars = Reals
+
+// @inline
+export const SCALAR_BYTES: usize = 8
+
+/** Scalars in a vector register. */
+// @inline
+export const LANES = 2
+
+// @inline
+export function scalarsAt(address: usize): Scalars {
+  return changetype<Scalars>(address)
+}
+
+// @inline
+export function fromReal(a: f64): Scalar {
+  return a
+}
+
+// @inline
+export function realPart(a: Scalar): f64 {
+  return a
+}
+
+// @inline
+export function magnitude(a: Scalar): f64 {
+  return abs(a)
+}
+
+// @inline
+export function plus(a: Scalar, b: Scalar): Scalar {
+  return a + b
+}
+
+// @inline
+export function minus(a: Scalar, b: Scalar): Scalar {
+  return a - b
+}
+
+// @inline
+export function times(a: Scalar, b: Scalar): Scalar {
+  return a * b
+}
+
+// @inline
+export function scaled(a: Scalar, factor: f64): Scalar {
+  return a * factor
+}
+
+// @inline
+export function reciprocal(a: Scalar): Scalar {
+  return 1 / a
+}
+
+/** A scalar in every lane. */
+// @inline
+export function splat(a: Scalar): v128 {
+  return f64x2.splat(a)
+}
+
+/** The same for one of the four scalars at an address. With a constant `index` it is one instruction. */
+// @inline
+export function splatAt(address: usize, index: i32): v128 {
+  if (index == 0) return v128.load64_splat(address)
+  if (index == 1) return v128.load64_splat(address, 8)
+  return index == 2 ? v128.load64_splat(address, 16) : v128.load64_splat(address, 24)
+}
+
+/** The product of each lane. Sums and differences are those of f64x2 for any scalar. */
+// @inline
+export function timesLanes(a: v128, b: v128): v128 {
+  return f64x2.mul(a, b)
+}

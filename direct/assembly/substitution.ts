@@ -1,0 +1,273 @@
+/*
+ * Solves with the factors of a multifrontal factorisation, a group of fronts to a task. A solve's vector has a place
+ * for each pivot, and then for each group a slot for each later pivot that its fronts reach. A group writes only its
+ * own places and slots, and its parent adds those in, so no two tasks race and the sums have one order.
+ */
+import { NONE } from '../../reorder/passes/graph'
+import { clear, copy, STRIP, subtractColumns, subtractDots } from './columns'
+import { Pivots } from './diagonal'
+import { Front, packedColumn, Triangle } from './front'
+import { frontAt } from './multifrontal'
+import { filledInts, Ints, rawInts } from './portable'
+import { minus, plus, Scalars, scalarsAt, times } from './scalar'
+
+/** The slots of L or of Uᵀ. */
+@unmanaged
+@final
+export class Slots {
+  constructor(
+    /** Group g has the elements from ptr[g] to ptr[g + 1] of the vector. */
+    readonly ptr: Ints,
+    /** What slot k, counted from the first, is to the parent: one of its places or slots. */
+    readonly link: Ints,
+  ) {}
+}
+
+@unmanaged
+@final
+export class Substitution {
+  /* The solve in hand. */
+  private count: i32 = 0
+  private isTransposed: bool = false
+  /** `count` right-hand sides, `stride` apart, which their solutions replace. */
+  private given: Scalars = scalarsAt(0)
+  private stride: i32 = 0
+  /** The same in the order of the pivots, with the slots, `length` apart. */
+  private x: Scalars = scalarsAt(0)
+  private length: i32 = 0
+  /** For each thread and right-hand side, `maxOrder` scalars. */
+  private work: Scalars = scalarsAt(0)
+  private maxOrder: i32 = 0
+
+  constructor(
+    readonly fronts: usize,
+    readonly pivots: Pivots,
+    readonly groups: i32,
+    readonly groupPtr: Ints,
+    /** The groups whose updates group g takes are children[childPtr[g]..childPtr[g + 1]). */
+    readonly childPtr: Ints,
+    readonly children: Ints,
+    /** The first pivot of each group. */
+    readonly pivotPtr: Ints,
+    readonly lower: Slots,
+    readonly upper: Slots,
+  ) {}
+
+  /** Gathers the pivots from the fronts, and makes the fronts' indices refer to the vector. `order` is the tree's. */
+  renumber(order: Ints): void {
+    const pivots = this.pivots
+    let p = 0
+    for (let group = 0; group < this.groups; group++) {
+      this.pivotPtr[group] = p
+      for (let s = this.groupPtr[group]; s < this.groupPtr[group + 1]; s++)
+        p = gatherPivots(frontAt(this.fronts, s), pivots, p)
+    }
+    this.pivotPtr[this.groups] = p
+    this.renumberTriangles(true, pivots.rowOf, order)
+    if (this.upper != this.lower) this.renumberTriangles(false, pivots.colOf, order)
+  }
+
+  private renumberTriangles(isLower: bool, placeOfPivot: Ints, order: Ints): void {
+    const size = this.pivots.size
+    const slots = isLower ? this.lower : this.upper
+    const link = slots.link.from(-size)
+    const pivotAt = rawInts(size)
+    const slotOf = filledInts(size, NONE)
+    for (let p = 0; p < size; p++) {
+      pivotAt[placeOfPivot[p]] = p
+      placeOfPivot[p] = order[placeOfPivot[p]]
+    }
+    slots.ptr[0] = size
+    for (let group = 0; group < this.groups; group++) {
+      slots.ptr[group + 1] = slots.ptr[group]
+      for (let k = this.childPtr[group]; k < this.childPtr[group + 1]; k++) {
+        const child = this.children[k]
+        this.translate(link, slots.ptr[child], slots.ptr[child + 1], group, slots, pivotAt, slotOf)
+      }
+      for (let s = this.groupPtr[group]; s < this.groupPtr[group + 1]; s++) {
+        const front = frontAt(this.fronts, s)
+        this.translate(
+          (isLower ? front.lower : front.upper).indices,
+          front.pivots,
+          front.order,
+          group,
+          slots,
+          pivotAt,
+          slotOf,
+        )
+      }
+    }
+  }
+
+  /** Turns places of the analysis into a group's elements of the vector. A new slot's link is a place until its parent's turn. */
+  private translate(
+    indices: Ints,
+    from: i32,
+    to: i32,
+    group: i32,
+    slots: Slots,
+    pivotAt: Ints,
+    slotOf: Ints,
+  ): void {
+    const end = this.pivotPtr[group + 1]
+    const firstSlot = slots.ptr[group]
+    for (let i = from; i < to; i++) {
+      const place = indices[i]
+      const p = pivotAt[place]
+      if (p >= end && slotOf[place] < firstSlot) {
+        const slot = slots.ptr[group + 1]
+        slots.ptr[group + 1] = slot + 1
+        slots.link[slot - this.pivots.size] = place
+        slotOf[place] = slot
+      }
+      indices[i] = p < end ? p : slotOf[place]
+    }
+  }
+
+  prepare(
+    given: Scalars,
+    stride: i32,
+    count: i32,
+    isTransposed: bool,
+    x: Scalars,
+    length: i32,
+    work: Scalars,
+    maxOrder: i32,
+  ): void {
+    this.given = given
+    this.stride = stride
+    this.count = count
+    this.isTransposed = isTransposed
+    this.x = x
+    this.length = length
+    this.work = work
+    this.maxOrder = maxOrder
+  }
+
+  /** Task g is the forward solve of group g, and the last task but g is its backward solve. */
+  run(task: i32, thread: i32): void {
+    const work = this.work.from(thread * this.count * this.maxOrder)
+    if (task < this.groups) this.forward(task, work)
+    else this.backward(2 * this.groups - 1 - task, true, work)
+  }
+
+  /** x = U⁻¹ x, and no more. */
+  runBackward(group: i32): void {
+    this.backward(group, false, this.work)
+  }
+
+  private forward(group: i32, work: Scalars): void {
+    const slots = this.isTransposed ? this.upper : this.lower
+    const link = slots.link.from(-this.pivots.size)
+    const source = this.isTransposed ? this.pivots.colOf : this.pivots.rowOf
+    for (let r = 0; r < this.count; r++) {
+      const x = this.x.from(r * this.length)
+      const b = this.given.from(r * this.stride)
+      for (let p = this.pivotPtr[group], end = this.pivotPtr[group + 1]; p < end; p++) x[p] = b[source[p]]
+      clear(x, slots.ptr[group], slots.ptr[group + 1])
+      for (let k = this.childPtr[group]; k < this.childPtr[group + 1]; k++) {
+        const child = this.children[k]
+        for (let slot = slots.ptr[child], end = slots.ptr[child + 1]; slot < end; slot++)
+          x[link[slot]] = plus(x[link[slot]], x[slot])
+      }
+    }
+    for (let s = this.groupPtr[group], first = this.pivotPtr[group]; s < this.groupPtr[group + 1]; s++) {
+      const front = frontAt(this.fronts, s)
+      this.forwardFront(front, this.isTransposed ? front.upper : front.lower, first, work)
+      first += front.pivots
+    }
+  }
+
+  private backward(group: i32, dividesFirst: bool, work: Scalars): void {
+    const slots = this.isTransposed ? this.lower : this.upper
+    const link = slots.link.from(-this.pivots.size)
+    const destination = this.isTransposed ? this.pivots.rowOf : this.pivots.colOf
+    const from = this.pivotPtr[group]
+    const to = this.pivotPtr[group + 1]
+    for (let r = 0; r < this.count; r++) {
+      const x = this.x.from(r * this.length)
+      if (dividesFirst) this.pivots.divide(x, from, to)
+      for (let slot = slots.ptr[group], end = slots.ptr[group + 1]; slot < end; slot++)
+        x[slot] = x[link[slot]]
+    }
+    for (let s = this.groupPtr[group + 1] - 1, first = to; s >= this.groupPtr[group]; s--) {
+      const front = frontAt(this.fronts, s)
+      first -= front.pivots
+      this.backwardFront(front, this.isTransposed ? front.lower : front.upper, first, work)
+    }
+    for (let r = 0; r < this.count; r++) {
+      const x = this.x.from(r * this.length)
+      const solution = this.given.from(r * this.stride)
+      for (let p = from; p < to; p++) solution[destination[p]] = x[p]
+    }
+  }
+
+  /** A strip of columns is read from memory once, and then serves every right-hand side. */
+  private forwardFront(front: Front, triangle: Triangle, first: i32, work: Scalars): void {
+    const order = front.order
+    const pivots = front.pivots
+    const count = this.count
+    const indices = triangle.indices
+    for (let r = 0; r < count; r++) {
+      copy(work.from(r * order), this.x.from(r * this.length + first), 0, pivots)
+      clear(work.from(r * order), pivots, order)
+    }
+    for (let j = 0; j < pivots; j += STRIP) {
+      const end = min(j + STRIP, pivots)
+      const strip = packedColumn(triangle.kept, order, j)
+      for (let r = 0; r < count; r++) {
+        const w = work.from(r * order)
+        for (let t = j, column = strip; t + 1 < end; column = column.from(order - t - 1), t++) {
+          for (let i = t + 1; i < end; i++) w[i] = minus(w[i], times(column[i], w[t]))
+        }
+        subtractColumns(w, strip, order - j - 1, end - j, w.from(j), end, order)
+      }
+    }
+    for (let r = 0; r < count; r++) {
+      const x = this.x.from(r * this.length)
+      const w = work.from(r * order)
+      copy(x.from(first), w, 0, pivots)
+      for (let i = pivots; i < order; i++) x[indices[i]] = plus(x[indices[i]], w[i])
+    }
+  }
+
+  private backwardFront(front: Front, triangle: Triangle, first: i32, work: Scalars): void {
+    const order = front.order
+    const pivots = front.pivots
+    const count = this.count
+    const indices = triangle.indices
+    for (let r = 0; r < count; r++) {
+      const x = this.x.from(r * this.length)
+      const w = work.from(r * order)
+      copy(w, x.from(first), 0, pivots)
+      for (let i = pivots; i < order; i++) w[i] = x[indices[i]]
+    }
+    for (let j = (pivots - 1) & ~(STRIP - 1); j >= 0; j -= STRIP) {
+      const end = min(j + STRIP, pivots)
+      const strip = packedColumn(triangle.kept, order, j)
+      for (let r = 0; r < count; r++) {
+        const w = work.from(r * order)
+        subtractDots(w.from(j), strip, order - j - 1, end - j, w, end, order)
+        for (let t = end - 2; t >= j; t--) {
+          const column = packedColumn(triangle.kept, order, t)
+          let sum = w[t]
+          for (let i = t + 1; i < end; i++) sum = minus(sum, times(column[i], w[i]))
+          w[t] = sum
+        }
+      }
+    }
+    for (let r = 0; r < count; r++)
+      copy(this.x.from(r * this.length + first), work.from(r * order), 0, pivots)
+  }
+}
+
+/** Copies a front's pivots to those from `first` on, with their rows and columns as places. Returns where they end. */
+function gatherPivots(front: Front, pivots: Pivots, first: i32): i32 {
+  for (let j = 0; j < front.pivots; j++) {
+    pivots.rowOf[first + j] = front.lower.indices[j]
+    pivots.colOf[first + j] = front.upper.indices[j]
+    pivots.diagonal[first + j] = packedColumn(front.lower.kept, front.order, j)[j]
+    if (front.subdiagonal) pivots.subdiagonal[first + j] = front.subdiagonal[j]
+  }
+  return first + front.pivots
+}

@@ -1,0 +1,77 @@
+/* Runs the direct solver's jobs on an engine. */
+import { compileBase64 } from '../kernels/module.ts'
+import { stealingProgram } from '../runtime/cpu/stealing.ts'
+import type { Engine } from '../runtime/engine.ts'
+import type { Pacer } from '../runtime/pacer.ts'
+import { KERNELS_BASE64 } from './binary.generated.ts'
+import { kernelsOf } from './kernels.ts'
+import { type FactorProgress, type Job, Machine, type Tasks } from './machine.ts'
+
+/** How a caller follows a job, and stops it. */
+export interface Watch {
+  readonly pacer: Pacer
+  /** Called whenever the event loop turns in an analysis or a factorisation. */
+  readonly onProgress?: (progress: FactorProgress) => void
+}
+
+let compiled: Promise<WebAssembly.Module> | undefined
+
+const executors = new WeakMap<Engine, Promise<Executor>>()
+
+export class Executor {
+  readonly machine: Machine
+  private readonly engine: Engine
+  private readonly module: WebAssembly.Module
+  /** The id under which the team has `runTask`, once a job has needed its threads. */
+  private kernel?: number
+
+  /** An engine's one executor. */
+  static of(engine: Engine): Promise<Executor> {
+    if (!executors.has(engine)) executors.set(engine, Executor.create(engine))
+    return executors.get(engine)!
+  }
+
+  private static async create(engine: Engine): Promise<Executor> {
+    const module = await (compiled ??= compileBase64(KERNELS_BASE64))
+    const instance = await WebAssembly.instantiate(module, { env: { memory: engine.heap.memory } })
+    return new Executor(engine, module, new Machine(engine.heap, engine.team.threads, kernelsOf(instance)))
+  }
+
+  private constructor(engine: Engine, module: WebAssembly.Module, machine: Machine) {
+    this.engine = engine
+    this.module = module
+    this.machine = machine
+  }
+
+  /** Runs a job from inside a queued call of the engine. An abort still runs its `finally` blocks. */
+  async run<T>(job: Job<T>, watch: Watch): Promise<T> {
+    const { machine } = this
+    try {
+      machine.progress = undefined
+      watch.pacer.checkAbort()
+      for (;;) {
+        const step = job.next()
+        if (step.done) return step.value
+        if (step.value) await this.runOnThreads(step.value, watch)
+        const turn = watch.pacer.pause()
+        if (!turn) continue
+        await turn
+        if (machine.progress) watch.onProgress?.(machine.progress)
+      }
+    } finally {
+      job.return(undefined as T)
+    }
+  }
+
+  private async runOnThreads(tasks: Tasks, { pacer, onProgress }: Watch): Promise<void> {
+    const { team } = this.engine
+    const { machine, module } = this
+    this.kernel ??= await team.load({ module, name: 'runTask', args: machine.job.byteOffset })
+    tasks.program ??= stealingProgram(tasks.scope, { ...tasks.graph, kernel: this.kernel }, team.threads)
+    const report = (fraction: number): void => {
+      if (tasks.operation === 'factor') machine.progress = { phase: 'factor', fraction }
+      if (machine.progress) onProgress?.(machine.progress)
+    }
+    await team.run(tasks.program, { pacer, onProgress: onProgress && report })
+  }
+}

@@ -1,0 +1,213 @@
+/* The numeric factorisation of an analysed matrix, and the solves with it. */
+import { InputError } from '../base/errors.ts'
+import { Scope } from '../runtime/memory.ts'
+import { type Analysis, analyseMatrix } from './analysis.ts'
+import type { BlockFactors, Size } from './blocks.ts'
+import { freeBytes, tooLarge } from './capacity.ts'
+import { notDefinite, overflowed, singular, unstable } from './failures.ts'
+import { type Job, type Machine, rawReals } from './machine.ts'
+import type { FactorKind } from './options.ts'
+import { Refinement } from './refinement.ts'
+import { asCsrMatrix } from './resident.ts'
+import { notSymmetric, symmetryOf } from './system.ts'
+import { settlePivots } from './zero-pivots.ts'
+
+/** Right-hand sides that share a pass over the factors. More would no longer fit in the first-level cache. */
+const BATCH = 8
+
+/** If refinement stops above this, the pivots allowed too much growth, and the matrix is factorised again with strict ones. */
+const ACCEPTABLE_ERROR = 1e-11
+const STRICT_THRESHOLD = 0.5
+/** If it still stops above this, the solve fails. */
+const WORST_ERROR = 1e-8
+
+/**
+ * A column of the equilibrated matrix that has nothing larger is zero. Where zero pivots are set aside, this must
+ * catch rounding before it is pivoted on; where they are refused, the test of the pivots does so afterwards.
+ */
+const NEGLIGIBLE = { refuse: Number.EPSILON / 4, 'set aside': 256 * Number.EPSILON }
+
+export interface SolveSettings {
+  readonly transpose?: boolean
+  /** Default true. Without refinement, the solve is one fixed linear map, and its backward error is not known. */
+  readonly refine?: boolean
+}
+
+/** What a successful factorisation leaves. */
+export interface Factors extends Size {
+  readonly kind: FactorKind
+  readonly blocks: readonly BlockFactors[]
+  /** The pivots that were set aside. */
+  readonly zeros: number
+  readonly refinement: Refinement
+}
+
+export class Factorisation {
+  readonly machine: Machine
+  analysis: Analysis
+  private readonly scope: Scope
+  private latest?: Factors
+  private threshold: number
+
+  /** It takes over the memory of the analysis. Nothing can be solved before `factorise`. */
+  constructor(machine: Machine, analysis: Analysis) {
+    this.machine = machine
+    this.analysis = analysis
+    this.scope = new Scope(machine.heap)
+    this.threshold = analysis.settings.threshold
+  }
+
+  get factors(): Factors {
+    if (this.latest) return this.latest
+    throw new InputError(
+      'INVALID_ARGUMENT',
+      'The last update of this factorisation failed. Update it again before using it.',
+    )
+  }
+
+  dispose(): void {
+    this.discard()
+    this.analysis.scope.dispose()
+  }
+
+  *factorise(): Job<void> {
+    const { analysis, machine } = this
+    const needed = analysis.bytes + analysis.workBytes
+    if (needed > freeBytes(machine)) throw tooLarge(machine, needed)
+    yield* this.factoriseAs(analysis.kind)
+  }
+
+  /** Factorises new values on the same pattern. Only if they end the symmetry that 'auto' found is it analysed again. */
+  *update(values: Float64Array): Job<void> {
+    const { machine } = this
+    const { system, settings, scope } = this.analysis
+    this.discard()
+    system.given.values.set(values)
+    system.isScaled = false
+    yield
+    if (system.isSymmetric && symmetryOf(machine, system.given) === 'none') {
+      if (settings.kind !== 'auto') throw notSymmetric(system.given, settings.kind)
+      this.analysis = yield* analyseMatrix(machine, asCsrMatrix(system.given), settings)
+      scope.dispose()
+      return yield* this.factorise()
+    }
+    const kind = yield* machine.borrow((work) => this.rescale(work))
+    yield* this.factoriseAs(kind)
+  }
+
+  /** Solves for each right-hand side. Returns the largest componentwise backward error, or NaN without refinement. */
+  *solve(
+    rhs: readonly ArrayLike<number>[],
+    solutions: readonly Float64Array[],
+    settings: SolveSettings = {},
+  ): Job<number> {
+    let worst = 0
+    for (let first = 0; first < rhs.length;) {
+      const [b, x] = [rhs.slice(first, first + BATCH), solutions.slice(first, first + BATCH)]
+      const error = yield* this.machine.borrow((scope) => this.solveBatch(scope, b, x, settings))
+      if (error === undefined) {
+        this.threshold = STRICT_THRESHOLD
+        yield* this.factoriseAs(this.factors.kind)
+        continue
+      }
+      worst = Math.max(worst, error)
+      first += BATCH
+    }
+    return worst
+  }
+
+  private discard(): void {
+    this.latest = undefined
+    this.scope.dispose()
+  }
+
+  /** Finds scales for new values, and the kind of factorisation to try on them. */
+  private *rescale(work: Scope): Job<FactorKind> {
+    const { system, settings } = this.analysis
+    if (system.isSymmetric && settings.kind !== 'ldlt') {
+      const scale = rawReals(work, system.given.rows)
+      const notPositive = this.machine.kernels.scaleByDiagonal(scale.length, system.diagonalIn(work), scale)
+      if (notPositive < 0) {
+        system.rowScale.set(scale)
+        return 'cholesky'
+      }
+      if (settings.kind === 'cholesky') throw notDefinite(notPositive)
+    }
+    yield* system.equilibrate()
+    return system.isSymmetric ? 'ldlt' : 'lu'
+  }
+
+  private *factoriseAs(kind: FactorKind): Job<void> {
+    const { machine, scope } = this
+    const { system, settings, plans } = this.analysis
+    const threshold = kind === 'ldlt' ? Math.min(this.threshold, STRICT_THRESHOLD) : this.threshold
+    const pivoting = { kind, threshold, negligible: NEGLIGIBLE[settings.zeroPivots] }
+    this.discard()
+    machine.progress = { phase: 'factor', fraction: 0 }
+    if (!system.isScaled) yield* system.fill()
+    const blocks: BlockFactors[] = []
+    let zeros = 0
+    for (const plan of plans) {
+      const block = yield* plan.factor(scope, system, pivoting)
+      if (typeof block === 'number') return yield* this.goOnIndefinite(block)
+      yield
+      zeros += yield* settlePivots(machine, block, system.isSymmetric)
+      if (zeros > 0 && settings.zeroPivots === 'refuse') throw singular(this.rowOfZeroPivot(block), zeros)
+      blocks.push(block)
+    }
+    const sum = (field: 'entries' | 'flops'): number => blocks.reduce((sum, block) => sum + block[field], 0)
+    const refinement = new Refinement(machine, scope, system, blocks)
+    const entries = sum('entries') + system.couplingEntries
+    this.latest = { kind, blocks, zeros, refinement, entries, flops: sum('flops'), bytes: scope.bytes }
+  }
+
+  /** After Cholesky has failed in a row. A diagonal says nothing of the other entries of an indefinite matrix, so it is scaled anew. */
+  private *goOnIndefinite(row: number): Job<void> {
+    const { system, settings } = this.analysis
+    if (settings.kind === 'cholesky') throw notDefinite(row)
+    system.unscale()
+    yield* system.equilibrate()
+    yield* this.factoriseAs('ldlt')
+  }
+
+  private rowOfZeroPivot({ from, pivots: { diagonal, subdiagonal, rowOf } }: BlockFactors): number {
+    const row =
+      from + rowOf[diagonal.findIndex((d, p) => d === 0 && !subdiagonal?.[p] && !subdiagonal?.[p - 1])]
+    return this.analysis.system.rowOf?.[row] ?? row
+  }
+
+  /** Returns the backward error, or nothing, with the solutions unwritten, if stricter pivots should be tried. */
+  private *solveBatch(
+    scope: Scope,
+    rhs: readonly ArrayLike<number>[],
+    solutions: readonly Float64Array[],
+    { transpose = false, refine = true }: SolveSettings,
+  ): Job<number | undefined> {
+    const { kernels } = this.machine
+    const { system } = this.analysis
+    const { refinement, kind, zeros } = this.factors
+    const { rows } = system.matrix
+    const count = rhs.length
+    const isTransposed = transpose && !system.isSymmetric
+    const byRows = [system.rowOf, system.rowScale] as const
+    const byColumns = [system.colOf, system.colScale] as const
+    const [b, x, outside] = [count, count, 1].map((vectors) => rawReals(scope, vectors * rows))
+    rhs.forEach((given, k) => {
+      outside.set(given)
+      kernels.gatherScaled(rows, x.subarray(k * rows), outside, ...(isTransposed ? byColumns : byRows))
+    })
+    if (refine) kernels.gatherScaled(count * rows, b, x)
+    yield* refinement.substitute(x, count, isTransposed)
+    const error = refine ? yield* refinement.refine(scope, b, x, count, isTransposed) : NaN
+    // With pivots set aside, a large error only says that the system is not consistent.
+    const mayImprove = zeros === 0 && kind !== 'cholesky' && this.threshold < STRICT_THRESHOLD
+    if (error > ACCEPTABLE_ERROR && mayImprove) return undefined
+    if (error > WORST_ERROR && zeros === 0) throw error === Infinity ? overflowed() : unstable(error)
+    solutions.forEach((solution, k) => {
+      if (!kernels.scatterScaled(rows, outside, x.subarray(k * rows), ...(isTransposed ? byRows : byColumns)))
+        throw overflowed()
+      solution.set(outside)
+    })
+    return error
+  }
+}

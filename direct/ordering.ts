@@ -1,0 +1,81 @@
+/* Chooses a fill-reducing order by the work that it leaves. */
+import { READS_PER_STEP } from '../reorder/amd.ts'
+import { orderGraph, type OrderingName } from '../reorder/orderings.ts'
+import type { Scope } from '../runtime/memory.ts'
+import { dissect } from './dissection.ts'
+import type { RowGraph } from './graph.ts'
+import { identityIn, intsIn, type Job, type Machine, rawInts, rawReals } from './machine.ts'
+
+/** A graph in the postorder of an elimination tree, whose nodes are the positions in that order. */
+export interface Elimination {
+  readonly ordering: OrderingName
+  readonly graph: RowGraph
+  readonly order: Int32Array
+  readonly position: Int32Array
+  readonly parent: Int32Array
+  /** The rows of each node's first column. */
+  readonly count: Int32Array
+  /** Of the Cholesky factor. */
+  readonly entries: number
+  readonly flops: number
+}
+
+/** The share of minimum degree's factorisation that nested dissection is expected to save. */
+const EXPECTED_SAVING = 0.45
+
+/** Models of times in ns: of a symmetric factorisation with a few solves, and of nested dissection. */
+const factorNs = ({ entries, flops }: Elimination): number => 15 * entries + flops / 15
+const dissectionNs = ({ size, edges }: RowGraph): number => 1e6 + 500 * size + 80 * edges
+
+/** Whether an ordering is of the whole of each set of indistinguishable rows, which it may then take as one. */
+export const joinsTwins = (ordering: OrderingName | 'auto'): boolean =>
+  ['auto', 'amd', 'nd'].includes(ordering)
+
+/** The elimination in the named order, or else in the better one. LU has two `triangles` to compute. */
+export function* chooseElimination(
+  machine: Machine,
+  scope: Scope,
+  graph: RowGraph,
+  ordering: OrderingName | 'auto',
+  triangles: number,
+): Job<Elimination> {
+  machine.progress = { phase: 'analyse', fraction: 0.1 }
+  const first = yield* eliminate(machine, scope, graph, ordering === 'auto' ? 'amd' : ordering)
+  if (ordering !== 'auto' || EXPECTED_SAVING * triangles * factorNs(first) < dissectionNs(graph)) return first
+  machine.progress = { phase: 'analyse', fraction: 0.4 }
+  const second = yield* eliminate(machine, scope, graph, 'nd')
+  return factorNs(second) < factorNs(first) ? second : first
+}
+
+function* eliminate(
+  machine: Machine,
+  scope: Scope,
+  graph: RowGraph,
+  ordering: OrderingName,
+): Job<Elimination> {
+  const { kernels } = machine
+  const { handle, size } = graph
+  const order = yield* orderOf(machine, scope, graph, ordering)
+  const [position, parent, count] = [size, size, size].map((length) => rawInts(scope, length))
+  const totals = rawReals(scope, 2)
+  machine.withWorkspace(12 * size, () => kernels.postorder(handle, order, position, parent))
+  yield
+  machine.withWorkspace(12 * size, () => kernels.countColumns(handle, order, position, parent, count))
+  kernels.measureFactor(handle, order, count, totals)
+  yield
+  return { ordering, graph, order, position, parent, count, entries: totals[0], flops: totals[1] }
+}
+
+function* orderOf(machine: Machine, scope: Scope, graph: RowGraph, ordering: OrderingName): Job<Int32Array> {
+  if (ordering !== 'amd' && ordering !== 'nd') return intsIn(scope, yield* orderGraph(graph, ordering))
+  const order = identityIn(scope, graph.size)
+  if (ordering === 'nd') yield* dissect(machine, graph, order)
+  else yield* machine.borrow((work) => minimumDegree(machine, work, graph, order))
+  return order
+}
+
+function* minimumDegree(machine: Machine, scope: Scope, graph: RowGraph, order: Int32Array): Job<void> {
+  machine.openWorkspace(scope, 6 * graph.edges + 64 * graph.size + 4 * graph.rows)
+  const ordering = machine.kernels.newMinimumDegree(graph.handle, order)
+  while (!machine.kernels.advanceMinimumDegree(ordering, READS_PER_STEP)) yield
+}

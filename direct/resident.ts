@@ -1,0 +1,46 @@
+import type { CsrMatrix } from '../matrix/csr.ts'
+import type { Scope } from '../runtime/memory.ts'
+import type { MatrixHandle } from './kernels.ts'
+import { type Machine, rawInts, rawReals } from './machine.ts'
+
+/** A square matrix in the kernels' memory. assembly/matrix.ts says what `blockStart` is. */
+export interface ResidentMatrix {
+  readonly handle: MatrixHandle
+  readonly rows: number
+  readonly rowPtr: Int32Array
+  readonly blockStart: Int32Array
+  readonly colIdx: Int32Array
+  readonly values: Float64Array
+}
+
+/** Room for a matrix. Unless it is `inBlocks`, it is all one diagonal block. */
+export function emptyMatrix(
+  machine: Machine,
+  scope: Scope,
+  rows: number,
+  entries: number,
+  inBlocks = false,
+): ResidentMatrix {
+  const rowPtr = rawInts(scope, rows + 1)
+  const blockStart = inBlocks ? rawInts(scope, rows) : rowPtr
+  const [colIdx, values] = [rawInts(scope, entries), rawReals(scope, entries)]
+  machine.openWorkspace(scope)
+  const handle = machine.kernels.newMatrix(rows, rowPtr, blockStart, colIdx, values)
+  return { handle, rows, rowPtr, blockStart, colIdx, values }
+}
+
+export function residentCopy(machine: Machine, scope: Scope, A: CsrMatrix): ResidentMatrix {
+  const matrix = emptyMatrix(machine, scope, A.rows, A.colIdx.length)
+  matrix.rowPtr.set(A.rowPtr)
+  matrix.colIdx.set(A.colIdx)
+  matrix.values.set(A.values)
+  return matrix
+}
+
+export const asCsrMatrix = ({ rows, rowPtr, colIdx, values }: ResidentMatrix): CsrMatrix => ({
+  rows,
+  cols: rows,
+  rowPtr,
+  colIdx,
+  values,
+})

@@ -1,0 +1,177 @@
+/* The matrix that is factorised in place of A: B = P R A C Q, where R and C equilibrate, and P and Q permute. */
+import { InputError } from '../base/errors.ts'
+import type { Resumable } from '../base/resumable.ts'
+import { firstAsymmetry } from '../matrix/structure.ts'
+import { READS_PER_STEP } from '../reorder/amd.ts'
+import { invert, orderByLabel } from '../reorder/permutation.ts'
+import type { Scope } from '../runtime/memory.ts'
+import type { AssignmentHandle } from './kernels.ts'
+import { identityIn, intsIn, type Machine, rawInts, rawReals } from './machine.ts'
+import { asCsrMatrix, emptyMatrix, type ResidentMatrix } from './resident.ts'
+
+/** Each sweep halves the logarithm of the imbalance, so these bring 1e300 within the tolerance. */
+const MAX_SWEEPS = 10
+
+/** A maximum product matching (Duff and Koster 2001), whose duals have set the scales. */
+export interface Matching {
+  readonly assignment: AssignmentHandle
+  /** The row matched to each column. */
+  readonly rowOf: Int32Array
+  /** A row that has no column left, in which case the matrix is singular whatever its values, or -1. */
+  readonly unmatched: number
+}
+
+export class System {
+  /** A, whose values are scaled too once B has been filled. */
+  readonly given: ResidentMatrix
+  readonly isSymmetric: boolean
+  /** By the rows and columns of A. For a symmetric matrix they are one array. */
+  readonly rowScale: Float64Array
+  readonly colScale: Float64Array
+  /** B. Its row i is row rowOf[i] of A, and likewise for columns, if it is permuted. */
+  matrix: ResidentMatrix
+  rowOf?: Int32Array
+  colOf?: Int32Array
+  /** The entries of B outside its diagonal blocks, which a solve uses as they are. */
+  couplingEntries = 0
+  isScaled = false
+  private readonly machine: Machine
+  private readonly scope: Scope
+  private source?: Int32Array
+  private mirror?: { matrix: ResidentMatrix; source: Int32Array; isFilled: boolean }
+
+  constructor(machine: Machine, scope: Scope, given: ResidentMatrix, isSymmetric: boolean) {
+    this.machine = machine
+    this.scope = scope
+    this.given = this.matrix = given
+    this.isSymmetric = isSymmetric
+    this.rowScale = rawReals(scope, given.rows).fill(1)
+    this.colScale = isSymmetric ? this.rowScale : rawReals(scope, given.rows).fill(1)
+  }
+
+  /** The diagonal of A. */
+  diagonalIn(scope: Scope): Float64Array {
+    const diagonal = rawReals(scope, this.given.rows)
+    this.machine.kernels.findDiagonal(this.given.handle, diagonal)
+    return diagonal
+  }
+
+  /** Improves the scales until every row and column has its largest entry near 1. */
+  *equilibrate(): Resumable<void> {
+    const { machine, given, rowScale, colScale } = this
+    const sweep = (): number => machine.kernels.rebalance(given.handle, rowScale, colScale)
+    for (let count = 0; count < MAX_SWEEPS && !machine.withWorkspace(16 * given.rows, sweep); count++) yield
+  }
+
+  /** Matches rows with columns. The scales become those under which no entry is much larger than the matched ones. */
+  *match(scope: Scope): Resumable<Matching> {
+    const { machine, given } = this
+    const { kernels } = machine
+    const { rows, handle } = given
+    const [cost, rowLog] = [rawReals(scope, given.colIdx.length), rawReals(scope, rows)]
+    const step = Math.ceil((READS_PER_STEP * rows) / (cost.length + 1))
+    for (let row = 0; row < rows; row += step) {
+      kernels.findMatchingCosts(handle, row, Math.min(row + step, rows), cost, rowLog)
+      yield
+    }
+    machine.openWorkspace(scope, 64 * rows)
+    const assignment = kernels.newAssignment(handle, cost)
+    while (!kernels.advanceAssignment(assignment, READS_PER_STEP)) yield
+    const rowOf = rawInts(scope, rows)
+    const unmatched = kernels.finishAssignment(assignment, rows, rowOf)
+    const areSet =
+      unmatched < 0 && kernels.scaleByDuals(assignment, rows, rowLog, this.rowScale, this.colScale)
+    if (!areSet) yield* this.equilibrate()
+    return { assignment, rowOf, unmatched }
+  }
+
+  /** Makes B the block lower triangular form with a matching on its diagonal, or one block. Returns where the blocks start. */
+  *permute(work: Scope, matched: Int32Array | undefined, isWhole: boolean): Resumable<Int32Array> {
+    const { machine, scope, given } = this
+    const { kernels } = machine
+    const { rows, rowPtr, colIdx } = given
+    const rowOfCol = matched ?? identityIn(work, rows)
+    const block = isWhole ? rawInts(work, rows).fill(0) : rawInts(work, rows)
+    const blocks = isWhole
+      ? 1
+      : machine.withWorkspace(20 * rows, () => kernels.findBlocks(rows, rowPtr, colIdx, rowOfCol, block))
+    yield
+    if (blocks === 1 && !matched) return intsIn(scope, [0, rows])
+    const { order, ptr } = orderByLabel(block, blocks)
+    const blockPtr = intsIn(scope, ptr)
+    this.colOf = intsIn(scope, order)
+    this.rowOf = rawInts(scope, rows)
+    for (let i = 0; i < rows; i++) this.rowOf[i] = rowOfCol[order[i]]
+    this.source = rawInts(scope, colIdx.length)
+    this.matrix = emptyMatrix(machine, scope, rows, colIdx.length, true)
+    kernels.permute(
+      given.handle,
+      this.rowOf,
+      intsIn(work, invert(order)),
+      blockPtr,
+      this.matrix.handle,
+      this.source,
+    )
+    for (let i = 0; i < rows; i++) this.couplingEntries += this.matrix.blockStart[i] - this.matrix.rowPtr[i]
+    yield
+    return blockPtr
+  }
+
+  /** Gives B its values, once the scales are final. */
+  *fill(): Resumable<void> {
+    const { given, matrix, source } = this
+    const { kernels } = this.machine
+    kernels.applyScales(given.handle, this.rowScale, this.colScale)
+    this.isScaled = true
+    if (this.mirror) this.mirror.isFilled = false
+    yield
+    if (source) kernels.gatherScaled(source.length, matrix.values, given.values, source)
+  }
+
+  /** Gives A its own values back. Powers of two have rounded nothing. */
+  unscale(): void {
+    const { machine, rowScale, colScale } = this
+    if (!this.isScaled) return
+    const invertScales = (): void => {
+      for (const scale of new Set([rowScale, colScale]))
+        for (let i = 0; i < scale.length; i++) scale[i] = 1 / scale[i]
+    }
+    invertScales()
+    machine.kernels.applyScales(this.given.handle, rowScale, colScale)
+    invertScales()
+    this.isScaled = false
+  }
+
+  /** Bᵀ, made when it is first needed. */
+  *transposed(): Resumable<ResidentMatrix> {
+    const { machine, scope, matrix } = this
+    if (this.isSymmetric) return matrix
+    const entries = matrix.colIdx.length
+    if (!this.mirror) {
+      const [to, source] = [emptyMatrix(machine, scope, matrix.rows, entries), rawInts(scope, entries)]
+      machine.withWorkspace(4 * matrix.rows, () =>
+        machine.kernels.transpose(matrix.handle, to.handle, source),
+      )
+      this.mirror = { matrix: to, source, isFilled: false }
+      yield
+    }
+    const { mirror } = this
+    if (!mirror.isFilled)
+      machine.kernels.gatherScaled(entries, mirror.matrix.values, matrix.values, mirror.source)
+    mirror.isFilled = true
+    return mirror.matrix
+  }
+}
+
+/** How a matrix is symmetric: in its pattern too, or only because the entries that have no mirror are zero. */
+export function symmetryOf(machine: Machine, matrix: ResidentMatrix): 'mirrored' | 'in values' | 'none' {
+  if (machine.withWorkspace(4 * matrix.rows, () => machine.kernels.isMirrored(matrix.handle)))
+    return 'mirrored'
+  return firstAsymmetry(asCsrMatrix(matrix)) ? 'none' : 'in values'
+}
+
+export function notSymmetric(matrix: ResidentMatrix, kind: string): InputError {
+  const { row, col } = firstAsymmetry(asCsrMatrix(matrix))!
+  const message = `'${kind}' needs a symmetric matrix, but the entry in row ${row}, column ${col} differs from its mirror. Use 'lu'.`
+  return new InputError('NOT_SYMMETRIC', message, { row, col })
+}
