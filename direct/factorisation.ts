@@ -144,7 +144,7 @@ export class Factorisation {
     const pivoting = { kind, threshold, negligible: NEGLIGIBLE[settings.zeroPivots] }
     this.discard()
     machine.progress = { phase: 'factor', fraction: 0 }
-    if (!system.isScaled) yield* system.fill()
+    if (!system.isScaled) yield* system.fill(settings.magnitudes)
     const blocks: BlockFactors[] = []
     let zeros = 0
     for (const plan of plans) {

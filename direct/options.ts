@@ -21,9 +21,14 @@ export interface DirectOptions {
   readonly zeroPivots?: 'refuse' | 'set aside'
   /** Whether the factors must be one L D U of the whole matrix, as `triangles` needs, and not a block triangular form. */
   readonly isWhole?: boolean
+  /**
+   * For a matrix whose entries came from sums that cancel: the size of the terms of each diagonal entry. Rounding is
+   * then judged against these, and not against the entries themselves.
+   */
+  readonly magnitudes?: Float64Array
 }
 
-export type DirectSettings = Required<DirectOptions>
+export type DirectSettings = Required<Omit<DirectOptions, 'magnitudes'>> & Pick<DirectOptions, 'magnitudes'>
 
 /** Smaller keeps more pivots where the ordering put them, and allows more growth for refinement to repair. */
 const THRESHOLD = 0.01
@@ -35,6 +40,7 @@ export function settingsOf(options: DirectOptions): DirectSettings {
     ordering: oneOf(options.ordering ?? 'auto', ['auto', ...orderingNames], 'ordering'),
     threshold: numberOption(options.threshold ?? THRESHOLD, 'threshold', 0, 1),
     zeroPivots,
+    magnitudes: options.magnitudes,
     isWhole: isWhole || zeroPivots === 'set aside',
   }
 }

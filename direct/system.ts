@@ -117,10 +117,15 @@ export class System {
     return blockPtr
   }
 
-  /** Gives B its values, once the scales are final. */
-  *fill(): Resumable<void> {
+  /** Gives B its values, once the scales are final. `magnitudes`, in the place of a diagonal, overrule them. */
+  *fill(magnitudes?: Float64Array): Resumable<void> {
     const { given, matrix, source } = this
     const { kernels } = this.machine
+    if (magnitudes) {
+      this.rowScale.set(magnitudes)
+      kernels.scaleByDiagonal(given.rows, this.rowScale, this.rowScale)
+      this.colScale.set(this.rowScale)
+    }
     kernels.applyScales(given.handle, this.rowScale, this.colScale)
     this.isScaled = true
     if (this.mirror) this.mirror.isFilled = false

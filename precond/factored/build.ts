@@ -12,36 +12,40 @@ import { type Frame, framed, nest, renumbered } from './frame.ts'
 import { type Stage, stagedValues } from './stages/stage.ts'
 
 /** Takes a matrix through some stages, factors what comes out, and frames the factors to stand for the matrix. */
-export function build(
+export async function build(
   A: CsrMatrix,
   stages: readonly Stage[],
   factoriser: Factoriser | BlockFactoriser,
   application: ReturnType<typeof configureApplication>,
-  { budget, precision }: SetupContext,
-): Preconditioner {
+  context: SetupContext,
+): Promise<Preconditioner> {
+  const { budget, precision, pacer } = context
   const sources: (Int32Array | undefined)[] = []
   let matrix = A
   let frame: Frame | undefined
   let inner: Preconditioner
-  const advance = (stage: Stage): void => {
-    const staged = stage(matrix, budget)
+  const advance = async (stage: Stage): Promise<void> => {
+    const work = stage(matrix, budget)
+    const staged = 'matrix' in work ? work : await pacer.run(work)
+    await pacer.pause()
     matrix = staged.matrix
     frame = nest(frame, staged.frame)
     sources.push(staged.source)
   }
   const size = 'factor' in factoriser ? 1 : factoriser.sizeFor(A)
   try {
-    stages.forEach(advance)
+    for (const stage of stages) await advance(stage)
     if (!('factor' in factoriser)) {
       const { ordering, level, isCholesky, sweeps } = factoriser
-      blockStages(size, ordering, level).forEach(advance)
+      for (const stage of blockStages(size, ordering, level)) await advance(stage)
       const M = blockIncomplete({ pattern: matrix, size, isCholesky, sweeps }, application)
       inner = restaged(M, sources, matrix.values)
     } else if (factoriser.scheduled && application.isExact) {
       requireBudget(matrix.colIdx.length, budget)
       inner = restaged(incomplete(factoriser.scheduled, matrix, precision), sources, matrix.values)
     } else {
-      const factors = factoriser.factor(matrix, budget)
+      const factors = await factoriser.factor(matrix, budget, context)
+      await pacer.pause()
       requireBudget(factors.matrix.colIdx.length, budget)
       inner = { ...application.create(factors), isReloadable: false, shift: factors.shift }
       inner = iterated(inner, matrix, factoriser.steps ?? 1)

@@ -1,6 +1,6 @@
 /* The choices that every factorisation shares: scaling, matching, partitioning, ordering and the way of applying. */
 import { booleanOption, integerOption, oneOf } from '../../base/options.ts'
-import { orderingNames, orderingOf } from '../../reorder/orderings.ts'
+import { findOrdering, orderingNames } from '../../reorder/orderings.ts'
 import { APPLY_OPTIONS, configureApplication } from '../applying/index.ts'
 import type { Family, Recipe } from '../preconditioner.ts'
 import { build } from './build.ts'
@@ -48,12 +48,15 @@ function recipeOf(factorisation: Factorisation, options: Options): Recipe {
 
   // Matching precedes the cut, so that every subdomain has a diagonal to pivot on.
   const stages: Stage[] = []
-  if (booleanOption(options.equilibrate, 'equilibrate')) stages.push(equilibrated)
-  if (isMatched) stages.push(matched)
+  const needsStages = !factorisation.isComplete || cuts.length > 0
+  if (booleanOption(options.equilibrate, 'equilibrate') && needsStages) stages.push(equilibrated)
+  if (isMatched && needsStages) stages.push(matched)
   if (cuts.length > 0) stages.push((A, budget) => subdomains(A, cuts, isAdditive, budget))
   if ('factor' in factoriser) {
     if (ordering !== 'natural' && !factorisation.isComplete)
-      stages.push((A) => reordered(A, orderingOf(A, ordering)))
+      stages.push(function* (A) {
+        return reordered(A, yield* findOrdering(A, ordering))
+      })
     stages.push(...(factoriser.stages ?? []))
   }
 

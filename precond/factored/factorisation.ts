@@ -3,6 +3,7 @@ import type { FactorKind } from '../../kernels/factorization.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { OrderingName } from '../../reorder/orderings.ts'
 import type { Factors } from '../factors.ts'
+import type { SetupContext } from '../preconditioner.ts'
 import type { Frame } from './frame.ts'
 import type { Stage } from './stages/stage.ts'
 
@@ -23,7 +24,7 @@ export interface Factoriser {
   readonly scheduled?: FactorKind
   /** Stationary iterations in one application. */
   readonly steps?: number
-  factor(A: CsrMatrix, budget: number): Factored
+  factor(A: CsrMatrix, budget: number, context: SetupContext): Factored | Promise<Factored>
 }
 
 /** The same for one that the back end computes block by block. It applies the ordering itself, to the blocks. */
@@ -44,7 +45,7 @@ export interface Factorisation {
   readonly defaults?: Options
   /** It needs a symmetric matrix, and so takes no matching. */
   readonly isCholesky?: boolean
-  /** It applies the ordering itself, and M is the matrix whatever its pivots. */
+  /** It scales, matches and orders the matrix itself, and M is the matrix whatever its pivots. */
   readonly isComplete?: boolean
   readonly asymmetry?: string
   configure(options: Options, ordering: OrderingName): Factoriser | BlockFactoriser

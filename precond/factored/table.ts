@@ -2,8 +2,7 @@ import type { FactorKind } from '../../kernels/factorization.ts'
 import { InputError } from '../../base/errors.ts'
 import { integerOption, numberOption, oneOf } from '../../base/options.ts'
 import { BLOCK_FACTORISATIONS } from './blocks/table.ts'
-import { cholesky } from './complete/cholesky.ts'
-import { lu } from './complete/lu.ts'
+import { completeFactors } from './complete.ts'
 import type { Factorisation, Factoriser, Options } from './factorisation.ts'
 import type { Dropping } from './incomplete/dropping.ts'
 import { patternLu, ssor } from './incomplete/pattern-lu.ts'
@@ -91,7 +90,9 @@ export const FACTORISATIONS: Readonly<Record<string, Factorisation>> = {
     defaults: { equilibrate: true, ordering: 'amd' },
     isCholesky: true,
     isComplete: true,
-    configure: (_, ordering) => ({ factor: (A, budget) => cholesky(A, ordering, budget) }),
+    configure: (_options, ordering) => ({
+      factor: (A, _, context) => completeFactors(A, { kind: 'cholesky', ordering }, context),
+    }),
   },
   lu: {
     summary: 'Complete sparse LU with threshold pivoting',
@@ -100,7 +101,7 @@ export const FACTORISATIONS: Readonly<Record<string, Factorisation>> = {
     isComplete: true,
     configure(options, ordering) {
       const threshold = numberOption(options.pivot, 'pivot', 0, 1)
-      return { factor: (A, budget) => lu(A, ordering, threshold, budget) }
+      return { factor: (A, _, context) => completeFactors(A, { kind: 'lu', ordering, threshold }, context) }
     },
   },
 }

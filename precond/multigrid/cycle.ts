@@ -2,7 +2,7 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { matrixIn, type Operator, type Space, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
 import { add, combine, fill, multiply, type Step } from '../../runtime/steps/steps.ts'
 import type { Iteration } from '../polynomial/chebyshev.ts'
-import type { Preconditioner } from '../preconditioner.ts'
+import type { Preconditioner, SetupContext } from '../preconditioner.ts'
 import { denseInverse } from './dense-inverse.ts'
 import type { Hierarchy } from './hierarchy.ts'
 import type { Smoother } from './smoothers.ts'
@@ -18,7 +18,11 @@ export interface CycleSettings {
 const REVISITED_SHARE = 0.5
 
 /** One cycle from zero (Yang et al., Alg. 5). A last level that is too large to invert is only smoothed. */
-export function cycleOf({ levels, transfers }: Hierarchy, settings: CycleSettings): Preconditioner {
+export async function cycleOf(
+  { levels, transfers }: Hierarchy,
+  settings: CycleSettings,
+  context: SetupContext,
+): Promise<Preconditioner> {
   const { smoother, sweeps } = settings
   const last = levels.length - 1
   const isDense = (l: number): boolean => l === last && levels[l].A.rows <= settings.coarseSize
@@ -28,6 +32,7 @@ export function cycleOf({ levels, transfers }: Hierarchy, settings: CycleSetting
     l < last &&
     levels[l].A.values.length <= REVISITED_SHARE * levels[l - 1].A.values.length
   const spaces = levels.map(({ A }, l) => ({ pattern: A, isSwept: smoother.isSwept && !isDense(l) }))
+  const coarseInverse = isDense(last) ? await denseInverse(levels[last], context) : undefined
   const load: Step[] = []
   const loaded = (matrix: CsrMatrix, rows: Space, cols = rows): Operator => {
     const operator = matrixIn(matrix, rows, cols)
@@ -52,8 +57,8 @@ export function cycleOf({ levels, transfers }: Hierarchy, settings: CycleSetting
   }
 
   function visitOf(l: number, below?: Iteration): Iteration {
-    if (isDense(l)) {
-      const inverse = loaded(denseInverse(levels[l]), spaces[l])
+    if (l === last && coarseInverse) {
+      const inverse = loaded(coarseInverse, spaces[l])
       return (x, b) => [multiply(x, inverse, b)]
     }
     const A = loaded(levels[l].A, spaces[l])

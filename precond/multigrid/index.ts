@@ -34,7 +34,8 @@ function configure(options: Options): Recipe {
     maxLevels: integerOption(options.maxLevels ?? MAX_LEVELS, 'maxLevels', 1, MAX_LEVELS),
   }
   return {
-    create: (A, { budget }) => cycleOf(hierarchyOf(A, coarseningFor(A.rows), settings, budget), settings),
+    create: (A, context) =>
+      cycleOf(hierarchyOf(A, coarseningFor(A.rows), settings, context.budget), settings, context),
   }
 }
 

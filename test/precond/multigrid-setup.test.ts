@@ -9,6 +9,7 @@ import { cljp } from '../../precond/multigrid/classical/cljp.ts'
 import { COARSE, dependenceOf, FINE } from '../../precond/multigrid/classical/dependence.ts'
 import { classical } from '../../precond/multigrid/classical/index.ts'
 import { rugeStuben } from '../../precond/multigrid/classical/ruge-stuben.ts'
+import { Engine } from '../../runtime/engine.ts'
 import { denseInverse } from '../../precond/multigrid/dense-inverse.ts'
 import { hierarchyOf } from '../../precond/multigrid/hierarchy.ts'
 import { dense, distance, ones, randomMatrix, randomVector } from '../support/matrices.ts'
@@ -99,8 +100,13 @@ test.each([
     ]),
   ],
   ['singular', floating(gallery('poisson2d:6', { seed: 1 }))],
-])('the dense inverse X of a matrix that is %s has A X A = A', (_, A) => {
-  const AXA = matrixProduct(A, matrixProduct(denseInverse(levelOf(A)), A))
+])('the dense inverse X of a matrix that is %s has A X A = A', async (_, A) => {
+  const engine = await Engine.create({ threads: 1 })
+  const AXA = matrixProduct(
+    A,
+    matrixProduct(await denseInverse(levelOf(A), { engine, pacer: engine.pacer }), A),
+  )
+  await engine.close()
   expect(distance(toDense(AXA).flat(), toDense(A).flat())).toBeLessThan(1e-12)
 })
 

@@ -1,3 +1,4 @@
+import type { Resumable } from '../../../base/resumable.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import type { Frame } from '../frame.ts'
 
@@ -12,7 +13,7 @@ export interface Staged {
   readonly source?: Int32Array
 }
 
-export type Stage = (A: CsrMatrix, budget: number) => Staged
+export type Stage = (A: CsrMatrix, budget: number) => Staged | Resumable<Staged>
 
 /** The values of a staged matrix, from those of the matrix that it stands for. */
 export function stagedValues(values: Float64Array, source: Int32Array): Float64Array {

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
 import { gallery, multiply } from '../../../index.ts'
-import { analysisOf } from '../../../precond/factored/complete/analysis.ts'
 import { predictFill } from '../../../precond/factored/index.ts'
 import { levelFilled } from '../../../precond/factored/stages/level-fill.ts'
 import { reordered } from '../../../precond/factored/stages/rearranging.ts'
+import { orderingOf } from '../../../reorder/orderings.ts'
 import { dense, fromEntries, randomMatrix, randomVector } from '../../support/matrices.ts'
 import { rejection } from '../../support/runtimes.ts'
 import { entriesOf, iterations, run, scrambled } from './support.ts'
@@ -16,19 +16,17 @@ test.each([1, 2, 7, 60, 400])('complete factors of %i rows solve in one iteratio
   }
 })
 
-test('delayed pivots alone cope without a diagonal', async () => {
+test('lu copes without a diagonal at any threshold', async () => {
   for (let seed = 1; seed <= 20; seed++) {
     expect(await iterations(scrambled(12 * seed, seed), `lu,matching=false,pivot=${seed / 20}`)).toBe(1)
   }
 })
 
-test('the predicted fill is that of elimination, and is worked out once', () => {
+test('the predicted fill is that of elimination', () => {
   for (const perRow of [0, 1, 2, 5]) {
     const A = randomMatrix({ rows: 150, perRow, symmetric: true })
-    const analysis = analysisOf(A, 'amd')
-    const filled = levelFilled(reordered(A, analysis.order).matrix, A.rows, Infinity).matrix
+    const filled = levelFilled(reordered(A, orderingOf(A, 'amd')).matrix, A.rows, Infinity).matrix
     expect(predictFill(A).entries).toBe(filled.colIdx.length)
-    expect(analysisOf({ ...A }, 'amd')).toBe(analysis)
   }
 })
 
