@@ -44,6 +44,7 @@ export type { StrategyDefinition, Task, TaskGraph } from './dag/strategies/regis
 
 export type { Loop } from './kernels/loop.ts'
 export type { CustomOptions, Elements } from './kernels/loops/custom.ts'
+export type { Coefficient } from './kernels/loops/axpby.ts'
 export type { GaussSeidelOptions } from './kernels/loops/gauss-seidel.ts'
 export * as loops from './kernels/loops/index.ts'
 export type { SpmvOptions } from './kernels/loops/spmv.ts'

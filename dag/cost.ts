@@ -1,8 +1,46 @@
-import { type Graph, listOfItems, type Quotient, quotientOf } from './graph.ts'
-import { CACHE_COST, CROSSING_COST, FORK_COST, REUSE_GAIN, SIGNAL_COST, TASK_COST } from './machine.ts'
+/* The one model of time, on the machine of machine.ts with a core for each thread. */
+import { type Graph, listOfItems, quotientOf } from './graph.ts'
+import { CROSSING_COST, FORK_COST, REUSE_GAIN, REUSE_WINDOW, SIGNAL_COST, TASK_COST } from './machine.ts'
 import type { Schedule } from './schedule.ts'
 
-/** Predicted time of a schedule, in cost units, on the machine of machine.ts with a core for each thread. */
+/** Nodes placed on threads one by one, each after its predecessors. */
+export class Timeline {
+  readonly owner: Int32Array
+  readonly end: Float64Array
+  /** When each thread is next free. */
+  readonly clock: Float64Array
+  private readonly graph: Graph
+  private readonly signal: number
+
+  /** `signal` is the time that a result takes to reach another thread. */
+  constructor(graph: Graph, threads: number, signal = SIGNAL_COST) {
+    this.graph = graph
+    this.signal = signal
+    this.owner = new Int32Array(graph.size)
+    this.end = new Float64Array(graph.size)
+    this.clock = new Float64Array(threads)
+  }
+
+  /** When a node would end on a thread. It waits for other threads' results, and pays for the cache lines they are in. */
+  endOn(node: number, thread: number, work = this.graph.cost[node], earliest = this.clock[thread]): number {
+    const { predPtr, preds, weight } = this.graph
+    let start = earliest
+    let duration = work
+    for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++) {
+      if (this.owner[preds[edge]] === thread) continue
+      start = Math.max(start, this.end[preds[edge]] + this.signal)
+      if (weight) duration += weight[edge] * CROSSING_COST
+    }
+    return start + duration
+  }
+
+  place(node: number, thread: number, end = this.endOn(node, thread)): void {
+    this.owner[node] = thread
+    this.clock[thread] = this.end[node] = end
+  }
+}
+
+/** Predicted time of a schedule, in cost units. */
 export function predictTime(graph: Graph, schedule: Schedule): number {
   const taskOf = listOfItems(schedule.tasks)
   const tasks = quotientOf(graph, schedule.tasks, taskOf)
@@ -17,33 +55,25 @@ export function criticalPath({ size, predPtr, preds, cost }: Graph): number {
   for (let node = 0; node < size; node++) {
     for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++)
       end[node] = Math.max(end[node], end[preds[edge]])
-    longest = Math.max(longest, (end[node] += cost[node]))
+    end[node] += cost[node]
+    longest = Math.max(longest, end[node])
   }
   return longest
 }
 
-/** When the last task ends, if each starts as soon as its thread and those it depends on allow. */
-export function simulate(graph: Quotient, schedule: Schedule): number {
-  const { size, predPtr, preds, weight, cost } = graph
+/** When the last task ends, if each starts as soon as it may. The nodes of `graph` are the schedule's tasks. */
+export function simulate(graph: Graph, schedule: Schedule, signal = SIGNAL_COST): number {
   const { threads, tasks, waits, rehearses } = schedule
-  const { owner } = tasks
-  const end = new Float64Array(size)
-  const clock = new Float64Array(threads)
-  for (let task = 0; task < size; task++) {
-    let start = clock[owner[task]]
-    let duration = TASK_COST + cost[rehearses && rehearses[task] >= 0 ? rehearses[task] : task]
-    for (let k = waits.ptr[task]; k < waits.ptr[task + 1]; k++) {
-      // A wait costs a trip between the cores even when it is over before it begins.
-      start = Math.max(start + SIGNAL_COST / 2, end[waits.idx[k]] + SIGNAL_COST)
-    }
-    for (let edge = predPtr[task]; edge < predPtr[task + 1]; edge++) {
-      if (owner[preds[edge]] === owner[task]) continue
-      start = Math.max(start, end[preds[edge]] + SIGNAL_COST)
-      duration += weight[edge] * CROSSING_COST
-    }
-    clock[owner[task]] = end[task] = start + duration
-  }
-  return Math.max(...clock) + (owner.some((thread) => thread > 0) ? FORK_COST : 0)
+  const timeline = new Timeline(graph, threads, signal)
+  tasks.owner.forEach((thread, task) => {
+    let start = timeline.clock[thread]
+    // A wait costs a trip between the cores even when it is over before it begins.
+    for (let k = waits.ptr[task]; k < waits.ptr[task + 1]; k++)
+      start = Math.max(start + signal / 2, timeline.end[waits.idx[k]] + signal)
+    const work = TASK_COST + graph.cost[rehearses && rehearses[task] >= 0 ? rehearses[task] : task]
+    timeline.place(task, thread, timeline.endOn(task, thread, work, start))
+  })
+  return Math.max(...timeline.clock) + (tasks.owner.some((thread) => thread > 0) ? FORK_COST : 0)
 }
 
 /** For each task, the time saved on nodes that find the data of an earlier loop still in their core's cache. */
@@ -59,7 +89,7 @@ function reuseSavings(graph: Graph, schedule: Schedule, taskOf: Int32Array, task
     work[owner[task]] += tasks.cost[task]
   }
   const isWarm = (from: number, task: number): boolean =>
-    owner[from] === owner[task] && workBefore[task] + tasks.cost[task] - workBefore[from] <= 4 * CACHE_COST
+    owner[from] === owner[task] && workBefore[task] + tasks.cost[task] - workBefore[from] <= REUSE_WINDOW
   for (let loop = 1; loop + 1 < loopPtr.length; loop++) {
     const gain = REUSE_GAIN * Math.min(1, reuse[loop] / 2)
     for (let node = loopPtr[loop]; node < loopPtr[loop + 1]; node++) {

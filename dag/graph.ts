@@ -20,6 +20,16 @@ export interface Graph {
   readonly cost: Float32Array
   /** Present when the nodes come from several loops. */
   readonly loops?: JointLoops
+  /** Present when each node stands for many rows; see `Quotient`. */
+  readonly weight?: Int32Array
+  /** Present when the nodes are tiles; see `TileGraph`. */
+  readonly home?: Int32Array
+}
+
+/** A graph whose nodes are tiles: sets of rows, about the size of a core's cache, that run without waiting. */
+export interface TileGraph extends Graph {
+  /** The thread that each tile is best run on: one that has its neighbours' data, and the time. */
+  readonly home: Int32Array
 }
 
 /** How the nodes of a joint graph divide into loops. */
@@ -46,6 +56,12 @@ export function independentGraph(cost: Float32Array): Graph {
 /** A copy that outlives the scratch memory of an inspection. */
 export function copyOfGraph({ size, predPtr, preds, cost }: Graph): Graph {
   return { size, predPtr: predPtr.slice(), preds: preds.slice(), cost: cost.slice() }
+}
+
+export function sameItems(a: Int32Array, b: Int32Array): boolean {
+  if (a === b || a.length !== b.length) return a === b
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false
+  return true
 }
 
 export function totalCost({ cost }: Pick<Graph, 'cost'>): number {
@@ -136,7 +152,30 @@ export function quotientOf(graph: Graph, groups: Lists, groupOf = listOfItems(gr
     groupPreds[link] = links[3 * link]
     weight[link] = isStream ? STREAM.share * lines : lines
   }
-  return { size, predPtr: linkPtr, preds: groupPreds, cost: groupCost, weight }
+  const quotient = { size, predPtr: linkPtr, preds: groupPreds, cost: groupCost, weight }
+  if (graph.weight) sumWeights(graph, groups, groupOf, quotient)
+  return quotient
+}
+
+/** Where the nodes already stand for many rows, an edge between groups weighs what the edges within it do. */
+function sumWeights(
+  { predPtr, preds, weight }: Graph,
+  groups: Lists,
+  groupOf: Int32Array,
+  quotient: Quotient,
+): void {
+  const linkFrom = new Int32Array(quotient.size)
+  quotient.weight.fill(0)
+  for (let group = 0; group < quotient.size; group++) {
+    for (let link = quotient.predPtr[group]; link < quotient.predPtr[group + 1]; link++)
+      linkFrom[quotient.preds[link]] = link
+    for (const node of groups.idx.subarray(groups.ptr[group], groups.ptr[group + 1])) {
+      for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++) {
+        const from = groupOf[preds[edge]]
+        if (from !== group) quotient.weight[linkFrom[from]] += weight![edge]
+      }
+    }
+  }
 }
 
 /** Whether every predecessor is lower than its node. */

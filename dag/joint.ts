@@ -23,6 +23,8 @@ export interface LoopShape {
   /** The row of each node; without it, node i is row i. */
   readonly rowOf?: Int32Array
   readonly accesses: readonly Access[]
+  /** Set if node k stands for the `size` rows from k * size on, of `rows` in all. It is then tiled with those rows. */
+  readonly blocks?: { readonly size: number; readonly rows: number }
   /** Set for a user's loop, whose nodes can be run one by one: whether the user gave their costs. */
   readonly costs?: 'declared' | 'unknown'
 }

@@ -36,3 +36,17 @@ export const UNCACHED_COST = 8 * CACHE_COST
 
 /** The share of a loop's time that is saved when all of its data is still in that cache. */
 export const REUSE_GAIN = 0.3
+
+/** Data is still in that cache after its core has done this much other work. */
+export const REUSE_WINDOW = 8 * CACHE_COST
+
+/** A thread is worth waking for this much work without dependencies: a fork and cold caches against their gain. */
+export const MIN_SHARE_COST = 55_000
+
+/**
+ * The speed-up that threads must promise. Below it, the model's error could turn the gain into a loss. Work that has
+ * outgrown a core's cache needs less, as each thread brings bandwidth of its own.
+ */
+export function minSpeedupFor(work: number): number {
+  return work > UNCACHED_COST ? 1.2 : 1.4
+}

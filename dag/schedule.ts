@@ -1,3 +1,4 @@
+import { identity, invert } from '../reorder/permutation.ts'
 import { type Graph, type Lists, listOfItems, quotientOf } from './graph.ts'
 
 /** Nodes grouped into tasks: task t runs the nodes idx[ptr[t]..ptr[t + 1]) in that order, on thread owner[t]. */
@@ -28,10 +29,9 @@ export interface Schedule {
 /** What a strategy plans for. */
 export interface Target {
   readonly threads: number
-  /** How often the schedule will run, if that is known. */
-  readonly expectedRuns?: number
 }
 
+/** A pure function from a graph, whose nodes are tiles or rows, to a schedule. */
 export type Strategy = (graph: Graph, target: Target) => Schedule
 
 /** The schedule in which each task waits for just the tasks that hold its predecessors. */
@@ -40,10 +40,54 @@ export function pointToPoint(graph: Graph, tasks: Tasks, threads: number): Sched
 }
 
 /**
+ * The schedule that runs each node as a task of its own, in a topological `order`, on the thread `threadOf[node]`.
+ * With `within`, each node has a stage, and the edges inside a stage are left to flags or counters.
+ */
+export function nodeByNode(
+  { size, predPtr, preds }: Graph,
+  order: Int32Array,
+  threadOf: Int32Array,
+  threads: number,
+  within?: { readonly stageOf: Int32Array; readonly fine: Traversal },
+): Schedule {
+  const [taskOf, waits, stageOf] = [invert(order), new WaitList(size, threads), within?.stageOf]
+  order.forEach((node, task) => {
+    for (let edge = predPtr[node]; edge < predPtr[node + 1]; edge++) {
+      const pred = preds[edge]
+      if (!stageOf || stageOf[pred] !== stageOf[node]) waits.need(taskOf[pred], threadOf[pred])
+    }
+    waits.close(task, threadOf[node])
+  })
+  return {
+    threads,
+    tasks: { ptr: identity(size + 1), idx: order, owner: order.map((node) => threadOf[node]) },
+    waits: waits.finish(),
+    ...(within && { stage: order.map((node) => within.stageOf[node]), fine: within.fine }),
+  }
+}
+
+/** The same schedule, in which each task also waits for every task of an earlier stage. Stages ascend with the tasks. */
+export function withBarriers(schedule: Schedule, stage: Int32Array): Schedule {
+  const { threads, tasks, waits: own } = schedule
+  const waits = new WaitList(stage.length, threads)
+  const last = new Int32Array(threads).fill(-1)
+  let barrier = last.slice()
+  tasks.owner.forEach((owner, task) => {
+    if (task > 0 && stage[task] !== stage[task - 1]) barrier = last.slice()
+    barrier.forEach((awaited, thread) => waits.need(awaited, thread))
+    for (const awaited of own.idx.subarray(own.ptr[task], own.ptr[task + 1]))
+      waits.need(awaited, tasks.owner[awaited])
+    waits.close(task, owner)
+    last[owner] = task
+  })
+  return { ...schedule, waits: waits.finish(), stage }
+}
+
+/**
  * The waits that honour a graph of tasks. Progress on a thread only rises, so a task waits for the latest
  * task that it needs of each other thread, unless its thread already has (Park et al. 2014).
  */
-export function sparseWaits({ size, predPtr, preds }: Graph, owner: Int32Array, threads: number): Lists {
+function sparseWaits({ size, predPtr, preds }: Graph, owner: Int32Array, threads: number): Lists {
   const waits = new WaitList(size, threads)
   for (let task = 0; task < size; task++) {
     for (let edge = predPtr[task]; edge < predPtr[task + 1]; edge++)

@@ -23,6 +23,7 @@ export const OPS = [
   'solve',
   'solveUnit',
   'multiply',
+  'accumulate',
   'relax',
   'pushSolve',
   'pushSolveUnit',
@@ -30,7 +31,10 @@ export const OPS = [
   'ilu0',
   'ic0',
   'scaleMatrix',
-  'combineRows',
+  'dotBlocks',
+  'sumBlocks',
+  'normBlocks',
+  'evaluate',
   'clearRows',
   'combine',
   'scale',
@@ -70,15 +74,28 @@ export const PAIRINGS = ['never', 'independent', 'adjacent'] as const
 /** Which rows are siblings: none, those with equal columns, or those that also have the row before them. */
 export const INODE_RULES = ['none', 'equal', 'chained'] as const
 
+/** The instructions of a formula, for a stack machine. `load` is followed by the address of a number. */
+export const FORMULA_OPS = [
+  'end',
+  'load',
+  'add',
+  'subtract',
+  'multiply',
+  'divide',
+  'negate',
+  'sqrt',
+  'abs',
+] as const
+
 export const CONSTANTS = {
   INSTRUCTION_WORDS: 3,
 
-  /** The entries of a row that a stream holds: a sum of these. Without `UPPER`, `LOWER` ends at `split`. */
+  /** The entries of a row that are packed: a sum of these. Without `UPPER`, `LOWER` ends at `split`. */
   LOWER: 1,
   UPPER: 2,
 
   /*
-   * A stream's code is a list of runs, each a header and then its rows. A row is its offset from the run's
+   * The code of packed rows is a list of runs, each a header and then its rows. A row is its offset from the run's
    * base and its columns' offsets from itself, in elements. Its values stand apart, with no padding.
    */
   /** i32: the row from which the run's rows are counted. */
@@ -114,6 +131,8 @@ export const CONSTANTS = {
   SHARED: 16,
   MAX_SHARED_LENGTH: 1024,
 
+  /** The elements that a plan's reduction adds up at a time. Fixed, so that the sum has one order under any schedule. */
+  REDUCTION_BLOCK: 256,
   /** The rows that a substitution by diagonals takes together. */
   GROUP_ROWS: 4,
 

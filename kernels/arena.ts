@@ -26,7 +26,7 @@ export function upload<T extends TypedArray>(arena: Arena, array: T): T {
   return copy
 }
 
-type Fields<R extends RecordName> = { readonly [F in Field<R>]?: number | TypedArray | undefined }
+export type Fields<R extends RecordName> = { readonly [F in Field<R>]?: number | TypedArray | undefined }
 
 /** One or several consecutive records of records.ts. A field is set to an integer, or to an array for its address. */
 export class Records<R extends RecordName> {

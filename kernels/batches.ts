@@ -5,6 +5,8 @@ import { type Arena, Records } from './arena.ts'
 /** A loop's rows, cut into the lists that one instruction runs, in the order they run. `idx` is in the arena. */
 export interface RowBatches extends Lists {
   readonly thread: Int32Array
+  /** If the batches are tiles: the number of the partition that they are of, and the tile of each. */
+  readonly tiles?: { readonly partition: number; readonly tileOf: Int32Array }
 }
 
 /** Appends an instruction to a thread's program. */
@@ -36,22 +38,4 @@ export function rangeRecords(arena: Arena, { ptr, idx }: Lists, isReversed = fal
 /** The kernel that is one instruction. */
 export function kernelOf(op: Op, args: { address(): number }, batches: Records<'RowBatch'>): Kernel {
   return (batch, emit) => emit(op, args.address(), batches.address(batch))
-}
-
-/** For each batch of `a`, the batch of `b` with the same rows on the same thread, if they all have one. */
-export function matchBatches(a: RowBatches, b: RowBatches): Int32Array | undefined {
-  if (a.thread.length !== b.thread.length) return undefined
-  const rowsOf = ({ ptr, idx }: RowBatches, batch: number): Int32Array =>
-    idx.subarray(ptr[batch], ptr[batch + 1])
-  const startingAt = new Map(Array.from(b.thread, (_, batch) => [b.idx[b.ptr[batch]], batch]))
-  const match = a.thread.map((_, batch) => startingAt.get(a.idx[a.ptr[batch]]) ?? -1)
-  const isSame = (other: number, batch: number): boolean =>
-    a.thread[batch] === b.thread[other] && sameItems(rowsOf(a, batch), rowsOf(b, other))
-  return match.every(isSame) ? match : undefined
-}
-
-export function sameItems(a: Int32Array, b: Int32Array): boolean {
-  if (a === b || a.length !== b.length) return a === b
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false
-  return true
 }

@@ -3,9 +3,9 @@ import type { Graph, Lists } from '../dag/graph.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { CONSTANTS } from './abi.ts'
 import { type Arena, ints, reals, record, type Records, upload } from './arena.ts'
-import type { Packed } from './formatted.ts'
+import type { PackedMatrix } from './formatted.ts'
 import { kernelOf, rangeRecords } from './batches.ts'
-import type { StreamSpec } from './stream.ts'
+import type { PackSpec } from './packed-rows.ts'
 
 /** Slots for each entry that still pay if the values turn out to be unsymmetric. */
 const MAX_SLOTS = 1.25
@@ -36,10 +36,10 @@ export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): I
 /** Packs for a product or a substitution, if there is a kernel for it. RowBatch k is the kth list of `ranges`. */
 export function packDiagonals(
   arena: Arena,
-  spec: StreamSpec,
+  spec: PackSpec,
   distances: Int32Array,
   ranges: Lists,
-): Packed | undefined {
+): PackedMatrix | undefined {
   const { entries, pattern } = spec
   const isSweepable = distances[0] === 1 && !(distances[1] < CONSTANTS.GROUP_ROWS)
   if (entries === 'off-diagonal' || (entries !== 'all' && !isSweepable)) return undefined

@@ -4,11 +4,11 @@ import { invert } from '../reorder/permutation.ts'
 import type { Op } from './abi.ts'
 import { type Arena, reals, record, upload } from './arena.ts'
 import { kernelOf, batchRecords, type RowBatches } from './batches.ts'
-import type { Stream, StreamSpec } from './stream.ts'
+import type { PackedRows, PackSpec } from './packed-rows.ts'
 
-/** A matrix in the kernels' memory, as a stream or in another format. */
-export interface Packed extends Pick<Stream, 'records' | 'fill' | 'readFrom'> {
-  /** The one kernel that reads it, if it is not a stream. */
+/** A matrix in the kernels' memory, as packed rows or in another format. */
+export interface PackedMatrix extends Pick<PackedRows, 'records' | 'fill' | 'readFrom'> {
+  /** The one kernel that reads it, if it is not packed rows. */
   readonly op?: Op
   readonly isSuspect?: boolean
 }
@@ -30,9 +30,9 @@ export const PRODUCT_OPS: Record<SpmvFormat, Op> = {
 export function packInFormat(
   arena: Arena,
   layout: FormatLayout,
-  { pattern, rowPosition, colPosition }: Pick<StreamSpec, 'pattern' | 'rowPosition' | 'colPosition'>,
+  { pattern, rowPosition, colPosition }: Pick<PackSpec, 'pattern' | 'rowPosition' | 'colPosition'>,
   batches: RowBatches,
-): Packed {
+): PackedMatrix {
   const { format, rows, size, width, colIdx, rowIdx } = layout
   const columns = colPosition ? colIdx.map((col) => (col === NO_COLUMN ? col : colPosition[col])) : colIdx
   const matrix = record(arena, 'Formatted', {

@@ -10,13 +10,16 @@ import type { Arena, TypedArray } from './arena.ts'
 import type { Kernel, RowBatches } from './batches.ts'
 import type { PivotUse } from './pivots.ts'
 import type { ResidentPattern } from './resident.ts'
-import type { Entries, Stream } from './stream.ts'
+import type { Op } from './abi.ts'
+import type { Entries } from './packed-rows.ts'
 import type { DeviceLoop } from './wgsl/code.ts'
 
 /** A loop over rows: what it reads, writes and costs, and how its rows are run once they are scheduled. */
 export interface CpuLoop<B extends BoundLoop = BoundLoop> {
   readonly name: string
   readonly shape: LoopShape
+  /** If its rows wait for each other and gather from a matrix: the part of it that they read. */
+  readonly sweeps?: PackRequest
   bind(binder: Binder, batches: RowBatches): Promise<B>
 }
 
@@ -39,21 +42,24 @@ export interface BoundLoop {
 }
 
 /** How a loop wants a matrix packed. */
-export interface StreamRequest {
+export interface PackRequest {
   readonly matrix: CsrMatrix
   readonly transpose: boolean
   readonly entries: Entries
   readonly scatters?: boolean
-  /** For a product that wants this layout in place of a stream. */
+  /** It is for a product, whose rows may be taken in any order. */
+  readonly isProduct?: boolean
+  /** For a product that wants this layout in place of packed rows. */
   readonly layout?: FormatLayout
   /** Present if the rows need their pivots. */
   readonly pivots?: PivotUse
 }
 
-/** A packed matrix. `sweep` completes a kernel over it, repacking the values first if the plan writes them. */
-export interface PackedMatrix {
-  readonly records: Stream['records']
-  sweep(kernel: Kernel): Kernel
+/** Some entries of a matrix, ready to be read batch by batch. */
+export interface MatrixPass {
+  /** Whether an earlier loop reads the same storage just before, and so has brought it into the cache. */
+  readonly isWarm: boolean
+  kernel(op: Op, args: { address(): number }): Kernel
 }
 
 /** A kernel outside the main module, as it is sent to each thread. */
@@ -75,7 +81,9 @@ export interface Binder {
   /** A matrix's values in the arena: as they were when the plan was made or updated, unless it writes them. */
   values(matrix: CsrMatrix): Float64Array
   pattern(matrix: Pattern): ResidentPattern
-  pack(request: StreamRequest, batches: RowBatches): Promise<PackedMatrix>
+  /** The parts of a matrix that the sweeps of the plan hold packed, with no entry in two of them. */
+  sweptParts(matrix: CsrMatrix): PackRequest[]
+  pack(request: PackRequest, batches: RowBatches): Promise<MatrixPass>
   /** Loads a kernel for every thread, and returns its id. */
   load(kernel: CustomKernel): Promise<number>
 }
@@ -154,6 +162,11 @@ export function requireVector(v: unknown, length: number, name: string): asserts
     throw new InputError('INVALID_ARGUMENT', `${name} must be a Float64Array, but is ${describe(v)}.`)
   }
   requireLength(v, length, name)
+}
+
+/** A scalar of a plan is a vector of one element. */
+export function requireScalar(v: unknown, name: string): asserts v is Float64Array {
+  requireVector(v, 1, name)
 }
 
 export function requireDistinct(input: Float64Array, output: Float64Array, what: string): void {

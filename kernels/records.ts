@@ -81,9 +81,11 @@ export const RECORDS = {
     cold: 'i32',
     /** 1 if its values are held in single precision. */
     isSingle: 'i32',
+    /** If its rows are not packed but read where they are, the address of their `Packing`. */
+    inPlace: 'usize',
   },
 
-  /** One thread's share of packing a matrix into a stream. `source` and the positions may be absent. */
+  /** One thread's share of packing the rows of a matrix. `source` and the positions may be absent. */
   Packing: {
     rowPtr: 'Ints',
     colIdx: 'Ints',
@@ -113,7 +115,7 @@ export const RECORDS = {
     cursor: 'usize',
   },
 
-  /** A pass over a stream that gathers from `x`. A product writes `y`; the others read `b` and write `x`. */
+  /** A pass over packed rows that gathers from `x`. A product writes `y`; the others read `b` and write `x`. */
   Sweep: {
     x: 'usize',
     y: 'usize',
@@ -122,6 +124,10 @@ export const RECORDS = {
     /** Right-hand sides, interleaved. */
     width: 'i32',
     rows: 'i32',
+    /** 1 if an earlier loop has just brought the rows into the cache. */
+    isWarm: 'i32',
+    /** For `accumulate`: 1 if the values of each row end with a pivot, which it skips. */
+    pivots: 'i32',
     /** 1 if other threads may be filling the matrix, so that a row can rely only on its own values. */
     isFilling: 'i32',
     /** Set to 1 when a result may not be finite. */
@@ -212,6 +218,10 @@ export const RECORDS = {
   /** An operation on vectors with scalars `a` and `b`. A batch puts its part of a sum in sums[slot]. */
   Vectors: { z: 'Reals', a: 'Reals', x: 'Reals', b: 'Reals', y: 'Reals', sums: 'Reals' },
 
+  /** Element k of `result` is a sum over block k of x and y, which have `length` elements. */
+  Reduction: { result: 'Reals', x: 'Reals', y: 'Reals', length: 'i32' },
+  /** result[0] is the value of a list of `FORMULA_OPS`. */
+  Formula: { result: 'Reals', code: 'Ints', stack: 'Reals' },
   /** An operation between `x` and the first size[0] vectors of a basis, which lie `stride` elements apart. */
   Basis: {
     vectors: 'Reals',

@@ -26,3 +26,12 @@ export function verifyFinite(
   const message = `${what} gave ${output[index]} at index ${index}. ${cause} is too large for a double.`
   throw new NumericalError('NOT_FINITE', message, { index })
 }
+
+/** After a run: throws unless a scalar that it wrote is finite. */
+export function verifyScalar(what: string, [value]: Float64Array): void {
+  if (Number.isFinite(value)) return
+  throw new NumericalError(
+    'NOT_FINITE',
+    `${what} gave ${value}. Its operands are out of range, or not finite.`,
+  )
+}

@@ -1,10 +1,10 @@
 import { withScratch } from '../dag/scratch.ts'
 import type { Backend } from '../dag/strategies/index.ts'
-import { type Arena, reals } from '../kernels/arena.ts'
+import type { Arena } from '../kernels/arena.ts'
 import { type ResidentPattern, residentPattern } from '../kernels/resident.ts'
-import type { RunEach } from '../kernels/stream.ts'
+import type { RunEach } from '../kernels/packed-rows.ts'
 import type { Pattern } from '../matrix/csr.ts'
-import { ExecutionError, InputError } from '../base/errors.ts'
+import { ExecutionError } from '../base/errors.ts'
 import { checkOptions, integerOption, oneOf } from '../base/options.ts'
 import { availableCores } from './cpu/host.ts'
 import { scratchAllocatorOf } from './cpu/scratch.ts'
@@ -13,6 +13,8 @@ import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
 import { Device } from './gpu/device.ts'
 import { CallQueue } from './call-queue.ts'
+import { Vectors } from './vectors.ts'
+import { WriteCounts } from './written-values.ts'
 import type { Pacer } from './pacer.ts'
 import { Heap, Scope } from './memory.ts'
 
@@ -36,9 +38,9 @@ export class Engine {
   readonly team: Team
   /** Where loops and solvers run, unless they say otherwise. */
   backend: Backend = 'cpu'
+  readonly vectors: Vectors
+  readonly writeCounts = new WriteCounts()
   private gpu?: Device
-  private readonly vectorScope: Scope
-  private readonly vectors = new WeakSet<Float64Array>()
   private readonly calls = new CallQueue()
   private closing?: Promise<void>
 
@@ -59,7 +61,7 @@ export class Engine {
   private constructor(heap: Heap, team: Team) {
     this.heap = heap
     this.team = team
-    this.vectorScope = new Scope(heap)
+    this.vectors = new Vectors(heap)
   }
 
   /** The GPU, opened when it is first needed, and again if it was lost. */
@@ -70,19 +72,11 @@ export class Engine {
 
   vector(length: number): Float64Array {
     if (this.closing) throw closedError()
-    const vector = reals(this.vectorScope, integerOption(length, 'length', 0))
-    this.vectors.add(vector)
-    return vector
+    return this.vectors.create(integerOption(length, 'length', 0))
   }
 
   release(vector: Float64Array): void {
-    if (!this.vectors.delete(vector)) {
-      throw new InputError(
-        'INVALID_ARGUMENT',
-        "release takes a vector of this runtime's vector(), and takes it once.",
-      )
-    }
-    this.afterQueue(() => this.vectorScope.free(vector))
+    this.afterQueue(this.vectors.release(vector))
   }
 
   /** That of the call that is running. Long work pauses through it. */

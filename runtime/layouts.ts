@@ -1,7 +1,7 @@
 /* The triangular solvers that have their own storage. */
 import { owned, pipelinedOrSubtrees } from '../dag/strategies/coarse.ts'
 import { levelset } from '../dag/strategies/levelset.ts'
-import { syncfreePush } from '../dag/strategies/syncfree.ts'
+import { syncfreeRowsPush } from '../dag/strategies/syncfree.ts'
 import { levelTileLayout } from '../kernels/layouts/level-tiles.ts'
 import { SUBGRAPH_ROWS, subgraphLayout } from '../kernels/layouts/subgraphs.ts'
 import { supernodalLayout } from '../kernels/layouts/supernodes.ts'
@@ -36,7 +36,7 @@ export const LAYOUTS: Record<string, { readonly cpu: ThreadForm; readonly gpu?: 
   'tile-syncfree': {
     cpu(system, threads) {
       const layout = tileLayout(system, { traversal: 'push' })
-      return { layout, schedule: syncfreePush(layout.units, { threads }), op: 'solveTileColumn' }
+      return { layout, schedule: syncfreeRowsPush(layout.units, { threads }), op: 'solveTileColumn' }
     },
     gpu: (system) => ({
       layout: tileLayout(system, { traversal: 'push', withCells: true }),

@@ -1,4 +1,5 @@
 import type { Backend } from '../dag/strategies/index.ts'
+import type { CsrMatrix } from '../matrix/csr.ts'
 import type { Pacing } from './cpu/team.ts'
 import type { Scope } from './memory.ts'
 
@@ -24,6 +25,14 @@ export interface PlanStats {
 }
 
 export type Counts = Pick<PlanStats, 'levels' | 'tasks' | 'syncs' | 'threads' | 'dispatches'>
+
+/** The matrices that some loops read. */
+export interface Inputs {
+  /** Those that no loop of the whole plan writes. */
+  readonly constant: readonly CsrMatrix[]
+  /** The values, among theirs, that another plan has yet to write. `setValues` must bring them before a run. */
+  readonly pending?: ReadonlySet<Float64Array>
+}
 
 /** Some loops of a plan, ready to run on one back end. */
 export interface Part {

@@ -15,6 +15,8 @@ import { type Part, type PlanStats, statsOf } from './part.ts'
 import { phasesOf } from './phases.ts'
 import { Resource } from './resource.ts'
 import { finiteValues } from './values.ts'
+import { type Lease, requireLive } from './vectors.ts'
+import { MatrixInput, type WriteCount } from './written-values.ts'
 
 export interface PlanOptions {
   /** A name from `sparseloom strategies`. Default 'auto', or 'work-stealing' if a custom loop has no `costs`. */
@@ -39,13 +41,22 @@ export function expectedRunsOf({ expectedRuns }: PlanOptions): number | undefine
   return expectedRuns === undefined ? undefined : numberOption(expectedRuns, 'expectedRuns', 1)
 }
 
+/** What a plan shares with its caller, and so with other plans. */
+interface Uses {
+  /** The matrices that it only reads. */
+  readonly inputs: readonly MatrixInput[]
+  /** Of the arrays that it writes. */
+  readonly outputs: readonly WriteCount[]
+  /** Of the runtime's vectors that it works on in place. */
+  readonly leases: readonly Lease[]
+}
+
 /** A sequence of loops as one schedule. Its results are those of running the loops one after another. */
 export class Plan extends Resource {
   readonly stats: PlanStats
   /** The parts of a phase run side by side. */
   readonly #phases: Part[][]
-  /** The values of each matrix that the plan only reads. */
-  readonly #inputs: Float64Array[]
+  readonly #uses: Uses
 
   /** @internal */
   static async create(engine: Engine, loops: readonly Loop[], options: PlanOptions = {}): Promise<Plan> {
@@ -65,6 +76,8 @@ export class Plan extends Resource {
     const rows = all.reduce((sum, { shape }) => sum + shape.graph.size, 0)
     return engine.build(rows, async (scope) => {
       const start = performance.now()
+      const uses = usesOf(engine, all, written, constantIn(loops))
+      const pending = new Set(uses.inputs.filter(({ isPending }) => isPending).map(({ values }) => values))
       const phases: Part[][] = []
       const allOnThreads: RowLoop[] = []
       for (const { cpu, gpu } of phasesOf(loops, engine.backend)) {
@@ -78,7 +91,7 @@ export class Plan extends Resource {
               await engine.device(),
               scope,
               onDevice,
-              constantIn(gpu),
+              { constant: constantIn(gpu), pending },
               strategyFor(name, 'gpu'),
             ),
           )
@@ -89,33 +102,27 @@ export class Plan extends Resource {
               engine,
               scope,
               () => onThreads,
-              constantIn(cpu),
+              { constant: constantIn(cpu), pending },
               strategyFor(cpuName(onThreads), 'cpu', expectedRuns),
             ),
           )
         phases.push(parts)
       }
-      const inputs = [...new Set(constantIn(loops).map(({ values }) => values))]
+      for (const output of uses.outputs) output.hasWriter = true
       return new Plan(
         engine,
         scope,
         phases,
-        inputs,
+        uses,
         statsOf(phases.flat(), cpuName(allOnThreads), scope, start),
       )
     })
   }
 
-  private constructor(
-    engine: Engine,
-    scope: Scope,
-    phases: Part[][],
-    inputs: Float64Array[],
-    stats: PlanStats,
-  ) {
+  private constructor(engine: Engine, scope: Scope, phases: Part[][], uses: Uses, stats: PlanStats) {
     super(engine, scope)
     this.#phases = phases
-    this.#inputs = inputs
+    this.#uses = uses
     this.stats = stats
   }
 
@@ -125,6 +132,10 @@ export class Plan extends Resource {
     checkCallbacks(options)
     const { signal, onProgress } = options
     return this.call(async () => {
+      const { inputs, outputs, leases } = this.#uses
+      leases.forEach(requireLive)
+      for (const input of inputs) if (input.isStale) await this.#setValues(input, input.values)
+      for (const output of outputs) output.runs++
       const pacer = new Pacer(signal, 'The run')
       const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
       for (const [index, parts] of this.#phases.entries()) {
@@ -141,7 +152,9 @@ export class Plan extends Resource {
   /** Takes new values for a matrix that the plan reads, which need be named only if there are several. */
   update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void> {
     return this.call(async () => {
-      const matches = this.#inputs.filter((input) => matrix === undefined || input === matrix?.values)
+      const matches = this.#uses.inputs.filter(
+        (input) => matrix === undefined || input.values === matrix?.values,
+      )
       if (matches.length !== 1) {
         const problem =
           matches.length > 1
@@ -149,10 +162,32 @@ export class Plan extends Resource {
             : 'has no such matrix among those that it reads and does not write'
         throw new InputError('INVALID_ARGUMENT', `This plan ${problem}.`)
       }
-      const checked = finiteValues(values, matches[0].length, 'values')
-      for (const part of this.#phases.flat()) part.admit(matches[0], checked)
-      for (const part of this.#phases.flat()) await part.setValues(matches[0], checked)
+      await this.#setValues(matches[0], finiteValues(values, matches[0].values.length, 'values'))
     })
+  }
+
+  async #setValues(input: MatrixInput, values: Float64Array): Promise<void> {
+    for (const part of this.#phases.flat()) part.admit(input.values, values)
+    for (const part of this.#phases.flat()) await part.setValues(input.values, values)
+    input.markFresh()
+  }
+}
+
+function usesOf(
+  engine: Engine,
+  loops: readonly RowLoop[],
+  written: ReadonlySet<object>,
+  constant: readonly CsrMatrix[],
+): Uses {
+  const { vectors, writeCounts, heap } = engine
+  const matrices = new Map<object, CsrMatrix>(constant.map((matrix) => [matrix.values, matrix]))
+  const arrays = new Set(loops.flatMap(({ shape }) => shape.accesses.map(({ array }) => array as TypedArray)))
+  // A matrix that is only read has been copied, so the plan outlives its values.
+  const leases = [...arrays].map((array) => [vectors.leaseOf(array), array] as const)
+  return {
+    inputs: Array.from(matrices.values(), (matrix) => new MatrixInput(matrix, writeCounts, heap)),
+    outputs: Array.from(written, (array) => writeCounts.of(array as TypedArray)),
+    leases: leases.flatMap(([lease, array]) => (lease && !matrices.has(array) ? [lease] : [])),
   }
 }
 

@@ -13,6 +13,9 @@ import { Resource } from './resource.ts'
 import { triangularExecutorOf } from './triangular-executor.ts'
 import { requireTuning, subjectOf, type Tuning } from './tuning/tuning.ts'
 import { finiteValues } from './values.ts'
+import type { Vectors } from './vectors.ts'
+import { MatrixInput } from './written-values.ts'
+import { diagonalIndex } from '../matrix/structure.ts'
 
 /** With fewer runs, `auto` does not look for dense blocks. */
 const BLOCK_RUNS = 500
@@ -30,7 +33,8 @@ export class Triangular extends Resource {
   /** What 'tune' found, as JSON to store. */
   readonly tuning?: Tuning
   readonly #rows: number
-  readonly #entries: number
+  readonly #vectors: Vectors
+  readonly #input: MatrixInput
   readonly #executor: TriangularExecutor
 
   /** @internal */
@@ -44,24 +48,36 @@ export class Triangular extends Resource {
     const loop = { part, unitDiagonal, transpose, by }
     return engine.build(matrix?.values?.length, async (scope) => {
       const start = performance.now()
-      const A = asCsr(matrix)
+      const given = asCsr(matrix)
+      const input = new MatrixInput(given, engine.writeCounts, engine.heap)
+      const A = input.isPending ? withUnitValues(given) : given
       const { strategy, tuning } = await choiceOf(engine, A, loop, options)
       const executor = await triangularExecutorOf(engine, scope, A, loop, strategy, expectedRunsOf(options))
-      return new Triangular(engine, scope, A, executor, statsOf([executor], strategy, scope, start), tuning)
+      return new Triangular(
+        engine,
+        scope,
+        A.rows,
+        input,
+        executor,
+        statsOf([executor], strategy, scope, start),
+        tuning,
+      )
     })
   }
 
   private constructor(
     engine: Engine,
     scope: Scope,
-    A: CsrMatrix,
+    rows: number,
+    input: MatrixInput,
     executor: TriangularExecutor,
     stats: PlanStats,
     tuning?: Tuning,
   ) {
     super(engine, scope)
-    this.#rows = A.rows
-    this.#entries = A.values.length
+    this.#rows = rows
+    this.#vectors = engine.vectors
+    this.#input = input
     this.#executor = executor
     this.stats = stats
     this.tuning = tuning
@@ -90,7 +106,12 @@ export class Triangular extends Resource {
 
   /** Takes new values, in the order of the matrix's `values`, without a new inspection. */
   update(values: ArrayLike<number>): Promise<void> {
-    return this.call(() => this.#executor.update(finiteValues(values, this.#entries, 'values')))
+    return this.call(() => this.#setValues(values))
+  }
+
+  async #setValues(values: ArrayLike<number>): Promise<void> {
+    await this.#executor.update(finiteValues(values, this.#input.values.length, 'values'))
+    this.#input.markFresh()
   }
 
   async #run(b: Float64Array, result: Float64Array | undefined, width: number): Promise<Float64Array> {
@@ -98,6 +119,9 @@ export class Triangular extends Resource {
     const x = result ?? new Float64Array(width * rows)
     requireVector(b, width * rows, 'b')
     requireVector(x, width * rows, 'x')
+    this.#vectors.leaseOf(b)
+    this.#vectors.leaseOf(x)
+    if (this.#input.isStale) await this.#setValues(this.#input.values)
     if (width === 1 || this.#executor.takesMany) {
       await this.#executor.solve(b, x, width)
       return x
@@ -111,6 +135,13 @@ export class Triangular extends Resource {
     }
     return x
   }
+}
+
+/** The identity on a matrix's pattern, to stand in until another plan has written its values. */
+function withUnitValues(A: CsrMatrix): CsrMatrix {
+  const values = new Float64Array(A.values.length)
+  for (const entry of diagonalIndex(A)) if (entry >= 0) values[entry] = 1
+  return { ...A, values }
 }
 
 async function choiceOf(

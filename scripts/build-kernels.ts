@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, relative } from 'node:path'
 import type { Transform } from 'assemblyscript/transform'
-import { CONSTANTS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
+import { CONSTANTS, FORMULA_OPS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
 
 interface Module {
@@ -39,6 +39,7 @@ function assemblyAbi(): string {
     `${NOTICE}import { Ints, Reals } from './arrays'`,
     `export const enum Op { ${OPS.join(', ')} }`,
     `export const enum Pairing { ${PAIRINGS.join(', ')} }`,
+    `export const enum FormulaOp { ${FORMULA_OPS.join(', ')} }`,
     `export const enum InodeRule { ${INODE_RULES.join(', ')} }`,
     ...Object.entries(CONSTANTS).map(([name, value]) => `@inline export const ${name} = ${value}`),
     ...Object.entries(RECORDS).map(

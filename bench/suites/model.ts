@@ -1,4 +1,5 @@
 import { type CsrMatrix, fromTriplets, gallery } from 'sparseloom'
+import { rowScheduleOf } from '../../dag/schedule-tiles.ts'
 import { criticalPath, predictTime } from '../../dag/cost.ts'
 import { totalCost } from '../../dag/graph.ts'
 import { FORK_COST, SIGNAL_COST, UNIT_NS } from '../../dag/machine.ts'
@@ -28,7 +29,12 @@ export async function model(bench: Bench): Promise<void> {
         ? bench.options.strategies
         : ['auto', 'levelset']) {
         const predicted = (threads: number): number =>
-          toMs(predictTime(graph, strategyFor(strategy, 'cpu').schedule(graph, { threads })))
+          toMs(
+            predictTime(
+              graph,
+              rowScheduleOf([{ graph, accesses: [] }], graph, strategyFor(strategy, 'cpu'), threads),
+            ),
+          )
         const error = async (threads: number): Promise<number> =>
           predicted(threads) / (await timeOf(bench, A, strategy, threads))
         table.add({

@@ -1,7 +1,8 @@
 import { type Graph, listOfItems, quotientOf } from '../graph.ts'
 import { levelsOf } from '../levels.ts'
 import { SIGNAL_COST, TASK_COST } from '../machine.ts'
-import { staged, type Strategy, type Target, type Traversal } from '../schedule.ts'
+import { homesOf } from '../tiling/homes.ts'
+import { nodeByNode, staged, type Strategy, type Target, type Traversal } from '../schedule.ts'
 import { type Aggregation, dependentTasks, grainSize } from './parts/adaptive-tasks.ts'
 import { dealLevels } from './parts/chunks.ts'
 import { costsInOrder, cutEvenly, TaskList } from './parts/task-list.ts'
@@ -12,10 +13,23 @@ export function threadGrain(graph: Graph, { threads }: Target): number {
 }
 
 /**
- * Adaptive task aggregation (Helal et al. 2019). Each adaptive task is a stage that waits for the whole of
- * those it depends on. Its nodes go to the threads in SET order, and wait for each other by `fine`.
+ * Adaptive task aggregation (Helal et al. 2019), with a tile as the user task (§III-A). Tiles are aggregated into
+ * adaptive tasks, and each thread takes its own in SET order. A tile waits for other adaptive tasks point to point,
+ * and within its own by `fine`: ready flags, or in-degree counters.
  */
 export function ata(aggregate: Aggregation, fine: Traversal): Strategy {
+  return (graph, target) => {
+    const adaptive = aggregate(levelsOf(graph), threadGrain(graph, target))
+    const within = { stageOf: listOfItems(adaptive), fine }
+    return nodeByNode(graph, adaptive.idx, homesOf(graph, target.threads), target.threads, within)
+  }
+}
+
+/**
+ * The same with a row as the user task, as the paper has it on a GPU. Each adaptive task is a stage that waits for the whole of
+ * those it depends on. Its nodes go to the threads in SET order, and wait for each other by `fine`.
+ */
+export function ataOfRows(aggregate: Aggregation, fine: Traversal): Strategy {
   return (graph, target) => {
     const { threads } = target
     const level = levelsOf(graph)

@@ -1,44 +1,39 @@
-import { fuse } from '../cluster/fuse.ts'
 import { predictTime } from '../cost.ts'
-import { type Graph, totalCost } from '../graph.ts'
-import type { Schedule, Strategy, Target } from '../schedule.ts'
-import { ico } from './ico.ts'
-import { serial } from './serial.ts'
+import { type Graph, type JointLoops, totalCost } from '../graph.ts'
+import { listSchedule } from '../list-schedule.ts'
+import { minSpeedupFor } from '../machine.ts'
+import { nodeByNode, type Schedule, type Strategy } from '../schedule.ts'
+import { homesOf } from '../tiling/homes.ts'
+import { loopOf } from './parts/runs.ts'
 import { unfused } from './unfused.ts'
-import { wavefront } from './wavefront.ts'
 
 /**
- * The rivals of our own fusion. Each is inspected only while the best so far keeps the threads less busy than
- * `below`, and must win by `margin`: the model does not see that levels scatter a task's rows.
+ * Each tile on its home thread. With several loops, a thread takes the ready tile of the latest loop, which uses
+ * data while it is in the cache, and runs ahead in an earlier loop when it would otherwise wait. The cost model
+ * weighs that against not fusing, and, where one thread has all the tiles, against a thread for each loop.
  */
-const RIVALS = [
-  { strategy: unfused, below: 0.75, margin: 1 },
-  { strategy: wavefront, below: 0.6, margin: 1.25 },
-  { strategy: ico, below: 0.55, margin: 1.25 },
-]
-
-/** What clustering costs for each node and edge, and the share of a thread's time that interleaving saves. */
-const INSPECTION = { perNode: 100, perEdge: 20, saving: 0.4 }
-
-/** Our own clustering. For several loops, the cost model weighs it against not fusing and the published ways. */
 export const auto: Strategy = (graph, target) => {
-  if (!repaysInspection(graph, target)) return serial(graph, target)
-  if (!graph.loops) return unfused(graph, target)
-  const ideal = totalCost(graph) / target.threads
-  let best: { schedule: Schedule; time: number } | undefined
-  const consider = (schedule: Schedule, margin = 1): void => {
-    const time = margin * predictTime(graph, schedule)
-    if (!best || time < best.time) best = { schedule, time }
+  const { loops } = graph
+  if (!loops) return unfused(graph, target)
+  const { threads } = target
+  const home = homesOf(graph, threads)
+  const fused = latestLoopFirst(graph, loops, home, threads)
+  const [count, time] = [loops.ptr.length - 1, predictTime(graph, fused)]
+  if (home.some((thread) => thread > 0)) {
+    const apart = unfused(graph, target)
+    return predictTime(graph, apart) < time ? apart : fused
   }
-  for (const schedule of fuse(graph, graph.loops, target.threads)) consider(schedule)
-  for (const { strategy, below, margin } of RIVALS) {
-    if (target.threads > 1 && ideal < below * best!.time) consider(strategy(graph, target), margin)
-  }
-  return best!.schedule
+  if (threads === 1) return fused
+  const stageOf = home.map((_, tile) => (loopOf(loops.ptr, tile) * Math.min(threads, count)) / count)
+  const pipeline = latestLoopFirst(graph, loops, stageOf, threads)
+  return minSpeedupFor(totalCost(graph)) * predictTime(graph, pipeline) < time ? pipeline : fused
 }
 
-function repaysInspection(graph: Graph, { threads, expectedRuns = Infinity }: Target): boolean {
-  if (expectedRuns === Infinity) return true
-  const saved = expectedRuns * totalCost(graph) * (1 - (1 - INSPECTION.saving) / threads)
-  return saved > INSPECTION.perNode * graph.size + INSPECTION.perEdge * graph.preds.length
+function latestLoopFirst(graph: Graph, { ptr }: JointLoops, home: Int32Array, threads: number): Schedule {
+  const priority = new Int32Array(graph.size)
+  for (let loop = 0; loop + 1 < ptr.length; loop++)
+    for (let tile = ptr[loop]; tile < ptr[loop + 1]; tile++)
+      priority[tile] = graph.size - ptr[loop + 1] + tile - ptr[loop]
+  const { order } = listSchedule(graph, threads, { priority, home, loyalty: () => Infinity })
+  return nodeByNode(graph, order, home, threads)
 }

@@ -11,7 +11,7 @@ import { checkedStrategy, type StrategyDefinition } from './registered.ts'
 
 export { type Backend, STRATEGIES }
 
-export type CpuStrategy = StrategyEntry & { readonly schedule: Strategy }
+export type CpuStrategy = StrategyEntry & { readonly schedule: Strategy; readonly expectedRuns?: number }
 export type GpuStrategy = StrategyEntry & { readonly onDevice: DeviceStrategy }
 
 export interface StrategyInfo {
@@ -70,10 +70,14 @@ export function strategyNamed(name: unknown): StrategyEntry {
   return entries[names.indexOf(oneOf(name, names, 'strategy'))]
 }
 
-/** A strategy that schedules rows on a back end, for a plan that will run `expectedRuns` times. */
+/** A strategy that schedules loops on a back end, for a plan that will run `expectedRuns` times. */
 export function strategyFor(name: unknown, backend: 'cpu', expectedRuns?: number): CpuStrategy
 export function strategyFor(name: unknown, backend: 'gpu'): GpuStrategy
-export function strategyFor(name: unknown, backend: Backend, expectedRuns?: number): StrategyEntry {
+export function strategyFor(
+  name: unknown,
+  backend: Backend,
+  expectedRuns?: number,
+): StrategyEntry | CpuStrategy {
   const entry = strategyNamed(name)
   const { schedule, onDevice } = entry
   if (!schedule && !onDevice) {
@@ -81,8 +85,7 @@ export function strategyFor(name: unknown, backend: Backend, expectedRuns?: numb
     throw new InputError('INVALID_OPTION', message, { option: 'strategy' })
   }
   requireBackend(entry, backend)
-  if (!schedule || expectedRuns === undefined) return entry
-  return { ...entry, schedule: (graph, target) => schedule(graph, { ...target, expectedRuns }) }
+  return schedule && expectedRuns !== undefined ? { ...entry, schedule, expectedRuns } : entry
 }
 
 export function requireBackend(entry: StrategyEntry, backend: Backend): StrategyEntry {

@@ -1,4 +1,4 @@
-/** The strategies that are no schedule of rows. runtime/layouts.ts makes each, on the back ends of its `layout`. */
+/** Strategies that store the matrix in their own format. runtime/layouts.ts makes each, on the back ends of its `layout`. */
 export const LAID_OUT = [
   {
     name: 'supernodal',

@@ -1,26 +1,29 @@
 import { type Graph, successorsOf, totalCost } from '../graph.ts'
 import { countLevels, levelSets } from '../levels.ts'
-import { CACHE_COST } from '../machine.ts'
+import { CACHE_COST, UNCACHED_COST } from '../machine.ts'
 import type { Strategy } from '../schedule.ts'
 import { newInts } from '../scratch.ts'
+import { serial } from './serial.ts'
 import { orderInRuns } from './parts/runs.ts'
 import { costsInOrder, cutEvenly, sumOf, TaskList } from './parts/task-list.ts'
 
 /**
  * The redundant block-bidiagonal solve (Rehorst 2025, §3.4 and §4.4). Each block after the first is solved
  * provisionally, which waits for nothing and fills a thread's cache, and then corrected on that thread once
- * the block before it is. The pieces of a block that was split share its stage.
+ * the block before it is. The parts of a block that was split share its stage.
  */
 export const race: Strategy = (graph, { threads }) => {
+  // Tiles that stay in one core's cache from run to run have nothing to gain from a provisional solve.
+  if (graph.home && (threads === 1 || totalCost(graph) <= UNCACHED_COST)) return serial(graph, { threads })
   const quota = Math.max(1, Math.min(CACHE_COST, totalCost(graph) / threads))
   const { ptr, idx } = levelSets(mergeLevels(graph, bidiagonalLevels(graph), quota))
   const cost = costsInOrder(graph.cost, idx)
   const list = new TaskList()
   const [rehearses, waitPtr, awaited] = [[] as number[], [0], [] as number[]]
-  let pieces = 0
-  const addPiece = (end: number, block: number): void => {
-    const thread = pieces++ % threads
-    if (pieces > 1) {
+  let count = 0
+  const addPart = (end: number, block: number): void => {
+    const thread = count++ % threads
+    if (count > 1) {
       list.add(list.end, thread, block)
       rehearses.push(list.length)
       waitPtr.push(awaited.length)
@@ -32,7 +35,7 @@ export const race: Strategy = (graph, { threads }) => {
   }
   for (let block = 0; block + 1 < ptr.length; block++) {
     const parts = Math.max(1, Math.ceil(sumOf(cost, ptr[block], ptr[block + 1]) / quota))
-    cutEvenly(cost, ptr[block], ptr[block + 1], parts, (end) => addPiece(end, block))
+    cutEvenly(cost, ptr[block], ptr[block + 1], parts, (end) => addPart(end, block))
   }
   const { tasks, stage } = list.finish(idx)
   return {

@@ -1,4 +1,4 @@
-/* The entries of a matrix's rows that a stream holds: its upper ones, and then its lower, each toward the diagonal. */
+/* The entries of a matrix's rows that are packed: its upper ones, and then its lower, each toward the diagonal. */
 import { LOWER, Packing, RowBatch, UPPER } from './abi.generated'
 import { Ints } from './arrays'
 
@@ -24,7 +24,7 @@ export function lengthOf(matrix: Packing, row: i32): i32 {
   )
 }
 
-/** Leaves in `slot` a bound on the entries of a batch, which counts the diagonal with the upper ones. */
+/** Leaves in `entries` a bound on the entries of a batch, which counts the diagonal with the upper ones. */
 export function count(matrix: Packing, batch: RowBatch): void {
   const rows = batch.rows
   const from = matrix.parts & LOWER ? matrix.rowPtr : matrix.split

@@ -6,6 +6,8 @@ import {
   Deque,
   Diagonals,
   Formatted,
+  Formula,
+  Reduction,
   INSTRUCTION_WORDS,
   LaidOut,
   Op,
@@ -33,10 +35,11 @@ import { encode } from './pack'
 import { pushMultiply, pushSolve, pushSolveUnit } from './push'
 import { finish, isOver, start, take } from './steal'
 import { solveBlockRow } from './supernodes'
-import { multiply, relax, solve, solveUnit } from './sweep'
+import { dotBlocks, evaluate, normBlocks, sumBlocks } from './scalars'
+import { accumulate, multiply, relax, solve, solveUnit } from './sweep'
 import { post, waitFor } from './sync'
 import { solveTileColumn, solveTileRow } from './tiles'
-import { clearRows, combine, combineRows, dot, product, scale } from './vectors'
+import { clearRows, combine, dot, product, scale } from './vectors'
 
 export * from '../../dag/passes/index'
 export { warmed } from './warm'
@@ -87,6 +90,7 @@ function call(op: i32, args: usize, batch: RowBatch): void {
     case Op.solve: return solve(changetype<Sweep>(args), batch)
     case Op.solveUnit: return solveUnit(changetype<Sweep>(args), batch)
     case Op.multiply: return multiply(changetype<Sweep>(args), batch)
+    case Op.accumulate: return accumulate(changetype<Sweep>(args), batch)
     case Op.relax: return relax(changetype<Sweep>(args), batch)
     case Op.pushSolve: return pushSolve(changetype<Push>(args), batch)
     case Op.pushSolveUnit: return pushSolveUnit(changetype<Push>(args), batch)
@@ -94,7 +98,10 @@ function call(op: i32, args: usize, batch: RowBatch): void {
     case Op.ilu0: return ilu0(changetype<Rewrite>(args), batch)
     case Op.ic0: return ic0(changetype<Rewrite>(args), batch)
     case Op.scaleMatrix: return scaleMatrix(changetype<Rewrite>(args), batch)
-    case Op.combineRows: return combineRows(changetype<Vectors>(args), batch)
+    case Op.dotBlocks: return dotBlocks(changetype<Reduction>(args), batch)
+    case Op.sumBlocks: return sumBlocks(changetype<Reduction>(args), batch)
+    case Op.normBlocks: return normBlocks(changetype<Reduction>(args), batch)
+    case Op.evaluate: return evaluate(changetype<Formula>(args))
     case Op.clearRows: return clearRows(changetype<Vectors>(args), batch)
     case Op.combine: return combine(changetype<Vectors>(args), batch)
     case Op.scale: return scale(changetype<Vectors>(args), batch)

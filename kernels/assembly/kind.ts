@@ -1,4 +1,6 @@
-/** What a pass over a stream makes of the sum of each row. */
+import { Sweep } from './abi.generated'
+
+/** What a pass over packed rows makes of the sum of each row. */
 export const enum Kind {
   /** x = (b - sum) / diagonal */
   Solve,
@@ -6,6 +8,8 @@ export const enum Kind {
   SolveUnit,
   /** y = sum */
   Multiply,
+  /** y += sum, over rows that were packed for a sweep */
+  Accumulate,
   /** x = (1 - omega) x + omega (b - sum) / diagonal */
   Relax,
 }
@@ -17,4 +21,18 @@ export const ANY_LENGTH = -1
 // @inline
 export function rightHandSide(address: usize): f64 {
   return load<f64>(address) + 0
+}
+
+/** Whether the result goes to y, and not to x. */
+// @inline
+export function isProduct(kind: Kind): bool {
+  return kind == Kind.Multiply || kind == Kind.Accumulate
+}
+
+/** How many values follow the entries of each row: its pivot, or none. */
+// @inline
+export function pivotsOf(kind: Kind, args: Sweep): usize {
+  return kind == Kind.Accumulate
+    ? (args.pivots as usize)
+    : ((kind == Kind.Solve || kind == Kind.Relax) as usize)
 }

@@ -1,5 +1,6 @@
-/* The kernels that scatter along columns (Liu et al. 2016). Their stream is that of the transpose, and `slot` is their thread. */
-import { RowBatch, Push, WIDE } from './abi.generated'
+/* The kernels that scatter along columns (Liu et al. 2016). They read the rows of the transpose, and `slot` is their thread. */
+import { LOWER, Packing, Push, RowBatch, WIDE } from './abi.generated'
+import { upperCount } from './entries'
 import { Kind } from './kind'
 import { Run } from './run'
 
@@ -17,6 +18,7 @@ export function pushMultiply(args: Push, batch: RowBatch): void {
 
 // @inline
 function push(kind: Kind, args: Push, batch: RowBatch): void {
+  if (batch.inPlace) return pushInPlace(kind, args, changetype<Packing>(batch.inPlace), batch)
   let values = batch.values
   for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
     left -= run.rows
@@ -46,6 +48,34 @@ function pushRun<Offset>(kind: Kind, args: Push, run: Run, values: usize, thread
     if (kind == Kind.Solve) values += 8
   }
   return values
+}
+
+/** For values that the plan writes, which are read where they are. */
+// @inline
+function pushInPlace(kind: Kind, args: Push, matrix: Packing, batch: RowBatch): void {
+  const rowPtr = matrix.rowPtr
+  const colIdx = matrix.colIdx
+  const split = matrix.split
+  const source = matrix.source
+  const values = matrix.values
+  const parts = matrix.parts
+  const home = args.home
+  const local = args.local
+  const thread = batch.slot
+  for (let k = 0; k < batch.count; k++) {
+    const column = batch.rows[k]
+    const inverse = kind == Kind.Solve ? 1 / values[source.map(split[column])] : 1
+    const x = kind == Kind.Multiply ? args.x[column] : settle(args, column, inverse)
+    if (!isFinite(x)) args.suspect = 1
+    const end = parts & LOWER ? split[column] : rowPtr[column + 1]
+    const first = parts & LOWER ? rowPtr[column] : end - upperCount(parts, rowPtr, split, colIdx, column)
+    for (let entry = first; entry < end; entry++) {
+      const row = colIdx[entry]
+      const term = values[source.map(entry)] * x
+      if (home[row] == thread) local[row] += term
+      else addAtomically(args.shared.address(row), term)
+    }
+  }
 }
 
 /** Solves for one unknown, and leaves its sums at zero for the next run. */

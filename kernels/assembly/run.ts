@@ -1,4 +1,4 @@
-/* The code of a stream; abi.ts gives the format. */
+/* The code of packed rows; abi.ts gives the format. */
 import {
   BLOCK,
   NARROW,

@@ -4,7 +4,7 @@
  */
 import { BLOCK, MASKS, Sweep } from './abi.generated'
 import { pairAt, sumOfLanes, valueAt } from './arrays'
-import { Kind, rightHandSide } from './kind'
+import { isProduct, Kind, pivotsOf, rightHandSide } from './kind'
 import { blocksOf, operand, operands, paddingOf, Run } from './run'
 
 /** Where the values of the last run of inodes ended. */
@@ -14,9 +14,9 @@ export let inodesEnd: usize = 0
 // @inline
 export function sweepInodes<Value>(kind: Kind, args: Sweep, run: Run, start: usize): f64 {
   const base = args.x + ((run.base as usize) << 3)
-  const toOwn = (kind == Kind.Multiply ? args.y : args.b) - args.x
+  const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
   const extra = (kind != Kind.Multiply) as usize
-  const pivot = (kind == Kind.Solve) as usize
+  const pivot = pivotsOf(kind, args)
   const end = changetype<usize>(run.next)
   let code = run.body
   let values = start
@@ -87,16 +87,19 @@ function sweepInode<Value>(
   }
   const y0 = settle<Value>(kind, x, toOwn, sumOfLanes(f64x2.add(low0, high0)), first, BLOCK)
   if (size == 1) return y0
+  // The later rows of a triangle have the earlier ones as columns: in a sweep, the results just found.
+  const x0 = kind == Kind.Accumulate ? load<f64>(x) : y0
   const sum1 = isChained
-    ? lane(low1, 0) + valueAt<Value>(second, BLOCK) * y0 + lane(high1, 0) + lane(f64x2.add(low1, high1), 1)
+    ? lane(low1, 0) + valueAt<Value>(second, BLOCK) * x0 + lane(high1, 0) + lane(f64x2.add(low1, high1), 1)
     : sumOfLanes(f64x2.add(low1, high1))
   const y1 = settle<Value>(kind, operand<i16>(x, code, BLOCK + 1), toOwn, sum1, second, BLOCK + 1)
   if (size == 2) return y0 + y1
+  const x1 = kind == Kind.Accumulate ? load<f64>(operand<i16>(x, code, BLOCK + 1)) : y1
   const sum2 = isChained
     ? lane(low2, 0) +
-      valueAt<Value>(third, BLOCK) * y0 +
+      valueAt<Value>(third, BLOCK) * x0 +
       lane(high2, 0) +
-      (lane(low2, 1) + valueAt<Value>(third, BLOCK + 1) * y1 + lane(high2, 1))
+      (lane(low2, 1) + valueAt<Value>(third, BLOCK + 1) * x1 + lane(high2, 1))
     : sumOfLanes(f64x2.add(low2, high2))
   return y0 + y1 + settle<Value>(kind, operand<i16>(x, code, BLOCK + 2), toOwn, sum2, third, BLOCK + 2)
 }
@@ -104,9 +107,10 @@ function sweepInode<Value>(
 /** Stores and returns the result of the row at `x`, whose pivot is number `j` of some values. */
 // @inline
 function settle<Value>(kind: Kind, x: usize, toOwn: usize, sum: f64, values: usize, j: usize): f64 {
-  let y = kind == Kind.Multiply ? sum : rightHandSide(x + toOwn) - sum
+  let y = isProduct(kind) ? sum : rightHandSide(x + toOwn) - sum
+  if (kind == Kind.Accumulate) y += load<f64>(x + toOwn)
   if (kind == Kind.Solve) y *= valueAt<Value>(values, j)
-  store<f64>(kind == Kind.Multiply ? x + toOwn : x, y)
+  store<f64>(isProduct(kind) ? x + toOwn : x, y)
   return y
 }
 

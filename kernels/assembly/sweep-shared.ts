@@ -1,7 +1,7 @@
 /* The rows of a shared run, two at a time in the lanes of a vector. Each lane adds in the order of sweep.ts. */
 import { BLOCK, SHARED, Sweep } from './abi.generated'
 import { Ints, pairAt, sumOfLanes } from './arrays'
-import { ANY_LENGTH, Kind } from './kind'
+import { ANY_LENGTH, isProduct, Kind, pivotsOf } from './kind'
 import { Run } from './run'
 
 /** Returns the sum of the results. */
@@ -27,7 +27,8 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
   const head = length & (BLOCK - 1)
   const offsets = changetype<Ints>(run.body)
   const base = args.x + ((run.base as usize) << 3)
-  const toOwn = (kind == Kind.Multiply ? args.y : args.b) - args.x
+  const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
+  const pivotBytes = pivotsOf(kind, args) * pairSize
   const omega = f64x2.splat(kind == Kind.Relax ? args.omega[0] : 1)
   const zero = f64x2.splat(0)
   // The first few offsets stay in registers.
@@ -76,17 +77,16 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
       } while (known == ANY_LENGTH && --blocks)
     }
     let y = f64x2.add(f64x2.add(s0, s2), f64x2.add(s1, s3))
-    if (kind != Kind.Multiply) y = f64x2.sub(f64x2.add(gather(a + toOwn, b + toOwn), zero), y)
-    if (kind == Kind.Solve || kind == Kind.Relax) {
-      y = f64x2.mul(y, pairAt<Value>(values, 0))
-      values += pairSize
-    }
+    if (kind == Kind.Accumulate) y = f64x2.add(gather(a + toOwn, b + toOwn), y)
+    else if (kind != Kind.Multiply) y = f64x2.sub(f64x2.add(gather(a + toOwn, b + toOwn), zero), y)
+    if (kind == Kind.Solve || kind == Kind.Relax) y = f64x2.mul(y, pairAt<Value>(values, 0))
+    values += pivotBytes
     if (kind == Kind.Relax)
       y = f64x2.add(f64x2.mul(f64x2.sub(f64x2.splat(1), omega), gather(a, b)), f64x2.mul(omega, y))
     if (kind == Kind.Multiply) v128.store(a + toOwn, y)
     else {
-      store<f64>(a, f64x2.extract_lane(y, 0))
-      v128.store64_lane(b, y, 1)
+      store<f64>(kind == Kind.Accumulate ? a + toOwn : a, f64x2.extract_lane(y, 0))
+      v128.store64_lane(kind == Kind.Accumulate ? b + toOwn : b, y, 1)
     }
     total = f64x2.add(total, y)
     code += 4

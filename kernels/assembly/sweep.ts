@@ -1,5 +1,5 @@
 /*
- * The kernels that gather along the rows of a stream: substitution, the product and relaxation. They are one
+ * The kernels that gather along packed rows: substitution, the product and relaxation. They are one
  * loop, which the compiler specialises by kind, offset width, precision and row length.
  */
 import {
@@ -14,7 +14,8 @@ import {
   Sweep,
 } from './abi.generated'
 import { pairAt, Reals, sumOfLanes, valueAt } from './arrays'
-import { ANY_LENGTH, Kind, rightHandSide } from './kind'
+import { sweepInPlace } from './in-place'
+import { ANY_LENGTH, isProduct, Kind, pivotsOf, rightHandSide } from './kind'
 import { blocksOf, operand, operands, paddingOf, Run } from './run'
 import { inodesEnd, sweepInodes } from './sweep-inodes'
 import { solveMany } from './sweep-many'
@@ -45,17 +46,24 @@ export function multiply(args: Sweep, batch: RowBatch): void {
   sweep<f64>(Kind.Multiply, args, batch)
 }
 
+export function accumulate(args: Sweep, batch: RowBatch): void {
+  sweep<f64>(Kind.Accumulate, args, batch)
+}
+
 export function relax(args: Sweep, batch: RowBatch): void {
   sweep<f64>(Kind.Relax, args, batch)
 }
 
 // @inline
 function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
-  if (batch.cold & COLD_VALUES) {
+  if (sizeof<Value>() == 8 && kind != Kind.Accumulate && batch.inPlace) return sweepInPlace(kind, args, batch)
+  const cold = args.isWarm ? 0 : batch.cold
+  if (cold & COLD_VALUES) {
     fetch(batch.code, batch.codeEnd - batch.code)
     fetch(batch.values, batch.entries * sizeof<Value>())
   }
-  if (batch.cold & COLD_VECTORS) warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.x))
+  if (!isProduct(kind) && cold & COLD_VECTORS)
+    warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.x))
   let values = batch.values
   let total: f64 = 0
   for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
@@ -63,8 +71,7 @@ function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
     if (run.isShared) {
       total += sweepShared<Value>(kind, args, run, values)
       values +=
-        ((run.rows * (run.form - SHARED + ((kind == Kind.Solve || kind == Kind.Relax) as i32))) as usize) *
-        sizeof<Value>()
+        (run.rows as usize) * (((run.form - SHARED) as usize) + pivotsOf(kind, args)) * sizeof<Value>()
     } else if (kind != Kind.Relax && run.form == INODES) {
       total += sweepInodes<Value>(kind, args, run, values)
       values = inodesEnd
@@ -110,7 +117,8 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
   const size = sizeof<Offset>()
   const valueSize = sizeof<Value>()
   const base = args.x + ((run.base as usize) << 3)
-  const toOwn = (kind == Kind.Multiply ? args.y : args.b) - args.x
+  const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
+  const pivotBytes = pivotsOf(kind, args) * valueSize
   const omega = kind == Kind.Relax ? args.omega[0] : 1
   let code = run.body
   let values = start
@@ -148,13 +156,12 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
       code += ((length + 1) as usize) * size
       values += (length as usize) * valueSize
     }
-    if (kind != Kind.Multiply) y = rightHandSide(x + toOwn) - y
-    if (kind == Kind.Solve || kind == Kind.Relax) {
-      y *= valueAt<Value>(values, 0)
-      values += valueSize
-    }
+    if (kind == Kind.Accumulate) y += load<f64>(x + toOwn)
+    else if (kind != Kind.Multiply) y = rightHandSide(x + toOwn) - y
+    if (kind == Kind.Solve || kind == Kind.Relax) y *= valueAt<Value>(values, 0)
+    values += pivotBytes
     if (kind == Kind.Relax) y = (1 - omega) * load<f64>(x) + omega * y
-    store<f64>(kind == Kind.Multiply ? x + toOwn : x, y)
+    store<f64>(isProduct(kind) ? x + toOwn : x, y)
     total += y
   } while (--left)
   valuesEnd = values
@@ -191,7 +198,7 @@ function shortSum<Value>(kind: Kind, length: i32, x: usize, columns: usize, valu
 /** Zeros for the padding change nothing but the sign of a zero, which only a product keeps. */
 // @inline
 function padded(kind: Kind, sum: f64): f64 {
-  return kind == Kind.Multiply ? sum + 0 : sum
+  return isProduct(kind) ? sum + 0 : sum
 }
 
 // @inline

@@ -60,36 +60,30 @@ export function dot(args: Vectors, batch: RowBatch): void {
 }
 
 export function dotOf(batch: RowBatch, x: Reals, y: Reals): f64 {
+  let sum: f64 = 0
+  for (let range = 0; range < batch.count; range++) {
+    const first = batch.rows[2 * range]
+    sum += dotOfRange(x.from(first), y.from(first), batch.rows[2 * range + 1])
+  }
+  return sum
+}
+
+// @inline
+export function dotOfRange(x: Reals, y: Reals, length: i32): f64 {
   let s0 = f64x2.splat(0)
   let s1 = s0
   let s2 = s0
   let s3 = s0
   let rest: f64 = 0
-  for (let range = 0; range < batch.count; range++) {
-    let i = batch.rows[2 * range]
-    const end = i + batch.rows[2 * range + 1]
-    for (; i < end - 7; i += 8) {
-      s0 = f64x2.add(s0, f64x2.mul(x.pair(i), y.pair(i)))
-      s1 = f64x2.add(s1, f64x2.mul(v128.load(x.address(i), 16), v128.load(y.address(i), 16)))
-      s2 = f64x2.add(s2, f64x2.mul(v128.load(x.address(i), 32), v128.load(y.address(i), 32)))
-      s3 = f64x2.add(s3, f64x2.mul(v128.load(x.address(i), 48), v128.load(y.address(i), 48)))
-    }
-    for (; i < end; i++) rest += x[i] * y[i]
+  let i = 0
+  for (; i < length - 7; i += 8) {
+    s0 = f64x2.add(s0, f64x2.mul(x.pair(i), y.pair(i)))
+    s1 = f64x2.add(s1, f64x2.mul(v128.load(x.address(i), 16), v128.load(y.address(i), 16)))
+    s2 = f64x2.add(s2, f64x2.mul(v128.load(x.address(i), 32), v128.load(y.address(i), 32)))
+    s3 = f64x2.add(s3, f64x2.mul(v128.load(x.address(i), 48), v128.load(y.address(i), 48)))
   }
+  for (; i < length; i++) rest += x[i] * y[i]
   return rest + sumOfLanes(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3)))
-}
-
-/** z = a x + b y at the listed rows. */
-export function combineRows(args: Vectors, batch: RowBatch): void {
-  const z = args.z
-  const x = args.x
-  const y = args.y
-  const a = args.a[0]
-  const b = args.b[0]
-  for (let k = 0, rows = batch.rows, count = batch.count; k < count; k++) {
-    const row = rows[k]
-    z[row] = a * x[row] + b * y[row]
-  }
 }
 
 /** z = 0 at the listed rows. */

@@ -1,41 +1,70 @@
-import { independentGraph } from '../../dag/graph.ts'
-import { ROW_COST } from '../../dag/machine.ts'
 import { numberOption } from '../../base/options.ts'
+import { independentGraph } from '../../dag/graph.ts'
 import { record, upload } from '../arena.ts'
-import { Loop, requireVector, type RowLoop, touch } from '../loop.ts'
-import { kernelOf, batchRecords } from '../batches.ts'
-import { literal } from '../wgsl/code.ts'
+import { kernelOf, rangeRecords } from '../batches.ts'
+import { Loop, requireScalar, requireVector, type RowLoop, touch } from '../loop.ts'
+import { rangesOf } from '../ranges.ts'
+import { literal, type Names } from '../wgsl/code.ts'
 import { toSingle } from '../wgsl/single.ts'
 
+/** A number, or a vector of one element that is read when the plan runs. */
+export type Coefficient = number | Float64Array
+
+/** What an element costs: two loads and a store, two elements at a time. */
+const ELEMENT_COST = 2
+
 /** z = a x + b y. Without z, the result replaces y. */
-export function axpby(a: number, x: Float64Array, b: number, y: Float64Array, z: Float64Array = y): Loop {
-  const factors = Float64Array.of(numberOption(a, 'a', -Infinity), numberOption(b, 'b', -Infinity))
+export function axpby(
+  a: Coefficient,
+  x: Float64Array,
+  b: Coefficient,
+  y: Float64Array,
+  z: Float64Array = y,
+): Loop {
+  const constants = Float64Array.of(constantOf(a, 'a'), constantOf(b, 'b'))
   requireVector(x, x?.length, 'x')
   requireVector(y, x.length, 'y')
   requireVector(z, x.length, 'z')
+  const scalars = [a, b].filter((own) => typeof own !== 'number')
   const loop: RowLoop = {
     name: 'axpby',
     shape: {
-      graph: independentGraph(new Float32Array(x.length).fill(ROW_COST)),
-      accesses: [touch('read', x), touch('read', y), touch('write', z)],
+      graph: independentGraph(new Float32Array(x.length).fill(ELEMENT_COST)),
+      accesses: [
+        ...scalars.map((own) => touch('read', own, 'any')),
+        touch('read', x),
+        touch('read', y),
+        touch('write', z),
+      ],
     },
     async bind({ arena, array }, batches) {
-      const scalars = upload(arena, factors)
-      const args = record(arena, 'Vectors', {
-        z: array(z),
-        a: scalars,
-        x: array(x),
-        b: scalars.subarray(1),
-        y: array(y),
-      })
-      return { kernel: kernelOf('combineRows', args, batchRecords(arena, batches)) }
+      const held = upload(arena, constants)
+      const [first, second] = [a, b].map((own, k) =>
+        typeof own === 'number' ? held.subarray(k) : array(own),
+      )
+      const args = record(arena, 'Vectors', { z: array(z), a: first, x: array(x), b: second, y: array(y) })
+      const { ptr, idx } = rangesOf(batches)
+      return { kernel: kernelOf('combine', args, rangeRecords(arena, { ptr, idx: upload(arena, idx) })) }
     },
     onDevice: () => ({
-      code: (names) => ({
-        finish: `${names.array(z)}[row] = ${literal(a)} * ${names.array(x)}[row] + ${literal(b)} * ${names.array(y)}[row];`,
-      }),
-      admit: () => void toSingle(Float64Array.of(a, b, 1), '[a, b]'),
+      code(names) {
+        const term = (factor: Coefficient, v: Float64Array): string =>
+          `${valueOf(factor, names)} * ${names.array(v)}[row]`
+        return { finish: `${names.array(z)}[row] = ${term(a, x)} + ${term(b, y)};` }
+      },
+      admit: () => void toSingle(Float64Array.of(...constants, 1), '[a, b]'),
     }),
   }
   return new Loop([loop])
+}
+
+/** The number, or 0 in place of a vector. */
+function constantOf(coefficient: Coefficient, name: string): number {
+  if (!ArrayBuffer.isView(coefficient)) return numberOption(coefficient, name, -Infinity)
+  requireScalar(coefficient, name)
+  return 0
+}
+
+function valueOf(coefficient: Coefficient, names: Names): string {
+  return typeof coefficient === 'number' ? literal(coefficient) : `${names.array(coefficient)}[0]`
 }

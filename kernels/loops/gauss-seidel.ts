@@ -5,7 +5,6 @@ import { InputError } from '../../base/errors.ts'
 import { checkOptions, integerOption, numberOption, oneOf } from '../../base/options.ts'
 import { record, upload } from '../arena.ts'
 import { Loop, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf } from '../batches.ts'
 import { verifyFinite } from '../suspect.ts'
 import { relaxationOnDevice } from '../wgsl/product.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
@@ -50,31 +49,28 @@ export function gaussSeidel(
     touch('read', x, A),
     touch('write', x),
   ]
+  const request = { matrix: A, transpose: false, entries: 'off-diagonal', pivots: RELAXATION_PIVOTS } as const
   const triangles = { forward: ['lower'], backward: ['upper'], symmetric: ['lower', 'upper'] } as const
   const once = triangles[direction].map((triangle): RowLoop => {
     const cost = triangle === 'lower' ? rowCosts(A) : rowCosts(A).reverse()
     return {
       name: 'gaussSeidel',
+      sweeps: request,
       shape: {
         graph: { ...symmetricGraph(A, triangle), cost },
         rowOf: sweepOrder(A.rows, triangle),
         accesses,
       },
       async bind({ arena, array, pack }, batches) {
-        const request = {
-          matrix: A,
-          transpose: false,
-          entries: 'off-diagonal',
-          pivots: RELAXATION_PIVOTS,
-        } as const
-        const { records, sweep } = await pack(request, batches)
+        const pass = await pack(request, batches)
         const args = record(arena, 'Sweep', {
+          isWarm: Number(pass.isWarm),
           b: array(b),
           x: array(x),
           omega: upload(arena, Float64Array.of(omega)),
         })
         return {
-          kernel: sweep(kernelOf('relax', args, records)),
+          kernel: pass.kernel('relax', args),
           verify: () => verifyFinite(args, 'Gauss-Seidel', { b: array(b), x: array(x) }, array(x)),
         }
       },

@@ -1,5 +1,5 @@
 /* The loops that write the values of one matrix from those of another with the same pattern. */
-import type { Graph } from '../../dag/graph.ts'
+import { type Graph, sameItems } from '../../dag/graph.ts'
 import { productGraph, triangleGraph } from '../../dag/triangle.ts'
 import { requireSquare } from '../../base/checks.ts'
 import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
@@ -7,7 +7,7 @@ import { InputError } from '../../base/errors.ts'
 import { record } from '../arena.ts'
 import { Factorization, type FactorKind, pivotUseOf } from '../factorization.ts'
 import { Loop, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf, batchRecords, sameItems } from '../batches.ts'
+import { batchRecords, kernelOf } from '../batches.ts'
 import { factorOnDevice, verifyFactors } from '../wgsl/factor.ts'
 import { requireSinglePivots } from '../wgsl/single.ts'
 

@@ -5,10 +5,19 @@ import { InputError } from '../../base/errors.ts'
 import { layoutOf, SPMV_FORMATS, type SpmvFormat } from '../../matrix/formats/index.ts'
 import { checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
-import { record, upload } from '../arena.ts'
+import { record, type Records, upload } from '../arena.ts'
 import { PRODUCT_OPS } from '../formatted.ts'
-import { Loop, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
-import { kernelOf, batchRecords, type RowBatches } from '../batches.ts'
+import {
+  Loop,
+  type PackRequest,
+  requireDistinct,
+  requireVector,
+  type RowLoop,
+  touch,
+  touchRows,
+} from '../loop.ts'
+import { type Kernel, kernelOf, batchRecords, type RowBatches } from '../batches.ts'
+import type { Entries } from '../packed-rows.ts'
 import { verifyFinite } from '../suspect.ts'
 import { productOnDevice } from '../wgsl/product.ts'
 import { verifySingle } from '../wgsl/single.ts'
@@ -45,15 +54,24 @@ function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvF
     name: 'spmv',
     shape: { graph: productGraph(A), accesses },
     async bind(binder, batches) {
-      const { records, sweep } = await binder.pack(
-        { matrix: A, transpose: false, entries: 'all', layout },
-        batches,
-      )
+      // What a sweep already holds is read from there. The rest is packed for the product, which starts with it.
+      const swept = layout ? [] : binder.sweptParts(A)
+      const own: PackRequest = { matrix: A, transpose: false, entries: entriesBeside(swept), layout }
       const vectors = { x: binder.array(x), y: binder.array(y) }
-      const args = record(binder.arena, 'Sweep', vectors)
+      const parts: { kernel: Kernel; args: Records<'Sweep'> }[] = []
+      for (const request of [own, ...swept]) {
+        const pass = await binder.pack({ ...request, isProduct: true }, batches)
+        const fields = {
+          ...vectors,
+          isWarm: Number(pass.isWarm),
+          pivots: Number(request.pivots !== undefined),
+        }
+        const args = record(binder.arena, 'Sweep', fields)
+        parts.push({ kernel: pass.kernel(request === own ? PRODUCT_OPS[format] : 'accumulate', args), args })
+      }
       return {
-        kernel: sweep(kernelOf(PRODUCT_OPS[format], args, records)),
-        verify: () => verifyFinite(args, WHAT, { x: vectors.x }, vectors.y),
+        kernel: (batch, emit) => parts.forEach(({ kernel }) => kernel(batch, emit)),
+        verify: () => verifyFinite(parts.at(-1)!.args, WHAT, { x: vectors.x }, vectors.y),
       }
     },
     onDevice: () => ({
@@ -61,6 +79,15 @@ function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvF
       verify: () => verifySingle(WHAT, y),
     }),
   }
+}
+
+/** The entries that none of some swept parts has. */
+function entriesBeside(parts: readonly PackRequest[]): Entries {
+  const [hasLower, hasUpper] = ['upper', 'lower'].map((other) =>
+    parts.some(({ entries }) => entries !== other),
+  )
+  if (hasLower) return hasUpper ? 'diagonal' : 'upper+diagonal'
+  return hasUpper ? 'lower+diagonal' : 'all'
 }
 
 function clearing(y: Float64Array): RowLoop {
@@ -85,15 +112,15 @@ function scattering(A: CsrMatrix, x: Float64Array, y: Float64Array): RowLoop {
     name: 'spmv',
     shape: { graph: productGraph(columns), accesses },
     async bind(binder, batches) {
-      const { records, sweep } = await binder.pack(
-        { matrix: A, transpose: true, entries: 'all', scatters: true },
+      const pass = await binder.pack(
+        { matrix: A, transpose: true, entries: 'all', scatters: true, isProduct: true },
         batches,
       )
       const [input, output] = [binder.array(x), binder.array(y)]
       const home = upload(binder.arena, soleWriters(A, batches))
       const args = record(binder.arena, 'Push', { x: input, local: output, shared: output, home })
       return {
-        kernel: sweep(kernelOf('pushMultiply', args, records)),
+        kernel: pass.kernel('pushMultiply', args),
         verify: () => verifyFinite(args, WHAT, { x: input }, output),
       }
     },

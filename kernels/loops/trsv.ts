@@ -12,11 +12,11 @@ import {
   Loop,
   requireVector,
   type RowLoop,
-  type StreamRequest,
+  type PackRequest,
   touch,
   touchRows,
 } from '../loop.ts'
-import { kernelOf, type RowBatches } from '../batches.ts'
+import { type RowBatches } from '../batches.ts'
 import { verifyFinite } from '../suspect.ts'
 import type { DeviceLoop } from '../wgsl/code.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
@@ -53,11 +53,12 @@ export const TRSV_PIVOTS = {
 export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, options: TrsvOptions = {}): Loop {
   checkOptions(options, TRSV_OPTIONS, 'loops.trsv')
   const A = asCsr(matrix)
-  const { name, shape, bind, gathers, between } = substitution(A, options)
+  const { name, shape, sweeps, bind, gathers, between } = substitution(A, options)
   requireVector(b, A.rows, 'b')
   requireVector(x, A.rows, 'x')
   const loop: RowLoop = {
     name,
+    sweeps,
     shape: {
       ...shape,
       accesses: [...shape.accesses, touch('read', b), touch('reread', x, gathers), touch('write', x)],
@@ -86,9 +87,9 @@ export function substitution(A: CsrMatrix, options: TrsvOptions): SubstitutionLo
   const pivots = booleanOption(options.unitDiagonal ?? false, 'unitDiagonal') ? undefined : TRSV_PIVOTS
   const by = options.by === undefined ? undefined : oneOf(options.by, ['rows', 'columns'], 'by')
 
-  const byRows: StreamRequest = { matrix: A, transpose, entries: transpose ? opposite(part) : part, pivots }
+  const byRows: PackRequest = { matrix: A, transpose, entries: transpose ? opposite(part) : part, pivots }
   const triangle = byRows.entries as Triangle
-  const byColumns: StreamRequest = {
+  const byColumns: PackRequest = {
     ...byRows,
     transpose: !transpose,
     entries: opposite(triangle),
@@ -102,6 +103,7 @@ export function substitution(A: CsrMatrix, options: TrsvOptions): SubstitutionLo
   const from = triangle === 'lower' ? 'start' : 'end'
   return {
     name: 'trsv',
+    sweeps: by === 'columns' ? undefined : byRows,
     gathers,
     between: (b, x) => ({
       ...substitutionOnDevice(
@@ -126,24 +128,24 @@ function opposite(triangle: Triangle): Triangle {
 async function pulling(
   binder: Binder,
   batches: RowBatches,
-  request: StreamRequest,
+  request: PackRequest,
   from: 'start' | 'end',
 ): Promise<Substitution> {
   const { arena } = binder
-  const { records, sweep } = await binder.pack(request, batches)
+  const pass = await binder.pack(request, batches)
   const op = request.pivots ? 'solve' : 'solveUnit'
-  const args = record(arena, 'Sweep', {})
+  const args = record(arena, 'Sweep', { isWarm: Number(pass.isWarm) })
   const provisional: (typeof args)[] = []
   let vectors: [Float64Array, Float64Array]
   return {
-    kernel: sweep(kernelOf(op, args, records)),
+    kernel: pass.kernel(op, args),
     takesMany: true,
     rehearsal(scratch) {
       if (!provisional[scratch]) {
         const x = reals(arena, request.matrix.rows)
         provisional[scratch] = record(arena, 'Sweep', { x, b: args.get('b') })
       }
-      return sweep(kernelOf(op, provisional[scratch], records))
+      return pass.kernel(op, provisional[scratch])
     },
     aim(b, x, width) {
       vectors = [b, x]
@@ -157,11 +159,11 @@ async function pulling(
 async function pushing(
   binder: Binder,
   batches: RowBatches,
-  request: StreamRequest,
+  request: PackRequest,
   from: 'start' | 'end',
 ): Promise<Substitution> {
   const { arena } = binder
-  const { records, sweep } = await binder.pack(request, batches)
+  const pass = await binder.pack(request, batches)
   const [local, shared] = [reals(arena, request.matrix.rows), reals(arena, request.matrix.rows)]
   const home = upload(
     arena,
@@ -170,7 +172,7 @@ async function pushing(
   const args = record(arena, 'Push', { local, shared, home })
   let vectors: [Float64Array, Float64Array]
   return {
-    kernel: sweep(kernelOf(request.pivots ? 'pushSolve' : 'pushSolveUnit', args, records)),
+    kernel: pass.kernel(request.pivots ? 'pushSolve' : 'pushSolveUnit', args),
     takesMany: false,
     aim(b, x) {
       vectors = [b, x]

@@ -1,22 +1,14 @@
+import { cached } from '../../base/cached.ts'
 import type { ArrayType } from '../../dag/scratch.ts'
 import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
-import { type Packed, packInFormat } from '../../kernels/formatted.ts'
-import type { Binder, CustomKernel, PackedMatrix, StreamRequest } from '../../kernels/loop.ts'
-import { matchBatches, type RowBatches } from '../../kernels/batches.ts'
-import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
-import { Stream } from '../../kernels/stream.ts'
+import type { RowBatches } from '../../kernels/batches.ts'
+import type { Binder, CustomKernel, MatrixPass, PackRequest } from '../../kernels/loop.ts'
+import type { ResidentPattern } from '../../kernels/resident.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { transposePattern } from '../../matrix/structure.ts'
-import { cached } from '../../base/cached.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
-
-interface Held {
-  readonly request: StreamRequest
-  readonly pattern: ResidentPattern
-  readonly batches: RowBatches
-  readonly stream: Packed
-}
+import { PackedMatrices, samePattern } from './packed-matrices.ts'
 
 /** How a plan uses its arrays. */
 export interface Usage {
@@ -24,6 +16,10 @@ export interface Usage {
   readonly constant: ReadonlySet<object>
   /** The arrays that these loops write. */
   readonly written: ReadonlySet<object>
+  /** The parts of matrices that its sweeps read. */
+  readonly sweeps: readonly PackRequest[]
+  /** Whether a loop may find the data of an earlier one in the cache. */
+  readonly isFused: boolean
   /** Whether the strategy is a push form. */
   readonly push: boolean
 }
@@ -37,12 +33,13 @@ export class CpuBinder implements Binder {
   private readonly staged = new Map<TypedArray, TypedArray>()
   private readonly snapshots = new Map<Float64Array, Float64Array>()
   private readonly patterns: { P: Pattern; transpose: boolean; resident: ResidentPattern }[] = []
-  private readonly packed: Held[] = []
+  private readonly packed: PackedMatrices
 
   constructor(engine: Engine, scope: Scope, usage: Usage) {
     this.engine = engine
     this.arena = this.scope = scope
     this.usage = usage
+    this.packed = new PackedMatrices(engine, scope, usage.isFused)
   }
 
   readonly prefersPush = ({ values }: CsrMatrix): boolean =>
@@ -67,18 +64,21 @@ export class CpuBinder implements Binder {
     return resident
   }
 
-  readonly pack = async (request: StreamRequest, batches: RowBatches): Promise<PackedMatrix> => {
-    const isLive = !this.usage.constant.has(request.matrix.values)
-    const twin = this.twinOf(request, batches)
-    const { records, fill } = twin?.stream ?? (await this.encode(request, batches, isLive))
-    return {
-      records,
-      sweep: (kernel) => (own, emit) => {
-        const batch = twin ? twin.match[own] : own
-        if (isLive) fill(batch, emit)
-        kernel(batch, emit)
-      },
-    }
+  readonly sweptParts = (A: CsrMatrix): PackRequest[] => {
+    if (!this.usage.constant.has(A.values) || this.usage.push) return []
+    const own = this.usage.sweeps.filter(
+      ({ matrix, transpose }) => matrix.values === A.values && samePattern(matrix, A) && !transpose,
+    )
+    const [both, ...triangles] = ['off-diagonal', 'lower', 'upper'].map((part) =>
+      own.find(({ entries }) => entries === part),
+    )
+    return both ? [both] : triangles.filter((request) => request !== undefined)
+  }
+
+  readonly pack = (request: PackRequest, batches: RowBatches): Promise<MatrixPass> => {
+    const { matrix, transpose } = request
+    const live = this.usage.constant.has(matrix.values) ? undefined : this.array(matrix.values)
+    return this.packed.passOver(request, this.pattern(matrix, transpose), batches, live)
   }
 
   readonly load = async (kernel: CustomKernel): Promise<number> => {
@@ -89,28 +89,22 @@ export class CpuBinder implements Binder {
   }
 
   admit(original: Float64Array, values: Float64Array): void {
-    for (const { request, pattern } of this.packed) {
-      if (request.pivots && request.matrix.values === original) requirePivots(pattern, values, request.pivots)
-    }
+    this.packed.admit(original, values)
   }
 
   /** Packs the first values of a matrix. There are no old ones to keep, so the fill itself can look at the pivots. */
   async start(values: Float64Array): Promise<void> {
     await this.setValues(values, values)
-    if (this.packed.some(({ stream }) => stream.isSuspect)) this.admit(values, values)
+    if (this.packed.isSuspect) this.admit(values, values)
   }
 
   async setValues(original: Float64Array, values: Float64Array): Promise<void> {
-    const streams = this.packed.filter(({ request }) => request.matrix.values === original)
     const snapshot = this.snapshots.get(original)
     snapshot?.set(values)
-    if (streams.length === 0) return
+    if (!this.packed.holds(original)) return
     await this.engine.borrow(async (scratch) => {
       const resident = snapshot ?? (this.engine.heap.holds(values) ? values : upload(scratch, values))
-      for (const { batches, stream } of streams) {
-        stream.readFrom(resident)
-        await this.engine.runEach(batches.thread, [stream.fill])
-      }
+      await this.packed.fill(original, resident)
     })
   }
 
@@ -123,45 +117,4 @@ export class CpuBinder implements Binder {
   stageOut(): void {
     for (const [array, copy] of this.staged) if (this.usage.written.has(array)) array.set(copy)
   }
-
-  /** An earlier loop's stream that serves this one too. Fused loops take the same batches, but each in its own order. */
-  private twinOf(
-    request: StreamRequest,
-    batches: RowBatches,
-  ): { stream: Packed; match: Int32Array } | undefined {
-    for (const other of this.packed) {
-      const match = sameRequest(other.request, request) && matchBatches(batches, other.batches)
-      if (match) return { stream: other.stream, match }
-    }
-    return undefined
-  }
-
-  private async encode(request: StreamRequest, batches: RowBatches, transient: boolean): Promise<Packed> {
-    const { matrix, transpose, entries, pivots, scatters, layout } = request
-    const pattern = this.pattern(matrix, transpose)
-    if (pivots) requireDiagonal(pattern, pivots)
-    const spec = { pattern, entries, pivots: pivots !== undefined, scatters, transient }
-    const stream = layout
-      ? packInFormat(this.arena, layout, spec, batches)
-      : await Stream.encode(this.arena, spec, batches, this.engine.runEach)
-    if (transient) stream.readFrom(this.values(matrix))
-    this.packed.push({ request, pattern, batches, stream })
-    return stream
-  }
-}
-
-function samePattern(a: Pattern, b: Pattern): boolean {
-  return a.rowPtr === b.rowPtr && a.colIdx === b.colIdx && a.cols === b.cols
-}
-
-function sameRequest(a: StreamRequest, b: StreamRequest): boolean {
-  const sameMatrix = samePattern(a.matrix, b.matrix) && a.matrix.values === b.matrix.values
-  return (
-    sameMatrix &&
-    a.transpose === b.transpose &&
-    a.entries === b.entries &&
-    a.scatters === b.scatters &&
-    a.layout?.format === b.layout?.format &&
-    !a.pivots === !b.pivots
-  )
 }

@@ -1,24 +1,20 @@
 import { MIN_COPIED } from '../../dag/graph.ts'
 import type { LoopShape } from '../../dag/joint.ts'
-import type { Schedule } from '../../dag/schedule.ts'
+import type { Tasks } from '../../dag/schedule.ts'
 import type { Arena } from '../../kernels/arena.ts'
 import type { RowBatches } from '../../kernels/batches.ts'
+import type { Calls } from './compile.ts'
 
-/** A batch has at most this many rows. It bounds the scratch for values that are packed as they are used. */
+/** A batch has at most this many rows, so that a paced run is never long without a pause. */
 const MAX_BATCH_ROWS = 16_384
 
-/** The tasks of a schedule as sequences of batches, each within one loop. */
-export interface Cut {
-  /** The batches of each loop. */
-  readonly batches: RowBatches[]
-  /** Task t is the calls callPtr[t]..callPtr[t + 1]; call c runs batch batch[c] of loop loop[c]. */
-  readonly callPtr: Int32Array
-  readonly loop: number[]
-  readonly batch: number[]
-}
-
-export function cutIntoBatches(arena: Arena, shapes: readonly LoopShape[], { tasks }: Schedule): Cut {
-  const { ptr, idx: order, owner } = tasks
+/** Cuts tasks of rows into batches, each within one loop. The loops are numbered from `firstLoop`. */
+export function cutIntoBatches(
+  arena: Arena,
+  shapes: readonly LoopShape[],
+  { ptr, idx: order, owner }: Tasks,
+  firstLoop: number,
+): { batches: RowBatches[]; calls: Calls } {
   let size = 0
   const loops = shapes.map(({ graph, rowOf }) => {
     const first = size
@@ -32,7 +28,7 @@ export function cutIntoBatches(arena: Arena, shapes: readonly LoopShape[], { tas
       thread: [] as number[],
     }
   })
-  const cut = { callPtr: new Int32Array(owner.length + 1), loop: [] as number[], batch: [] as number[] }
+  const calls = { ptr: new Int32Array(owner.length + 1), loop: [] as number[], batch: [] as number[] }
   for (let task = 0; task < owner.length; task++) {
     for (let k = ptr[task]; k < ptr[task + 1];) {
       let index = 0
@@ -50,17 +46,17 @@ export function cutIntoBatches(arena: Arena, shapes: readonly LoopShape[], { tas
         if (node < first || node >= end) break
         rows[count++] = rowOf ? rowOf[node - first] : node - first
       }
-      cut.loop.push(index)
-      cut.batch.push(thread.length)
+      calls.loop.push(firstLoop + index)
+      calls.batch.push(thread.length)
       batchPtr.push(count)
       thread.push(owner[task])
     }
-    cut.callPtr[task + 1] = cut.loop.length
+    calls.ptr[task + 1] = calls.loop.length
   }
   const batches = loops.map((own) => ({
     ptr: new Int32Array(own.ptr),
     idx: own.rows,
     thread: new Int32Array(own.thread),
   }))
-  return { ...cut, batches }
+  return { batches, calls }
 }

@@ -11,7 +11,8 @@ import { NumericalError } from '../../base/errors.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
 import type { TriangularExecutor } from '../part.ts'
-import { assemble, synchronisationOf } from './program.ts'
+import { batchProgramOf, compile, threadsOf } from './compile.ts'
+import type { Kernel } from '../../kernels/batches.ts'
 
 /** A layout, the schedule of its units, and the kernel that runs one. */
 export type ThreadForm = (
@@ -30,7 +31,7 @@ export function laidOutOnThreads(
   const system = lowerSystem(A, options)
   const { layout, schedule, op } = form(system, engine.team.threads)
   const { rowOf, starts } = layout
-  const { ptr, idx, owner } = schedule.tasks
+  const { owner } = schedule.tasks
   const threads = new Set(owner).size
   const [code, values, work] = [
     upload(scope, layout.code),
@@ -47,10 +48,11 @@ export function laidOutOnThreads(
       isShared: Number(threads > 1),
     }),
   )
-  const program = assemble(scope, synchronisationOf(layout.units, schedule), (task, emit) => {
-    for (let k = ptr[task]; k < ptr[task + 1]; k++)
-      emit(op, records[owner[task]].address(), code.byteOffset + 4 * starts[idx[k]])
-  })
+  const tasks = batchProgramOf(layout.units, schedule)
+  const thread = threadsOf(tasks, 0, layout.units.size)
+  const kernel: Kernel = (unit, emit) =>
+    emit(op, records[thread[unit]].address(), code.byteOffset + 4 * starts[unit])
+  const program = compile(scope, tasks, [{ kernel }])
   return {
     backend: 'cpu',
     counts: { levels: depthOf(system), tasks: owner.length, syncs: program.syncs, threads },

@@ -17,7 +17,13 @@ export async function triangularOnThreads(
   strategy: CpuStrategy,
 ): Promise<TriangularExecutor> {
   const { heap } = engine
-  const executable = await Executable.compile(engine, scope, () => [substitution(A, options)], [A], strategy)
+  const executable = await Executable.compile(
+    engine,
+    scope,
+    () => [substitution(A, options)],
+    { constant: [A] },
+    strategy,
+  )
   const [loop] = executable.loops
   let staging = reals(scope, 0)
   return {

@@ -8,7 +8,7 @@ import { elementOf } from '../../kernels/wgsl/code.ts'
 import { toSingle } from '../../kernels/wgsl/single.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { Lifetime } from '../lifetime.ts'
-import type { Counts, Part } from '../part.ts'
+import type { Counts, Inputs, Part } from '../part.ts'
 import { Buffers } from './buffers.ts'
 import type { Device } from './device.ts'
 import { canShareShader, type Member, type Dispatcher, RowPlan } from './rows.ts'
@@ -32,7 +32,7 @@ export class DevicePart implements Part {
     device: Device,
     lifetime: Lifetime,
     loops: readonly RowLoop[],
-    constant: readonly CsrMatrix[],
+    { constant, pending }: Inputs,
     strategy: GpuStrategy,
   ): Promise<DevicePart> {
     const members = loops.map(({ shape, onDevice }) => ({ shape, device: onDevice() }))
@@ -40,7 +40,9 @@ export class DevicePart implements Part {
     for (const { source } of members.map((member) => member.device))
       if (source) await requireValid(device, source)
     for (const member of members)
-      member.device.admit?.((A) => (part.resident.has(A.values) ? A.values : undefined))
+      member.device.admit?.((A) =>
+        part.resident.has(A.values) && !pending?.has(A.values) ? A.values : undefined,
+      )
     for (const { values } of constant) await part.setValues(values, values)
     const mayFuse = strategy.name !== 'unfused' && [auto, levelset].includes(strategy.onDevice)
     for (const group of mayFuse ? part.shareable() : members.map((member) => [member]))

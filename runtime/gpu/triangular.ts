@@ -33,7 +33,7 @@ export function triangularOnDevice(
       device,
       lifetime,
       trsv(T, vector, vector, options).parts,
-      [T],
+      { constant: [T] },
       strategy,
     )
     return {

@@ -72,7 +72,7 @@ export class DistributedOperations implements Operations {
 
   private view(vector: Vector): View {
     const { storage } = this.local
-    return { array: storage.array(vector), position: storage.layout(vector.space).position }
+    return { array: storage.array(vector), position: storage.tilesOf(vector.space).position }
   }
 
   private reduce(scalars: readonly Scalar[]): void {

@@ -2,7 +2,7 @@
  * What steps work on. These are descriptions, compared by identity: a back end gives each its storage when it
  * first meets it, in whatever order and precision suits that back end.
  */
-import type { Entries } from '../../kernels/stream.ts'
+import type { Entries } from '../../kernels/packed-rows.ts'
 import type { Pattern } from '../../matrix/csr.ts'
 import type { SpmvFormat } from '../../matrix/formats/index.ts'
 

@@ -10,8 +10,8 @@ import { triangularExecutorOf } from '../triangular-executor.ts'
 import { medianMs, search } from './search.ts'
 import { subjectOf, type Tuning, tuningOf } from './tuning.ts'
 
-/** On one loop the first four repeat others. Like the push forms, the last does not repeat bit for bit. */
-const LEFT_OUT = ['unfused', 'wavefront', 'ico', 'work-stealing', 'tile-syncfree']
+/** On one loop the first five repeat others. Like the push forms, the last does not repeat bit for bit. */
+const LEFT_OUT = ['unfused', 'wavefront', 'ico', 'ico-rows', 'work-stealing', 'tile-syncfree']
 
 export async function tune(
   engine: Engine,
@@ -22,7 +22,7 @@ export async function tune(
   const { backend } = engine
   const named = STRATEGIES.filter(({ backends, pushes }) => backends.includes(backend) && !pushes)
     .map(({ name }) => name)
-    .filter((name) => !LEFT_OUT.includes(name) && !(name === 'race' && options.by === 'columns'))
+    .filter((name) => !LEFT_OUT.includes(name) && !(name.startsWith('race') && options.by === 'columns'))
   const timeOf = (strategy: string): Promise<number> =>
     engine.borrow(async (scope) => {
       const [b, x] = [reals(scope, A.rows).fill(1), reals(scope, A.rows)]

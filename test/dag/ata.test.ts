@@ -74,7 +74,7 @@ describe('aggregation', () => {
   })
 })
 
-describe.each(['ata-ca', 'ata-ca-push', 'ata-la', 'ata-la-push'])('%s', (name) => {
+describe.each(['ata-ca-rows', 'ata-ca-rows-push', 'ata-la-rows', 'ata-la-rows-push'])('%s', (name) => {
   const schedule = plan(name, grid, 3)
 
   it('pulls or pushes as named', () => expect(schedule.fine).toBe(name.endsWith('push') ? 'push' : 'pull'))
@@ -103,7 +103,7 @@ describe.each(['ata-ca', 'ata-ca-push', 'ata-la', 'ata-la-push'])('%s', (name) =
 
 describe('adaptive tasks', () => {
   it('without an edge inside are shared out once, and have no waits inside', () => {
-    const schedule = plan('ata-ca', grid, 3)
+    const schedule = plan('ata-ca-rows', grid, 3)
     const stage = stageOfNodes(schedule)
     const dependent = new Set(
       edgesOf(grid).flatMap(([from, to]) => (stage[from] === stage[to] ? [stage[to]] : [])),
@@ -115,10 +115,10 @@ describe('adaptive tasks', () => {
   })
 
   it('by locality are S consecutive rows', () => {
-    expect(adaptiveTasks('ata-la').flatMap(ascending)).toEqual(Array.from(level.keys()))
+    expect(adaptiveTasks('ata-la-rows').flatMap(ascending)).toEqual(Array.from(level.keys()))
     expect(
       new Set(
-        adaptiveTasks('ata-la')
+        adaptiveTasks('ata-la-rows')
           .slice(0, -1)
           .map((nodes) => nodes.length),
       ),
@@ -127,7 +127,7 @@ describe('adaptive tasks', () => {
 
   it('that do not depend on each other have no barrier between them', () => {
     const length = threadGrain(edgeless(1, 500), { threads: 2 })
-    const schedule = plan('ata-la', chains(4, length, 500), 2)
+    const schedule = plan('ata-la-rows', chains(4, length, 500), 2)
     expect(stagesOf(schedule)).toHaveLength(4)
     expect(schedule.waits.idx).toHaveLength(0)
   })

@@ -72,8 +72,8 @@ describe('wavefront', () => {
 
 describe('the sync-free strategies', () => {
   it.each([
-    ['syncfree', 'pull'],
-    ['syncfree-push', 'push'],
+    ['syncfree-rows', 'pull'],
+    ['syncfree-rows-push', 'push'],
   ])('%s deals small chunks in turn, which wait node by node', (name, fine) => {
     const schedule = plan(name, grid, 3)
     expect(schedule.fine).toBe(fine)
@@ -84,7 +84,7 @@ describe('the sync-free strategies', () => {
   })
 
   it('syncfree dispatches in level order, and only whole levels share a chunk', () => {
-    const { tasks } = plan('syncfree', grid, 2)
+    const { tasks } = plan('syncfree-rows', grid, 2)
     const levels = levelSets(level)
     expect(tasks.idx).toEqual(levels.idx)
     arraysOf(tasks).forEach((nodes, task) => {
@@ -95,9 +95,9 @@ describe('the sync-free strategies', () => {
   })
 
   it('syncfree-push keeps the natural order, and does not look at the edges', () => {
-    const { tasks } = plan('syncfree-push', grid, 2)
+    const { tasks } = plan('syncfree-rows-push', grid, 2)
     expect(tasks.idx).toEqual(tasks.idx.toSorted())
     expect(tasks.owner).toHaveLength(Math.ceil(totalCost(grid) / CHUNK_COST))
-    expect(plan('syncfree-push', { ...edgeless(grid.size), cost: grid.cost }, 2).tasks).toEqual(tasks)
+    expect(plan('syncfree-rows-push', { ...edgeless(grid.size), cost: grid.cost }, 2).tasks).toEqual(tasks)
   })
 })

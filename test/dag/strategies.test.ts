@@ -1,8 +1,9 @@
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { checkSchedule } from '../../dag/check.ts'
-import { cluster } from '../../dag/cluster/cluster.ts'
+import { cluster } from '../../dag/tiling/cluster.ts'
 import type { Graph } from '../../dag/graph.ts'
+import { rowScheduleOf } from '../../dag/schedule-tiles.ts'
 import { STRATEGIES, strategyNamed } from '../../dag/strategies/index.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { gallery } from '../../gallery/index.ts'
@@ -85,9 +86,9 @@ describe('auto, on two random graphs whose nodes take turns', () => {
     [1, 1],
   ])('of %i, where tiles find nothing, has %i threads', (turn, threads) => {
     const graph = inTurns(turn)
-    const schedule = strategyNamed('auto').schedule(graph, { threads: 2 })
+    const schedule = rowScheduleOf([{ graph, accesses: [] }], graph, strategyNamed('auto'), 2)
     checkSchedule(graph, schedule)
-    expect(threadsOf(cluster(graph, 2).schedule)).toBe(1)
+    expect(new Set(cluster(graph, 2).graph.home).size).toBe(1)
     expect(threadsOf(schedule)).toBe(threads)
   })
 })

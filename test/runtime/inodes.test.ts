@@ -26,7 +26,7 @@ describe.each([
     async (options) => {
       const T = scaled(A, options.unitDiagonal ? 0.02 : 1)
       using together = await rt.triangular(T, { ...options, strategy: 'serial' })
-      using apart = await rt.triangular(T, { ...options, strategy: 'levelset' })
+      using apart = await rt.triangular(T, { ...options, strategy: 'levelset-rows' })
       const expected = reference.trsv(T, b, options)
       expect(distance(await together.solve(b), expected)).toBeLessThan(1e-13)
       for (const rhs of [b, b.map(() => -0)])
@@ -69,6 +69,6 @@ describe.each([
 test('inodes take less memory than their rows apart', async () => {
   const A = withUnknowns(gallery('fem2d:30'), 7)
   using together = await rt.triangular(A, { strategy: 'serial' })
-  using apart = await rt.triangular(A, { strategy: 'levelset' })
+  using apart = await rt.triangular(A, { strategy: 'levelset-rows' })
   expect(together.stats.bytes).toBeLessThan(0.95 * apart.stats.bytes)
 })

@@ -9,7 +9,7 @@ import { checkSequence, sequences } from '../support/sequences.ts'
 
 const runtimes = await runtimesOf(1, 2, 3, 8)
 const rt = runtimes[1]
-const general = STRATEGIES.filter(({ name, schedule }) => schedule && name !== 'race')
+const general = STRATEGIES.filter(({ name, schedule }) => schedule && !name.startsWith('race'))
 
 describe.each(general)('a plan under $name', ({ name: strategy }) => {
   const isForPlans = ['auto', 'ico', 'unfused', 'wavefront'].includes(strategy)

@@ -1,4 +1,4 @@
-/* How a solver holds its operators: by diagonals or as streams, and in single precision or double. */
+/* How a solver holds its operators: by diagonals or as packed rows, and in single precision or double. */
 import { afterAll, describe, expect, test } from 'vitest'
 import { gallery, multiply as product } from '../../index.ts'
 import * as reference from '../../kernels/reference.ts'
@@ -27,7 +27,7 @@ function passOver(operator, values, input, pass) {
       await ops.read(to, result, 1)
     }
     expect(sameBits(results[0], results[1])).toBe(true)
-    return { result: results[0], op: ops.storage.stream(operator).op }
+    return { result: results[0], op: ops.storage.packed(operator).op }
   })
 }
 
@@ -89,7 +89,7 @@ test('a product notices one entry that new values no longer mirror', () =>
 
 describe.each([
   ['diagonals', gallery('poisson2d:150', { seed: 1 })],
-  ['a stream', randomMatrix({ rows: 9000, perRow: 6, reach: 300, symmetric: true })],
+  ['packed rows', randomMatrix({ rows: 9000, perRow: 6, reach: 300, symmetric: true })],
 ])('rough factors as %s', (_, A) => {
   const input = randomVector(A.rows)
 

@@ -1,12 +1,12 @@
-import { interleave } from '../../cluster/interleave.ts'
+import { interleave } from '../../tiling/interleave.ts'
 import type { Graph, Lists } from '../../graph.ts'
 
 /**
  * The order that kernels run fastest: each list interleaved, each loop's range on its own so that it
- * stays one kernel call. The lists are in a topological order.
+ * stays one kernel call. The lists are in a topological order. Tiles have no better order than their own.
  */
 export function orderInRuns(graph: Graph, lists: Lists): Int32Array {
-  return interleave(graph, splitByLoop(graph, lists)).order
+  return graph.home ? lists.idx : interleave(graph, splitByLoop(graph, lists)).order
 }
 
 /** The loop that a node belongs to. */

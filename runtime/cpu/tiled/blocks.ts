@@ -80,7 +80,9 @@ function byWavefronts(
       const bind: CpuLoop['bind'] = async (_, batches) => ({ kernel: kernelFor(pass, batches) })
       return [{ name: 'block ILU', shape: { graph, accesses: [] }, bind }]
     }
-    await (await Executable.compile(engine, scope, describe, [], strategyFor('levelset', 'cpu'))).run()
+    await (
+      await Executable.compile(engine, scope, describe, { constant: [] }, strategyFor('levelset-rows', 'cpu'))
+    ).run()
   }
 }
 

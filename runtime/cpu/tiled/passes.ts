@@ -1,64 +1,78 @@
-import { listSchedule } from '../../../dag/list-schedule.ts'
 import { independentGraph, type Lists } from '../../../dag/graph.ts'
-import { type Access, jointGraph, type LoopShape } from '../../../dag/joint.ts'
+import type { Access } from '../../../dag/joint.ts'
 import { ROW_COST } from '../../../dag/machine.ts'
+import { type CpuStrategy, strategyFor } from '../../../dag/strategies/index.ts'
+import { jointTileGraph, type TileShape } from '../../../dag/tiling/joint.ts'
 import type { Arena } from '../../../kernels/arena.ts'
 import type { Kernel } from '../../../kernels/batches.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Operator } from '../../steps/operands.ts'
-import { assemble, independently, type Program, synchronisationOf } from '../program.ts'
-import type { TiledSpace } from './layout.ts'
+import { batchProgramOf, compile, threadsOf } from '../compile.ts'
+import { independently, type Program } from '../program.ts'
+import type { TiledSpace } from './space.ts'
 
 /** A loop whose nodes are the tiles of a space. */
-export interface Pass extends LoopShape {
+export interface Pass extends TileShape {
   readonly accesses: Access[]
-  readonly owner: Int32Array
-  readonly kernels: Kernel[]
+  /** Each makes one of its kernels, given the thread of each node. */
+  readonly kernels: ((thread: Int32Array) => Kernel)[]
 }
 
 export function access(
   mode: Access['mode'],
   array: object,
-  layout: TiledSpace,
+  space: TiledSpace,
   elements: 'own' | Lists = 'own',
 ): Access {
-  return { mode, array, elements, length: layout.size }
+  return { mode, array, elements, length: space.size }
 }
 
-export function independentPass(layout: TiledSpace, rowCost: number): Pass {
-  const cost = new Float32Array(layout.size).map((_, tile) => rowCost * layout.rowsIn(tile))
-  return { graph: independentGraph(cost), accesses: [], owner: layout.owner, kernels: [] }
+export function independentPass(space: TiledSpace, rowCost: number): Pass {
+  const cost = new Float32Array(space.size).map((_, tile) => rowCost * space.rowsIn(tile))
+  return { graph: { ...independentGraph(cost), home: space.home }, accesses: [], kernels: [] }
 }
 
-/** A pass whose node k runs batch k of an operator's stream. */
+/** A pass whose node k runs batch k of a packed operator. */
 export function passOver(
   { pattern, entries, backward }: Operator,
-  layout: TiledSpace,
+  space: TiledSpace,
   isSweep: boolean,
 ): Pass {
-  const pass = independentPass(layout, ROW_COST + pattern.colIdx.length / Math.max(1, pattern.rows))
+  const pass = independentPass(space, ROW_COST + pattern.colIdx.length / Math.max(1, pattern.rows))
   if (entries === 'all') return pass
-  if (!backward) return { ...pass, graph: isSweep ? layout.forward : pass.graph, owner: layout.sweeper }
-  const graph = isSweep ? layout.backward : independentGraph(layout.backward.cost)
-  return { ...pass, graph, rowOf: identity(layout.size).reverse(), owner: layout.sweeper.toReversed() }
+  if (!backward)
+    return { ...pass, graph: isSweep ? space.forward : { ...pass.graph, home: space.forward.home } }
+  const { cost, home } = space.backward
+  return {
+    ...pass,
+    graph: isSweep ? space.backward : { ...independentGraph(cost), home },
+    rowOf: identity(space.size).reverse(),
+  }
 }
 
-/** One program for some passes, in which a tile goes through as many of them as it can while it is in the cache. */
-export function programOf(arena: Arena, passes: readonly Pass[], threads: number): Program {
-  if (passes.every(({ owner }) => owner.length === 1 && owner[0] === 0))
-    return independently(
-      arena,
-      [0],
-      passes.flatMap(({ kernels }) => kernels),
-    )
-  const nodes = passes.flatMap((pass) => Array.from(pass.owner, (_, node) => ({ pass, node })))
-  const loopPtr = new Int32Array(passes.length + 1)
-  passes.forEach(({ owner }, index) => (loopPtr[index + 1] = loopPtr[index] + owner.length))
-  const graph = jointGraph(passes)
-  const owners = Int32Array.from(nodes, ({ pass, node }) => pass.owner[node])
-  const schedule = listSchedule(graph, loopPtr, owners, threads)
-  return assemble(arena, synchronisationOf(graph, schedule), (task, emit) => {
-    const { pass, node } = nodes[schedule.tasks.idx[task]]
-    for (const kernel of pass.kernels) kernel(node, emit)
+/**
+ * One program for some passes, scheduled as the loops of a plan are. A strategy whose nodes are rows has had its
+ * say in making the tiles, so `auto` schedules those.
+ */
+export function programOf(
+  arena: Arena,
+  passes: readonly Pass[],
+  strategy: CpuStrategy,
+  threads: number,
+): Program {
+  if (passes.every(({ graph }) => graph.size === 1 && graph.home[0] === 0)) {
+    const kernels = passes.flatMap((pass) => pass.kernels.map((bind) => bind(pass.graph.home)))
+    return independently(arena, [0], kernels)
+  }
+  const graph = jointTileGraph(passes)
+  const schedule = (strategy.tiles ? strategy : strategyFor('auto', 'cpu')).schedule(graph, { threads })
+  const tasks = batchProgramOf(graph, schedule, { steals: strategy.steals })
+  const loops = passes.map((pass, index) => {
+    const thread = threadsOf(tasks, index, pass.graph.size)
+    const kernels = pass.kernels.map((bind) => bind(thread))
+    const kernel: Kernel = (tile, emit) => kernels.forEach((own) => own(tile, emit))
+    // Steps work in place, so none can be run ahead of its turn.
+    return { kernel, rehearsal: (): Kernel => () => {} }
   })
+  return compile(arena, tasks, loops, strategy)
 }

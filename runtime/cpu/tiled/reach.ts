@@ -1,6 +1,6 @@
 import { type Graph, type Lists, listOfItems, successorsOf } from '../../../dag/graph.ts'
 import type { Operator } from '../../steps/operands.ts'
-import type { TiledSpace } from './layout.ts'
+import type { TiledSpace } from './space.ts'
 
 /** For each tile of an operator's rows, the tiles of its columns in which it has entries. */
 export function reachOf(A: Operator, rows: TiledSpace, cols: TiledSpace): Lists {

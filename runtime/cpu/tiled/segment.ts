@@ -1,13 +1,13 @@
 import type { Access } from '../../../dag/joint.ts'
 import { type Arena, reals, record, upload } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
-import { kernelOf } from '../../../kernels/batches.ts'
+import { type Kernel, kernelOf } from '../../../kernels/batches.ts'
 import { cached } from '../../../base/cached.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
 import type { Scalar, Space } from '../../steps/operands.ts'
 import { isLocal, type LocalStep, type MatrixStep, operandsOf, type PlainStep } from '../../steps/steps.ts'
 import type { Program } from '../program.ts'
-import type { TiledSpace } from './layout.ts'
+import type { TiledSpace } from './space.ts'
 import { access, independentPass, type Pass, passOver, programOf } from './passes.ts'
 import { type Storage, strideOf } from './storage.ts'
 
@@ -24,7 +24,7 @@ export interface Shared {
 export class Segment {
   /** What the host does before the program: the arithmetic on scalars. */
   readonly before: (() => unknown)[] = []
-  /** What it does after: it adds up each reduction, in an order that the layout fixes. */
+  /** What it does after: it adds up each reduction, in an order that the tiled fixes. */
   readonly after: (() => void)[] = []
   readonly program: Program
   private readonly shared: Shared
@@ -38,8 +38,7 @@ export class Segment {
     this.shared = shared
     this.steps = steps
     for (const step of steps) this.add(step)
-    const program = programOf(shared.arena, this.passes, threads)
-    this.program = { ...program, isElastic: shared.storage.strategy.name === 'auto' }
+    this.program = programOf(shared.arena, this.passes, shared.storage.strategy, threads)
   }
 
   private add(step: PlainStep): void {
@@ -65,24 +64,25 @@ export class Segment {
 
   private addLocal(step: LocalStep): void {
     const { space } = step.x
-    const layout = this.shared.storage.layout(space)
-    if (this.open !== space) this.passes.push(independentPass(layout, 0))
+    const tiled = this.shared.storage.tilesOf(space)
+    if (this.open !== space) this.passes.push(independentPass(tiled, 0))
     this.open = space
     const { graph, accesses, kernels } = this.passes.at(-1)!
     const { reads, writes } = operandsOf(step)
     accesses.push(
-      ...reads.map((x) => access('read', x, layout)),
-      ...writes.map((z) => access('write', z, layout)),
+      ...reads.map((x) => access('read', x, tiled)),
+      ...writes.map((z) => access('write', z, tiled)),
     )
     const weight = 'basis' in step && step.op !== 'append' ? step.basis.capacity / 2 : 1
-    graph.cost.forEach((cost, tile) => (graph.cost[tile] = cost + weight * layout.rowsIn(tile)))
-    kernels.push(kernelOf(step.op, this.argumentsOf(step, layout), layout.rangeBatches))
+    graph.cost.forEach((cost, tile) => (graph.cost[tile] = cost + weight * tiled.rowsIn(tile)))
+    const args = this.argumentsOf(step, tiled)
+    kernels.push(() => kernelOf(step.op, args, tiled.rangeBatches))
   }
 
-  private argumentsOf(step: LocalStep, layout: TiledSpace): { address(): number } {
+  private argumentsOf(step: LocalStep, tiled: TiledSpace): { address(): number } {
     const { arena, storage } = this.shared
     const x = storage.array(step.x)
-    const sums = 'result' in step ? this.partialSums(step.result, layout.size) : undefined
+    const sums = 'result' in step ? this.partialSums(step.result, tiled.size) : undefined
     const a = 'a' in step ? this.cellOf(step.a) : undefined
     if ('basis' in step) {
       const { basis } = step
@@ -104,7 +104,7 @@ export class Segment {
     if (step.op === 'factor') return this.factorPass(step)
     const { arena, storage } = this.shared
     const { A } = step
-    const [rows, cols, stream] = [storage.layout(A.rows), storage.layout(A.cols), storage.stream(A)]
+    const [rows, cols, packed] = [storage.tilesOf(A.rows), storage.tilesOf(A.cols), storage.packed(A)]
     const gather = (mode: Access['mode'], x: object): Access => access(mode, x, cols, storage.reach(A))
     const pass = passOver(A, rows, step.op === 'substitute' || step.op === 'relax')
     if (step.op === 'fill') {
@@ -115,8 +115,8 @@ export class Segment {
         access('write', A, rows),
         isMirrored ? gather('read', values) : access('read', values, rows),
       )
-      this.before.push(() => stream.readFrom(values))
-      return { ...pass, kernels: [stream.fill] }
+      this.before.push(() => packed.readFrom(values))
+      return { ...pass, kernels: [() => packed.fill] }
     }
     const x = storage.array(step.x)
     pass.accesses.push(access('read', A, rows))
@@ -124,7 +124,7 @@ export class Segment {
       pass.accesses.push(gather('read', step.x), access('write', step.y, rows))
       const isFilling = Number(this.steps.some((other) => other.op === 'fill' && other.A === A))
       const args = record(arena, 'Sweep', { x, y: storage.array(step.y), isFilling })
-      return { ...pass, kernels: [kernelOf(stream.op ?? 'multiply', args, stream.records)] }
+      return { ...pass, kernels: [() => kernelOf(packed.op ?? 'multiply', args, packed.records)] }
     }
     const isRelaxation = step.op === 'relax'
     pass.accesses.push(
@@ -137,21 +137,28 @@ export class Segment {
       b: storage.array(step.b),
       omega: isRelaxation ? this.cellOf(step.omega) : 0,
     })
-    const op = stream.op ?? (isRelaxation ? 'relax' : A.pivots ? 'solve' : 'solveUnit')
-    return { ...pass, kernels: [kernelOf(op, args, stream.records)] }
+    const op = packed.op ?? (isRelaxation ? 'relax' : A.pivots ? 'solve' : 'solveUnit')
+    return { ...pass, kernels: [() => kernelOf(op, args, packed.records)] }
   }
 
   private factorPass({ kind, space, values: original, shift }: Extract<PlainStep, { op: 'factor' }>): Pass {
     const { arena, storage } = this.shared
-    const layout = storage.layout(space)
+    const tiled = storage.tilesOf(space)
     const values = this.valuesOf(original)
-    const batches = { ...layout.ascending, thread: layout.sweeper }
-    const factorization = new Factorization(arena, kind, storage.pattern(space.pattern), batches, true)
-    factorization.aim(values, values, shift)
-    this.after.push(() => factorization.verify())
     if (kind === 'ic0') this.factored.add(values)
-    const accesses = [access('write', values, layout)]
-    return { graph: layout.forward, accesses, owner: layout.sweeper, kernels: [factorization.kernel] }
+    const bind = (thread: Int32Array): Kernel => {
+      const factorization = new Factorization(
+        arena,
+        kind,
+        storage.pattern(space.pattern),
+        { ...tiled.ascending, thread },
+        true,
+      )
+      factorization.aim(values, values, shift)
+      this.after.push(() => factorization.verify())
+      return factorization.kernel
+    }
+    return { graph: tiled.forward, accesses: [access('write', values, tiled)], kernels: [bind] }
   }
 
   private valuesOf(values: Float64Array): Float64Array {

@@ -2,16 +2,16 @@ import type { Lists } from '../../../dag/graph.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { reals } from '../../../kernels/arena.ts'
 import { packDiagonals } from '../../../kernels/diagonals.ts'
-import { type Packed, packInFormat } from '../../../kernels/formatted.ts'
+import { type PackedMatrix, packInFormat } from '../../../kernels/formatted.ts'
 import type { ResidentPattern } from '../../../kernels/resident.ts'
-import { Stream } from '../../../kernels/stream.ts'
+import { PackedRows } from '../../../kernels/packed-rows.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { layoutOf } from '../../../matrix/formats/index.ts'
 import { cached } from '../../../base/cached.ts'
 import type { Engine } from '../../engine.ts'
 import type { Scope } from '../../memory.ts'
 import type { Basis, Operator, Scalar, Space, Vector } from '../../steps/operands.ts'
-import { TiledSpace } from './layout.ts'
+import { TiledSpace } from './space.ts'
 import { isOnOwnPattern, reachOf } from './reach.ts'
 
 /** Elements between the vectors of a basis, or those of 2^k elements would share cache sets. */
@@ -28,10 +28,10 @@ export class Storage {
   private readonly engine: Engine
   private readonly scope: Scope
   readonly strategy: CpuStrategy
-  private readonly layouts = new Map<Space, TiledSpace>()
+  private readonly spaces = new Map<Space, TiledSpace>()
   private readonly patterns = new Map<Int32Array, ResidentPattern>()
   private readonly reaches = new Map<Operator, Lists>()
-  private readonly streams = new Map<Operator, Packed>()
+  private readonly operators = new Map<Operator, PackedMatrix>()
   private readonly arrays = new Map<Vector | Basis | Scalar, Float64Array>()
 
   constructor(engine: Engine, scope: Scope, strategy: CpuStrategy) {
@@ -40,9 +40,9 @@ export class Storage {
     this.scope = scope
   }
 
-  layout(space: Space): TiledSpace {
+  tilesOf(space: Space): TiledSpace {
     const { engine, scope } = this
-    return cached(this.layouts, space, () =>
+    return cached(this.spaces, space, () =>
       engine.inspect(() => new TiledSpace(scope, space, this.strategy, engine.team.threads)),
     )
   }
@@ -53,17 +53,17 @@ export class Storage {
 
   /** For each tile of an operator's rows, the tiles of its columns that it touches. */
   reach(A: Operator): Lists {
-    const [rows, cols] = [this.layout(A.rows), this.layout(A.cols)]
+    const [rows, cols] = [this.tilesOf(A.rows), this.tilesOf(A.cols)]
     return cached(this.reaches, A, () => this.engine.inspect(() => reachOf(A, rows, cols)))
   }
 
-  /** The stream of an operator that has been through `encode`. */
-  stream(A: Operator): Packed {
-    return this.streams.get(A)!
+  /** An operator that has been through `encode`. */
+  packed(A: Operator): PackedMatrix {
+    return this.operators.get(A)!
   }
 
   async encode(A: Operator): Promise<void> {
-    if (!this.streams.has(A)) this.streams.set(A, await this.pack(A))
+    if (!this.operators.has(A)) this.operators.set(A, await this.pack(A))
   }
 
   array(operand: Vector | Basis | Scalar): Float64Array {
@@ -76,38 +76,38 @@ export class Storage {
 
   write(target: Vector | Scalar, data: Float64Array, factor = 1): void {
     const array = this.array(target)
-    const position = target.kind === 'vector' && this.layout(target.space).position
+    const position = target.kind === 'vector' && this.tilesOf(target.space).position
     if (position) for (let row = 0; row < data.length; row++) array[position[row]] = factor * data[row]
     else for (let row = 0; row < data.length; row++) array[row] = factor * data[row]
   }
 
   read(vector: Vector, into: Float64Array, factor = 1): void {
     const array = this.array(vector)
-    const { position } = this.layout(vector.space)
+    const { position } = this.tilesOf(vector.space)
     if (position) for (let row = 0; row < into.length; row++) into[row] = factor * array[position[row]]
     else for (let row = 0; row < into.length; row++) into[row] = factor * array[row]
   }
 
-  /** In the format that was named for it, by diagonals if it is its space's stencil, or else as a stream. */
-  private async pack(A: Operator): Promise<Packed> {
+  /** In the format that was named for it, by diagonals if it is its space's stencil, or else as packed rows. */
+  private async pack(A: Operator): Promise<PackedMatrix> {
     const { engine, scope } = this
-    const [rows, cols] = [this.layout(A.rows), this.layout(A.cols)]
+    const [rows, cols] = [this.tilesOf(A.rows), this.tilesOf(A.cols)]
     const pattern = this.pattern(A.pattern)
     const isEvicted = pattern.colIdx.length >= MIN_EVICTED_ENTRIES
     const spec = { ...A, pattern, isEvicted, rowPosition: rows.position, colPosition: cols.position }
     const layout = layoutOf(A.pattern, A.format)
-    if (layout) return packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.owner })
+    if (layout) return packInFormat(scope, layout, spec, { ...rows.ascending, thread: rows.home })
     const isOwn = isOnOwnPattern(A) && A.format !== 'csr'
     const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.ranges)
     if (diagonals) return diagonals
     const batches = engine.inspect(() => rows.batchesOf(A, pattern))
-    return Stream.encode(scope, spec, batches, engine.runEach)
+    return PackedRows.encode(scope, spec, batches, engine.runEach)
   }
 
   /** Diagonals run past the ends of a vector, into margins of zeros. */
   private vectorIn(space: Space): Float64Array {
     const { rows } = space.pattern
-    const margin = LINE * Math.ceil((this.layout(space).distances?.at(-1) ?? 0) / LINE)
+    const margin = LINE * Math.ceil((this.tilesOf(space).distances?.at(-1) ?? 0) / LINE)
     return reals(this.scope, rows + 2 * margin).subarray(margin, margin + rows)
   }
 }

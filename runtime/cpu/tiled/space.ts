@@ -1,6 +1,7 @@
-import { type Bundles, interleave, MAX_BUNDLE, sortIntoRuns } from '../../../dag/cluster/interleave.ts'
-import { copyOfGraph, type Graph, type Lists, successorsOf } from '../../../dag/graph.ts'
-import { newFloats } from '../../../dag/scratch.ts'
+import { type Bundles, interleave, MAX_BUNDLE, sortIntoRuns } from '../../../dag/tiling/interleave.ts'
+import { copyOfGraph, type Graph, type Lists, type TileGraph, successorsOf } from '../../../dag/graph.ts'
+import { boundsOf } from '../../../kernels/packed-rows.ts'
+import { lengthsOf, sortByLength } from '../../../kernels/row-order.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { renumber } from '../../../dag/toposort.ts'
 import { symmetricGraph } from '../../../dag/triangle.ts'
@@ -10,7 +11,7 @@ import { type RowBatches, rangeRecords } from '../../../kernels/batches.ts'
 import type { ResidentPattern } from '../../../kernels/resident.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Operator, Space } from '../../steps/operands.ts'
-import { isStencil, rangesOf } from './ranges.ts'
+import { isStencil, rangesOf } from '../../../kernels/ranges.ts'
 import { tilesOf } from './tiles.ts'
 
 /** Shorter ranges of a tile would slow the vector operations more than a stencil gains. */
@@ -23,12 +24,11 @@ const MIN_MEAN_RANGE = 32
  */
 export class TiledSpace {
   /** Tiles wait for each other as their rows do in a forward sweep. */
-  readonly forward: Graph
+  readonly forward: TileGraph
   /** The same for a backward sweep, whose node k is the kth tile from the end. */
-  readonly backward: Graph
-  /** The thread of each tile in a sweep, and in other passes. */
-  readonly sweeper: Int32Array
-  readonly owner: Int32Array
+  readonly backward: TileGraph
+  /** The home of each tile in passes that are not sweeps. */
+  readonly home: Int32Array
   /** The rows of each tile, in the arena. They ascend, unless a named strategy ordered them. */
   readonly ascending: Lists
   /** Where each row stands in a vector, if not at its own index. */
@@ -42,7 +42,7 @@ export class TiledSpace {
   private readonly isRegular: boolean
   private readonly arena: Arena
   private readonly space: Space
-  /** The order of a stream's forward sweep. Diagonals need none, so for them it waits until it is asked for. */
+  /** The order of a forward sweep over packed rows. Diagonals need none, so for them it waits until it is asked for. */
   private sweep?: Bundles
 
   constructor(arena: Arena, space: Space, strategy: CpuStrategy, threads: number) {
@@ -52,10 +52,10 @@ export class TiledSpace {
     const { ptr: predPtr, idx: preds } = successorsOf(graph)
     this.arena = arena
     this.space = space
-    this.forward = copyOfGraph(graph)
-    this.backward = copyOfGraph(renumber({ ...graph, predPtr, preds }, identity(graph.size).reverse()))
-    this.sweeper = tiles.sweeper
-    this.owner = tiles.owner
+    this.forward = { ...copyOfGraph(graph), home: graph.home.slice() }
+    const reversed = renumber({ ...graph, predPtr, preds }, identity(graph.size).reverse())
+    this.backward = { ...copyOfGraph(reversed), home: graph.home.toReversed() }
+    this.home = tiles.home.slice()
     this.ascending = { ptr: tiles.ptr, idx: upload(arena, tiles.idx) }
 
     const isStencilLike = isStencil(pattern)
@@ -73,31 +73,32 @@ export class TiledSpace {
   }
 
   get size(): number {
-    return this.owner.length
+    return this.home.length
   }
 
   rowsIn(tile: number): number {
     return this.ascending.ptr[tile + 1] - this.ascending.ptr[tile]
   }
 
-  /** The rows in the order that a pass over an operator's stream takes them. */
+  /** The rows in the order that a pass over an operator's packed rows takes them. */
   batchesOf({ entries, backward }: Operator, pattern: ResidentPattern): RowBatches {
     const { isRegular } = this
     const { ptr } = this.ascending
-    if (entries === 'all' && isRegular) return { ...this.ascending, thread: this.owner }
+    if (entries === 'all' && isRegular) return { ...this.ascending, thread: this.home }
     const sweep = (this.sweep ??= this.interleaved(symmetricGraph(this.space.pattern, 'lower')))
-    if (entries === 'lower') return { ptr, idx: sweep.order, thread: this.sweeper }
+    if (entries === 'lower') return { ptr, idx: sweep.order, thread: this.forward.home }
     const order = upload(this.arena, sweep.order)
-    const mirrored = (starts: Int32Array): Int32Array => starts.map((start) => order.length - start).reverse()
-    const bundlePtr = isRegular ? undefined : entries === 'all' ? windowsOf(ptr) : sweep.bundlePtr
+    const { from, to } = boundsOf(pattern, entries === 'upper' ? entries : 'all')
+    const lengths = (): Float32Array => lengthsOf(from, to, pattern.rows)
+    if (entries === 'all') {
+      sortByLength({ ptr, idx: order }, lengths(), MAX_BUNDLE)
+      return { ptr, idx: order, thread: this.home }
+    }
+    const inOrder = (starts: Int32Array): Int32Array =>
+      backward ? starts.map((start) => order.length - start).reverse() : starts
     if (backward) order.reverse()
-    if (bundlePtr)
-      sortIntoRuns(
-        { order, bundlePtr: backward ? mirrored(bundlePtr) : bundlePtr },
-        lengthsOf(pattern, entries === 'upper'),
-      )
-    if (backward) return { ptr: mirrored(ptr), idx: order, thread: this.sweeper.toReversed() }
-    return { ptr, idx: order, thread: entries === 'all' ? this.owner : this.sweeper }
+    if (sweep.bundlePtr && !isRegular) sortIntoRuns({ order, bundlePtr: inOrder(sweep.bundlePtr) }, lengths())
+    return { ptr: inOrder(ptr), idx: order, thread: (backward ? this.backward : this.forward).home }
   }
 
   private interleaved(rows: Graph): Bundles {
@@ -107,30 +108,14 @@ export class TiledSpace {
 
   /** Puts each thread's tiles together, which keeps most columns within the 16-bit reach of their rows. */
   private place(position: Int32Array, order: Int32Array): Lists {
-    const { owner } = this
+    const { home } = this
     const { ptr } = this.ascending
     const pairs = new Int32Array(2 * this.size)
     let next = 0
-    for (const tile of identity(this.size).sort((a, b) => owner[a] - owner[b] || a - b)) {
+    for (const tile of identity(this.size).sort((a, b) => home[a] - home[b] || a - b)) {
       pairs.set([next, this.rowsIn(tile)], 2 * tile)
       for (let k = ptr[tile], end = ptr[tile + 1]; k < end; k++) position[order[k]] = next++
     }
     return { ptr: identity(this.size + 1).map((tile) => 2 * tile), idx: pairs }
   }
-}
-
-/** The rows of a product are sorted by length within these. */
-function windowsOf(tilePtr: Int32Array): Int32Array {
-  const starts: number[] = []
-  for (let tile = 0; tile + 1 < tilePtr.length; tile++) {
-    for (let start = tilePtr[tile]; start < tilePtr[tile + 1]; start += MAX_BUNDLE) starts.push(start)
-  }
-  return Int32Array.from([...starts, tilePtr[tilePtr.length - 1]])
-}
-
-function lengthsOf({ rows, rowPtr, split }: ResidentPattern, isUpper: boolean): Float32Array {
-  const lengths = newFloats(rows)
-  const start = isUpper ? split : rowPtr
-  for (let row = 0; row < rows; row++) lengths[row] = rowPtr[row + 1] - start[row]
-  return lengths
 }

@@ -1,7 +1,7 @@
 /* Tiles as ranges of consecutive rows: for each tile, a list of starts and lengths in turn. */
-import type { Lists } from '../../../dag/graph.ts'
-import type { Pattern } from '../../../matrix/csr.ts'
-import { shareOfRows } from '../../../matrix/sample.ts'
+import type { Lists } from '../dag/graph.ts'
+import type { Pattern } from '../matrix/csr.ts'
+import { shareOfRows } from '../matrix/sample.ts'
 
 /** The share of rows that must repeat the offsets of the row before. */
 const MIN_REPEATS = 0.6
@@ -18,23 +18,17 @@ export function isStencil({ rows, rowPtr, colIdx }: Pattern): boolean {
   return shareOfRows(rows, repeats) >= MIN_REPEATS
 }
 
-/** For lists of ascending rows. */
+/** The ranges of consecutive rows in each list. */
 export function rangesOf({ ptr, idx }: Lists): Lists {
   const pairs: number[] = []
   const pairPtr = new Int32Array(ptr.length)
-  for (let tile = 0; tile + 1 < ptr.length; tile++) {
-    for (let first = ptr[tile], end = ptr[tile + 1]; first < end;) {
-      // Rows are distinct, so a range is whole if its ends are as far apart as their places, and can be galloped.
-      let last = first
-      for (let step = 1; step > 0;) {
-        const fits = last + step < end && idx[last + step] - idx[first] === last + step - first
-        if (fits) last += step
-        step = fits ? 2 * step : step >> 1
-      }
-      pairs.push(idx[first], last + 1 - first)
-      first = last + 1
+  for (let list = 0; list + 1 < ptr.length; list++) {
+    for (let first = ptr[list], end = ptr[list + 1], next = first; first < end; first = next) {
+      const shift = idx[first] - first
+      while (next < end && idx[next] === next + shift) next++
+      pairs.push(idx[first], next - first)
     }
-    pairPtr[tile + 1] = pairs.length
+    pairPtr[list + 1] = pairs.length
   }
   return { ptr: pairPtr, idx: new Int32Array(pairs) }
 }
