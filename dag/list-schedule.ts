@@ -67,16 +67,17 @@ function* readyNodes(
   const lanes = Array.from(clock, () => ({ coming: new MinHeap(size), ready: new MinHeap(size) }))
   const startOn = (thread: number): number =>
     lanes[thread].ready.size > 0 ? clock[thread] : Math.max(clock[thread], lanes[thread].coming.lowestKey)
-  for (let node = 0; node < size; node++) if (unmet[node] === 0) lanes[home[node]].ready.set(node, priority[node])
+  for (let node = 0; node < size; node++)
+    if (unmet[node] === 0) lanes[home[node]].ready.set(node, priority[node])
 
   for (let left = size; left > 0; left--) {
     let thread = 0
     for (let other = 1; other < lanes.length; other++) if (startOn(other) < startOn(thread)) thread = other
     const [{ coming, ready }, start] = [lanes[thread], startOn(thread)]
     while (coming.size > 0 && coming.lowestKey <= start) {
-const arrived = coming.pop()
-ready.set(arrived, priority[arrived])
-}
+      const arrived = coming.pop()
+      ready.set(arrived, priority[arrived])
+    }
     if (ready.size === 0)
       throw new InputError('INVALID_SCHEDULE', 'Invalid schedule: its tasks wait in a cycle.')
     const node = ready.pop()

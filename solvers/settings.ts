@@ -128,9 +128,8 @@ export function limitsOf({ rtol, maxiter }: Limits, defaults: Tolerance): Tolera
 
 function pullingStrategy(name: unknown): string {
   const strategy = strategyNamed(name)
-  if (!strategy.pushes && !strategy.steals) return strategy.name
-  const reason = strategy.steals ? 'run on a fixed schedule' : 'gather along rows'
-  const message = `A solver's sweeps ${reason}, so it cannot use the strategy '${strategy.name}'.`
+  if (!strategy.pushes) return strategy.name
+  const message = `A solver's sweeps gather along rows, so it cannot use the strategy '${strategy.name}'.`
   throw new InputError('INVALID_OPTION', message, { option: 'strategy' })
 }
 

@@ -115,9 +115,9 @@ async function investigate(
   const { A, b, rhs } = await loadSystem(operand, flags)
   requireSquare(A, 'A report')
 
-  // A solver refuses the strategies that push, steal or have a layout of their own.
-  const { layout, pushes, steals } = strategyNamed(strategy)
-  const sweeps = layout || pushes || steals ? undefined : flags.strategy
+  // A solver refuses the strategies that push or have a layout of their own.
+  const { layout, pushes } = strategyNamed(strategy)
+  const sweeps = layout || pushes ? undefined : flags.strategy
   const options = { ...solverOptions(flags), strategy: sweeps, threads, backend } as SolveOptions
   const solved = await attemptSolve(A, b, options)
 

@@ -40,11 +40,11 @@ const entries = [...STRATEGIES, ...CHOOSERS]
 
 /** What the option `strategy` takes, with those that were registered. */
 export function strategies(): StrategyInfo[] {
-  return entries.map(({ name, backends, summary, schedule, onDevice, pushes, steals }) => ({
+  return entries.map(({ name, backends, summary, schedule, onDevice, pushes }) => ({
     name,
     backends: [...backends],
     summary,
-    forSolvers: Boolean(schedule ?? onDevice) && !pushes && !steals,
+    forSolvers: Boolean(schedule ?? onDevice) && !pushes,
   }))
 }
 

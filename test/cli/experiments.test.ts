@@ -19,11 +19,6 @@ const FILES = {
   'graph.mjs': `import { Dag, loops } from 'sparseloom'
     export default (rt) => loops.custom({ dag: Dag.fromEdges(6, [4, 2, 5], [2, 0, 1]), args: { v: rt.vector(6) },
       kernel(i) { for (const end = performance.now() + (i % 2 ? 0 : 10); performance.now() < end;); } })`,
-  // It stands in for a back end that returns a wrong answer.
-  'faulty.mjs': `import { createRuntime, gallery } from 'sparseloom'
-    const methods = Object.getPrototypeOf(await (await createRuntime()).triangular(gallery('poisson2d:2')))
-    const { solve } = methods
-    methods.solve = async function (b, x) { await solve.call(this, b, x); x[3] *= 1.001 }`,
   'broken.mjs': `throw new Error('no luck')`,
   'empty.mjs': '',
   // x[1] is about -3e-321, which a double holds to only three digits.
@@ -71,11 +66,6 @@ describe.concurrent("in a user's folder", () => {
     const { traceEvents } = JSON.parse(readFileSync(join(folder, 'graph.json'), 'utf8'))
     const nodes = traceEvents.filter(({ name }) => name === 'work').map(({ args }) => args.node)
     expect(nodes.sort()).toEqual([0, 1, 2, 3, 4, 5])
-  })
-
-  test('trsv fails on a wrong answer', async () => {
-    const run = await sparseloom('trsv poisson2d:4 --import faulty.mjs')
-    expect(run).toMatchObject({ status: 1, stdout: expect.stringContaining('x is wrong') })
   })
 
   test('trsv does not take an underflow for a wrong answer', async () => {

@@ -16,7 +16,7 @@ const module = new URL('kernels/square.js', import.meta.url)
 async function planOf(rt, strategy) {
   const [input, b, x] = [1, 2, 3].map(() => rt.vector(A.rows))
   // Without declared accesses the two loops are scheduled apart, as race requires.
-  const declared = strategy === 'race' ? undefined : { reads: { x: 'own' }, writes: { y: 'own' } }
+  const declared = strategy.startsWith('race') ? undefined : { reads: { x: 'own' }, writes: { y: 'own' } }
   const square = loops.custom({
     dag: Dag.fromEdges(A.rows, [], []),
     module,
