@@ -1,11 +1,14 @@
 import { createRuntime, type Runtime } from 'sparseloom'
+import type { Baseline, Library } from './against.ts'
 import { type Peer, type PeerName, startPeer } from './peers/peers.ts'
 import { type Problem, problemsOf, type SetName } from './problems.ts'
-import { Table } from './table.ts'
+import { type Row, Table } from './table.ts'
 
 export interface BenchOptions {
   readonly threads: number
   readonly rounds: number
+  /** Another commit, to time in the same rounds. */
+  readonly baseline?: Baseline
   /** Where the real matrices are. */
   readonly folder: string
   /** Matrices to use in place of the sets. */
@@ -69,6 +72,30 @@ export class Bench {
     } finally {
       await rt.close()
     }
+  }
+
+  /** The same for the baseline. Without one, `use` is given nothing. */
+  async withBaseline<T>(use: (baseline?: { library: Library; rt: Runtime }) => Promise<T>): Promise<T> {
+    const { baseline, threads } = this.options
+    if (!baseline) return use()
+    const rt = await baseline.library.createRuntime({ threads, backend: 'cpu' })
+    try {
+      return await use({ library: baseline.library, rt })
+    } finally {
+      await rt.close()
+    }
+  }
+
+  /** The columns for the baseline's time of something, and for our time over it. None without a baseline. */
+  against(what: string, ours: number, theirs: number): Row {
+    const name = this.options.baseline?.name
+    return name ? { [`${what} at ${name}`]: theirs, [`${what} / ${name}`]: ours / theirs } : {}
+  }
+
+  /** The names of those columns of ratios. */
+  ratios(...whats: string[]): string[] {
+    const name = this.options.baseline?.name
+    return name ? whats.map((what) => `${what} / ${name}`) : []
   }
 
   async close(): Promise<void> {

@@ -8,6 +8,7 @@ import { LOOPS } from '../cli/experiment/loops.ts'
 import { BAD_INPUT, table } from '../cli/command.ts'
 import { flagName, namesIn, parseFlags } from '../cli/flags.ts'
 import { IMPORT_FLAG, importAll } from '../cli/user-code.ts'
+import { baselineAt } from './against.ts'
 import { Bench } from './bench.ts'
 import { custom } from './suites/custom.ts'
 import { dense } from './suites/dense.ts'
@@ -42,6 +43,7 @@ const FLAGS = {
     help: 'an experiment takes each, other suites the largest (default: all cores)',
   },
   rounds: { value: 'N', isNumber: true, help: 'alternating rounds to take the median of (default 7)' },
+  against: { value: 'COMMIT', help: 'also time that commit, in trsv, spmv, cg, gmres and amg' },
   matrix: { value: 'MATRIX', isList: true, help: "a file or a gallery name, in place of the suite's sets" },
   folder: { value: 'PATH', help: 'where the real matrices are (default ../shared/matrices)' },
   loop: { value: 'NAMES', isList: true, help: `for an experiment: ${Object.keys(LOOPS).join(', ')}` },
@@ -83,6 +85,7 @@ async function main(args: string[]): Promise<void> {
     threads: Math.max(...threadCounts),
     threadCounts,
     rounds: integerOption(given.rounds ?? 7, 'rounds', 1),
+    baseline: given.against === undefined ? undefined : await baselineAt(given.against),
     folder: given.folder ?? '../shared/matrices',
     given: given.matrix ?? [],
     loops: (given.loop?.flatMap(namesIn) ?? ['trsv']).map((name) => oneOf(name, Object.keys(LOOPS), 'loop')),

@@ -19,30 +19,50 @@ export async function trsv(bench: Bench): Promise<void> {
     for await (const { name, A } of problems) {
       const first: Contestant = () =>
         bench.withRuntime(async (rt) => (await rt.triangular(A)).stats.inspectMs)
-      await bench.withRuntime(async (rt) => {
-        const [b, x] = vectorsOf(rt, A)
-        const L = await rt.triangular(A)
-        const native = await contestantsOf(peers, 'trsv', A, b)
-        const ms = await alternate({ ours: repeated(() => L.solve(b, x)), ...native }, bench.options.rounds)
-        await verifyAll(name, x, peers, (result) => backwardError(A, b, result))
-        const again: Contestant = async () => {
-          using plan = await rt.triangular(A)
-          return plan.stats.inspectMs
-        }
-        const inspection = await alternate({ first, again }, 3)
-        const peer = fastest(ms.loop, ms.eigen)
-        table.add({
-          matrix: name,
-          threads: L.stats.threads,
-          ...ms,
-          'speed-up': peer / ms.ours,
-          '% triad': await bench.share(trsvBytes(A), ms.ours),
-          inspection: inspection.again / peer,
-          'in a new runtime': inspection.first / peer,
-        })
-      })
+      await bench.withRuntime((rt) =>
+        bench.withBaseline(async (old) => {
+          const [b, x] = vectorsOf(rt, A)
+          const L = await rt.triangular(A)
+          const native = await contestantsOf(peers, 'trsv', A, b)
+          const oldA = old?.library.fromCsr(A)
+          const [oldB, oldX] = old ? vectorsOf(old.rt, A) : []
+          const oldL = await old?.rt.triangular(oldA!)
+          const { baseline, ...ms } = await alternate(
+            {
+              ours: repeated(() => L.solve(b, x)),
+              baseline: oldL && repeated(() => oldL.solve(oldB!, oldX)),
+              ...native,
+            },
+            bench.options.rounds,
+          )
+          await verifyAll(name, x, peers, (result) => backwardError(A, b, result))
+          if (oldX) verify(`The baseline on ${name}`, backwardError(A, b, oldX), ROUNDING)
+          const again =
+            (runtime: Runtime, matrix: CsrMatrix): Contestant =>
+            async () => {
+              using plan = await runtime.triangular(matrix)
+              return plan.stats.inspectMs
+            }
+          const inspection = await alternate(
+            { first, again: again(rt, A), baseline: old && again(old.rt, oldA!) },
+            3,
+          )
+          const peer = fastest(ms.loop, ms.eigen)
+          table.add({
+            matrix: name,
+            threads: L.stats.threads,
+            ...ms,
+            'speed-up': peer / ms.ours,
+            '% triad': await bench.share(trsvBytes(A), ms.ours),
+            inspection: inspection.again / peer,
+            'in a new runtime': inspection.first / peer,
+            ...bench.against('solve', ms.ours, baseline),
+            ...bench.against('set-up', inspection.again, inspection.baseline),
+          })
+        }),
+      )
     }
-    table.summarise('speed-up', 'inspection', 'in a new runtime')
+    table.summarise('speed-up', 'inspection', 'in a new runtime', ...bench.ratios('solve', 'set-up'))
   }
 }
 
@@ -55,22 +75,35 @@ export async function spmv(bench: Bench): Promise<void> {
   for (const [set, problems] of bench.sets(['large'], SEED)) {
     const table = bench.table(`Sparse product, ${set} set (ms)`)
     for await (const { name, A } of problems) {
-      await bench.withRuntime(async (rt) => {
-        const [x, y] = vectorsOf(rt, A)
-        const plan = await rt.plan([loops.spmv(A, x, y)])
-        const native = await contestantsOf(peers, 'spmv', A, x)
-        const ms = await alternate({ ours: repeated(() => plan.run()), ...native }, bench.options.rounds)
-        const expected = multiply(A, x)
-        await verifyAll(name, y, peers, (result) => distance(result, expected))
-        table.add({
-          matrix: name,
-          ...ms,
-          'over PETSc': ms.petsc / ms.ours,
-          '% triad': await bench.share(spmvBytes(A), ms.ours),
-        })
-      })
+      await bench.withRuntime((rt) =>
+        bench.withBaseline(async (old) => {
+          const [x, y] = vectorsOf(rt, A)
+          const plan = await rt.plan([loops.spmv(A, x, y)])
+          const native = await contestantsOf(peers, 'spmv', A, x)
+          const [oldX, oldY] = old ? vectorsOf(old.rt, A) : []
+          const oldPlan = await old?.rt.plan([old.library.loops.spmv(old.library.fromCsr(A), oldX!, oldY!)])
+          const { baseline, ...ms } = await alternate(
+            {
+              ours: repeated(() => plan.run()),
+              baseline: oldPlan && repeated(() => oldPlan.run()),
+              ...native,
+            },
+            bench.options.rounds,
+          )
+          const expected = multiply(A, x)
+          await verifyAll(name, y, peers, (result) => distance(result, expected))
+          if (oldY) verify(`The baseline on ${name}`, distance(oldY, expected), ROUNDING)
+          table.add({
+            matrix: name,
+            ...ms,
+            'over PETSc': ms.petsc / ms.ours,
+            '% triad': await bench.share(spmvBytes(A), ms.ours),
+            ...bench.against('product', ms.ours, baseline),
+          })
+        }),
+      )
     }
-    table.summarise('over PETSc')
+    table.summarise('over PETSc', ...bench.ratios('product'))
   }
 }
 

@@ -4,6 +4,7 @@ import { median } from '../measure.ts'
 import type { Peer, PeerSolveOptions, PeerSolveResult } from '../peers/peers.ts'
 import { rowSums } from '../problems.ts'
 import { child, jsonOf } from '../programs.ts'
+import type { Row } from '../table.ts'
 import { cgBytes } from '../traffic.ts'
 import { residualOf, verify } from '../verify.ts'
 
@@ -20,7 +21,7 @@ export async function cg(bench: Bench): Promise<void> {
   for (const [set, problems] of bench.sets(['large'])) {
     const table = bench.table(`CG with IC(0), ${set} set (ms)`)
     for await (const { name, A } of problems) {
-      const { ours, petsc, first } = await contest(bench, A, {
+      const { ours, petsc, baseline, first } = await contest(bench, A, {
         method: 'cg',
         precond: 'ic0',
         rtol: RTOL,
@@ -38,9 +39,16 @@ export async function cg(bench: Bench): Promise<void> {
         ratio: ours.setupMs / petsc.setupMs,
         'in a new runtime': first / petsc.setupMs,
         'speed-up in all': (petsc.setupMs + petsc.solveMs) / (first + ours.solveMs),
+        ...against(bench, ours, baseline),
       })
     }
-    table.summarise('speed-up', 'ratio', 'in a new runtime', 'speed-up in all')
+    table.summarise(
+      'speed-up',
+      'ratio',
+      'in a new runtime',
+      'speed-up in all',
+      ...bench.ratios('solve', 'set-up'),
+    )
   }
 }
 
@@ -48,7 +56,7 @@ export async function amg(bench: Bench): Promise<void> {
   for (const [set, problems] of bench.sets(['large'])) {
     const table = bench.table(`CG with AMG beside PETSc's GAMG, ${set} set (ms)`)
     for await (const { name, A } of problems) {
-      const { ours, petsc, first } = await contest(bench, A, {
+      const { ours, petsc, baseline, first } = await contest(bench, A, {
         method: 'cg',
         precond: 'amg',
         rtol: RTOL,
@@ -63,9 +71,10 @@ export async function amg(bench: Bench): Promise<void> {
         'PETSc in all': theirs,
         'speed-up in all': theirs / (ours.setupMs + ours.solveMs),
         'in a new runtime': theirs / (first + ours.solveMs),
+        ...against(bench, ours, baseline),
       })
     }
-    table.summarise('speed-up in all', 'in a new runtime')
+    table.summarise('speed-up in all', 'in a new runtime', ...bench.ratios('solve', 'set-up'))
   }
 }
 
@@ -78,7 +87,7 @@ export async function gmres(bench: Bench): Promise<void> {
         'code' in error ? undefined : Promise.reject(error),
       )
       if (!found?.ours.converged || !found.petsc.converged) continue
-      const { ours, petsc } = found
+      const { ours, petsc, baseline } = found
       table.add({
         matrix: name,
         iterations: `${ours.iterations} / ${petsc.iterations}`,
@@ -88,9 +97,10 @@ export async function gmres(bench: Bench): Promise<void> {
         'set-up': ours.setupMs,
         "PETSc's": petsc.setupMs,
         'speed-up in all': (petsc.setupMs + petsc.solveMs) / (ours.setupMs + ours.solveMs),
+        ...against(bench, ours, baseline),
       })
     }
-    table.summarise('speed-up', 'speed-up in all')
+    table.summarise('speed-up', 'speed-up in all', ...bench.ratios('solve', 'set-up'))
   }
 }
 
@@ -120,23 +130,42 @@ export async function scaling(bench: Bench): Promise<void> {
   }
 }
 
-type Medians = Record<'ours' | 'petsc', PeerSolveResult> & { first: number }
+function against(bench: Bench, ours: PeerSolveResult, baseline: PeerSolveResult): Row {
+  const name = bench.options.baseline?.name
+  return {
+    ...(name && { [`iterations at ${name}`]: baseline.iterations }),
+    ...bench.against('solve', ours.solveMs, baseline.solveMs),
+    ...bench.against('set-up', ours.setupMs, baseline.setupMs),
+  }
+}
 
-/** Our solver and PETSc's in turns, each set up anew. `first` is our set-up in a runtime that has done nothing. */
+type Medians = Record<'ours' | 'petsc' | 'baseline', PeerSolveResult> & { first: number }
+
+/** Our solver, the baseline's and PETSc's in turns, each set up anew. `first` is our set-up in a runtime that has done nothing. */
 async function contest(bench: Bench, A: CsrMatrix, options: PeerSolveOptions): Promise<Medians> {
   const b = rowSums(A)
   const petsc = await bench.peer('petsc')
   await petsc?.load(A, b)
-  const runs = { ours: [] as PeerSolveResult[], petsc: [] as PeerSolveResult[] }
+  const runs: Record<'ours' | 'petsc' | 'baseline', PeerSolveResult[]> = { ours: [], petsc: [], baseline: [] }
   const rounds = A.values.length > 1e6 ? Math.min(MAX_ROUNDS, bench.options.rounds) : bench.options.rounds
-  return bench.withRuntime(async (rt) => {
-    const first = (await solveOurs(rt, A, b, { ...options, maxiter: 1 })).setupMs
-    while (runs.ours.length < rounds && runs.ours.every(({ converged }) => converged)) {
-      runs.ours.push(await solveOurs(rt, A, b, options))
-      if (petsc) runs.petsc.push(await solveTheirs(petsc, A, b, options))
-    }
-    return { ours: mediansOf(runs.ours), petsc: mediansOf(runs.petsc), first }
-  })
+  return bench.withRuntime((rt) =>
+    bench.withBaseline(async (old) => {
+      const first = (await solveOurs(rt, A, b, { ...options, maxiter: 1 })).setupMs
+      const oldA = old?.library.fromCsr(A)
+      if (old) await solveOurs(old.rt, oldA!, b, { ...options, maxiter: 1 })
+      while (runs.ours.length < rounds && runs.ours.every(({ converged }) => converged)) {
+        runs.ours.push(await solveOurs(rt, A, b, options))
+        if (old) runs.baseline.push(await solveOurs(old.rt, oldA!, b, options))
+        if (petsc) runs.petsc.push(await solveTheirs(petsc, A, b, options))
+      }
+      return {
+        ours: mediansOf(runs.ours),
+        petsc: mediansOf(runs.petsc),
+        baseline: mediansOf(runs.baseline),
+        first,
+      }
+    }),
+  )
 }
 
 async function solveOurs(
