@@ -28,7 +28,6 @@ export const larger = Math.max
 export const smaller = Math.min
 export const abs = Math.abs
 export const sqrt = Math.sqrt
-export const log2 = Math.log2
 export const toInt = Math.trunc
 export const toReal = (value: Int): Real => value
 /** The low 32 bits of a product. */

@@ -12,6 +12,7 @@ import { baselineAt } from './against.ts'
 import { Bench } from './bench.ts'
 import { custom } from './suites/custom.ts'
 import { dense } from './suites/dense.ts'
+import { direct } from './suites/direct.ts'
 import { crowded, reading, small } from './suites/everyday.ts'
 import { experiment } from './suites/experiment.ts'
 import { formats } from './suites/formats.ts'
@@ -30,7 +31,7 @@ const HEADLINE = { trsv, spmv, cg, gmres, mathjs }
 
 const SUITES = {
   ...HEADLINE,
-  ...{ amg, unaided, scaling, small, crowded, reading },
+  ...{ amg, direct, unaided, scaling, small, crowded, reading },
   ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom, stealing },
   ...{ experiment, model, calibrate, train, selector },
   ...{ gpu, mpi, 'mpi-large': mpiLarge },

@@ -38,6 +38,20 @@ export async function* problemsOf(
   }
 }
 
+/** The square matrices of the folder and of its subfolder more/, or those that were given. */
+export async function* collectionOf({
+  folder,
+  given,
+}: {
+  folder: string
+  given: string[]
+}): AsyncIterable<Problem> {
+  const more = join(folder, 'more')
+  const names = given.length > 0 ? given : [...filesIn(folder), ...(existsSync(more) ? filesIn(more) : [])]
+  for await (const problem of problemsOf('given', { folder, given: names }))
+    if (problem.A.rows === problem.A.cols) yield problem
+}
+
 function filesIn(folder: string): string[] {
   if (existsSync(folder))
     return readdirSync(folder)

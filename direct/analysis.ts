@@ -7,17 +7,20 @@ import { type BlockPlan, type Prediction, trianglesOf, withTriangles } from './b
 import { CAPACITY_BYTES, tooLarge } from './capacity.ts'
 import { notDefinite, structurallySingular } from './failures.ts'
 import { type Labels, rowGraphOf, symmetrized } from './graph.ts'
-import { LeftLookingPlan, suitsLeftLooking } from './left-looking.ts'
+import { denseSize, LeftLookingPlan, suitsLeftLooking } from './left-looking.ts'
 import { type Job, type Machine, rawInts } from './machine.ts'
 import { MultifrontalPlan } from './multifrontal.ts'
 import type { DirectSettings, FactorKind } from './options.ts'
 import { chooseElimination, type Elimination, joinsTwins } from './ordering.ts'
-import { residentCopy } from './resident.ts'
+import { couplingEntries, residentCopy } from './resident.ts'
 import { notSymmetric, symmetryOf, System } from './system.ts'
 import { frontTreeOf } from './tree.ts'
 
 /** A diagonal block of this many rows has a plan of its own. Runs of smaller ones share a left-looking one. */
 const LARGE_BLOCK = 200
+
+/** Small blocks are not worth ordering if, even dense, they would have at most this many times their rows' entries. */
+const UNORDERED_FILL = 2
 
 /** A matrix ready to be factorised, and what that is predicted to take if no pivot is delayed. */
 export interface Analysis extends Prediction {
@@ -106,12 +109,12 @@ class Planner {
   *planUnsymmetric(work: Scope): Job<FactorKind> {
     const { machine, system, settings } = this
     if (system.given.rows === 0) return 'lu'
-    const isDominant = machine.kernels.scaleByRows(
+    const isStrong = machine.kernels.scaleByRows(
       system.given.handle,
       system.diagonalIn(work),
       system.rowScale,
     )
-    const matching = isDominant ? undefined : yield* system.match(work)
+    const matching = isStrong ? undefined : yield* system.match(work)
     if (matching && matching.unmatched >= 0 && settings.zeroPivots === 'refuse')
       throw structurallySingular(matching.unmatched)
     const blockPtr = yield* system.permute(work, matching?.rowOf, settings.isWhole)
@@ -143,14 +146,18 @@ class Planner {
     const { machine, scope, system } = this
     const blocks = blockPtr.length - 1
     const [from, to] = [blockPtr[0], blockPtr[blocks]]
-    if (blocks === to - from && !this.settings.isWhole)
-      return void this.plans.push(new LeftLookingPlan(machine, scope, blockPtr))
-    const elimination = yield* this.eliminate(
-      work,
-      yield* symmetrized(machine, work, system.matrix, from, to),
-      'lu',
+    const rows = to - from
+    const entries = system.matrix.rowPtr[to] - system.matrix.rowPtr[from]
+    if (
+      !this.settings.isWhole &&
+      denseSize(blockPtr).entries <= UNORDERED_FILL * entries &&
+      (blocks > 1 || rows < LARGE_BLOCK)
     )
-    if (this.settings.isWhole || (blocks === 1 && !suitsLeftLooking(elimination)))
+      return void this.plans.push(new LeftLookingPlan(machine, scope, blockPtr))
+    const pattern = yield* symmetrized(machine, work, system.matrix, from, to)
+    const symmetry = 2 - pattern.ptr[rows] / (entries - couplingEntries(system.matrix, from, to) - rows)
+    const elimination = yield* this.eliminate(work, pattern, 'lu')
+    if (this.settings.isWhole || (blocks === 1 && !suitsLeftLooking(elimination, symmetry)))
       yield* this.planFronts(work, from, elimination, 'lu')
     else this.plans.push(new LeftLookingPlan(machine, scope, blockPtr, elimination))
   }

@@ -1,4 +1,5 @@
 /* Runs the direct solver's jobs on an engine. */
+import { totalCost } from '../dag/graph.ts'
 import { compileBase64 } from '../kernels/module.ts'
 import { stealingProgram } from '../runtime/cpu/stealing.ts'
 import type { Engine } from '../runtime/engine.ts'
@@ -13,6 +14,9 @@ export interface Watch {
   /** Called whenever the event loop turns in an analysis or a factorisation. */
   readonly onProgress?: (progress: FactorProgress) => void
 }
+
+/** Shorter work is done by the caller alone while the workers are still loading, or have no core to run on. */
+const WORKER_START_NS = 40e6
 
 let compiled: Promise<WebAssembly.Module> | undefined
 
@@ -67,7 +71,10 @@ export class Executor {
     const { team } = this.engine
     const { machine, module } = this
     this.kernel ??= await team.load({ module, name: 'runTask', args: machine.job.byteOffset })
-    tasks.program ??= stealingProgram(tasks.scope, { ...tasks.graph, kernel: this.kernel }, team.threads)
+    tasks.program ??= {
+      ...stealingProgram(tasks.scope, { ...tasks.graph, kernel: this.kernel }, team.threads),
+      isElastic: totalCost(tasks.graph) < WORKER_START_NS,
+    }
     const report = (fraction: number): void => {
       if (tasks.operation === 'factor') machine.progress = { phase: 'factor', fraction }
       if (machine.progress) onProgress?.(machine.progress)

@@ -8,7 +8,7 @@ import { notDefinite, overflowed, singular, unstable } from './failures.ts'
 import { type Job, type Machine, rawReals } from './machine.ts'
 import type { FactorKind } from './options.ts'
 import { Refinement } from './refinement.ts'
-import { asCsrMatrix } from './resident.ts'
+import { asCsrMatrix, couplingEntries } from './resident.ts'
 import { notSymmetric, symmetryOf } from './system.ts'
 import { settlePivots } from './zero-pivots.ts'
 
@@ -157,7 +157,7 @@ export class Factorisation {
     }
     const sum = (field: 'entries' | 'flops'): number => blocks.reduce((sum, block) => sum + block[field], 0)
     const refinement = new Refinement(machine, scope, system, blocks)
-    const entries = sum('entries') + system.couplingEntries
+    const entries = sum('entries') + couplingEntries(system.matrix, 0, system.matrix.rows)
     this.latest = { kind, blocks, zeros, refinement, entries, flops: sum('flops'), bytes: scope.bytes }
   }
 

@@ -25,11 +25,29 @@ const ENTRY_BYTES = 12
 /** The factors are given this many times the predicted entries at first, for the fill of pivoting. */
 const FIRST_ROOM = 3
 
-/** Fronts repay their analysis and assembly once a column of the Cholesky factor has this many entries, weighted by its entries. */
-const MIN_FRONTAL_COLUMN = 16
+/** Fronts repay their analysis and assembly from this many flops for each entry of the factors. */
+const FRONTAL_DENSITY = 24
 
-export const suitsLeftLooking = ({ entries, flops }: Elimination): boolean =>
-  flops < MIN_FRONTAL_COLUMN * entries
+/** They fill the pattern of B + Bᵀ, so they need far more where less than this share of the entries have a mirror. */
+const UNSYMMETRIC_SHARE = 0.25
+const UNSYMMETRIC_FRONTAL_DENSITY = 150
+
+/** `symmetry` is the share of the entries off the diagonal that have a mirror. */
+export function suitsLeftLooking({ entries, flops }: Elimination, symmetry: number): boolean {
+  return flops < entries * (symmetry < UNSYMMETRIC_SHARE ? UNSYMMETRIC_FRONTAL_DENSITY : FRONTAL_DENSITY)
+}
+
+/** The entries and flops of the factors if every block fills in. */
+export function denseSize(blockPtr: Int32Array): { entries: number; flops: number } {
+  let entries = 0
+  let flops = 0
+  for (let block = 1; block < blockPtr.length; block++) {
+    const rows = blockPtr[block] - blockPtr[block - 1]
+    entries += rows * rows
+    flops += (2 / 3) * rows * rows * rows
+  }
+  return { entries, flops }
+}
 
 export class LeftLookingPlan implements BlockPlan {
   readonly from: number
@@ -41,7 +59,7 @@ export class LeftLookingPlan implements BlockPlan {
   private readonly prediction: Prediction
   private capacity: number
 
-  /** The blocks start at `blockPtr`. Blocks of one row each need no elimination. */
+  /** The blocks start at `blockPtr`. Without an elimination, they keep their order. */
   constructor(machine: Machine, scope: Scope, blockPtr: Int32Array, elimination?: Elimination) {
     this.machine = machine
     this.blockPtr = blockPtr
@@ -50,12 +68,9 @@ export class LeftLookingPlan implements BlockPlan {
     const rows = this.to - this.from
     this.ordering = elimination?.ordering ?? 'natural'
     this.order = elimination ? orderInBlocks(scope, blockPtr, elimination) : identityIn(scope, rows)
-    const { entries, flops } = withTriangles(
-      'lu',
-      rows,
-      elimination?.entries ?? rows,
-      elimination?.flops ?? rows,
-    )
+    const { entries, flops } = elimination
+      ? withTriangles('lu', rows, elimination.entries, elimination.flops)
+      : denseSize(blockPtr)
     const bytes = ENTRY_BYTES * entries + 32 * rows
     this.prediction = {
       entries,

@@ -1,5 +1,5 @@
 /* What the direct solver runs on: its kernels, the memory of a runtime, and tasks for that runtime's threads. */
-import type { Graph } from '../dag/graph.ts'
+import { type Graph, totalCost } from '../dag/graph.ts'
 import type { Program } from '../runtime/cpu/program.ts'
 import { type Heap, Scope } from '../runtime/memory.ts'
 import type { Handle, Kernels } from './kernels.ts'
@@ -8,7 +8,7 @@ import type { Handle, Kernels } from './kernels.ts'
 const OPERATIONS = ['dissect', 'factor', 'substitute', 'residual'] as const
 
 /** Less work than this, in ns, is done before another thread would have woken. */
-const MIN_PARALLEL_NS = 400_000
+const MIN_PARALLEL_NS = 150_000
 
 /** A computation on one thread pauses about this often, in ns. */
 const STEP_NS = 2e6
@@ -85,8 +85,7 @@ export class Machine {
     const { size, cost } = tasks.graph
     this.job[0] = OPERATIONS.indexOf(tasks.operation)
     this.job[1] = subject
-    let total = 0
-    for (let task = 0; task < size; task++) total += cost[task]
+    const total = totalCost(tasks.graph)
     if (this.threads > 1 && size > 1 && total >= MIN_PARALLEL_NS) return yield tasks
     for (let task = 0, done = 0, pause = STEP_NS; task < size; task++) {
       this.kernels.runTask(this.job, task, 0)

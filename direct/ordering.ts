@@ -20,12 +20,15 @@ export interface Elimination {
   readonly flops: number
 }
 
-/** The share of minimum degree's factorisation that nested dissection is expected to save. */
-const EXPECTED_SAVING = 0.45
+/* Models in ns: of a symmetric factorisation with a few solves, and of nested dissection. */
+const ENTRY_NS = 15
+const FLOP_NS = 1 / 15
+const factorNs = ({ entries, flops }: Elimination): number => ENTRY_NS * entries + FLOP_NS * flops
+const dissectionNs = ({ size, edges }: RowGraph): number => 6e6 + 900 * size + 150 * edges
 
-/** Models of times in ns: of a symmetric factorisation with a few solves, and of nested dissection. */
-const factorNs = ({ entries, flops }: Elimination): number => 15 * entries + flops / 15
-const dissectionNs = ({ size, edges }: RowGraph): number => 1e6 + 500 * size + 80 * edges
+/** On a mesh, nested dissection leaves about three quarters of minimum degree's entries, and two fifths of its flops. */
+const expectedSavingNs = ({ entries, flops }: Elimination): number =>
+  0.25 * ENTRY_NS * entries + 0.6 * FLOP_NS * flops
 
 /** Whether an ordering is of the whole of each set of indistinguishable rows, which it may then take as one. */
 export const joinsTwins = (ordering: OrderingName | 'auto'): boolean =>
@@ -41,7 +44,7 @@ export function* chooseElimination(
 ): Job<Elimination> {
   machine.progress = { phase: 'analyse', fraction: 0.1 }
   const first = yield* eliminate(machine, scope, graph, ordering === 'auto' ? 'amd' : ordering)
-  if (ordering !== 'auto' || EXPECTED_SAVING * triangles * factorNs(first) < dissectionNs(graph)) return first
+  if (ordering !== 'auto' || triangles * expectedSavingNs(first) < dissectionNs(graph)) return first
   machine.progress = { phase: 'analyse', fraction: 0.4 }
   const second = yield* eliminate(machine, scope, graph, 'nd')
   return factorNs(second) < factorNs(first) ? second : first

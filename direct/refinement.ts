@@ -10,7 +10,7 @@ const TARGET = 32 * Number.EPSILON
 const MAX_STEPS = 8
 
 /** The entries in one task of a residual, and the ns of each. */
-const TASK_ENTRIES = 100_000
+const TASK_ENTRIES = 40_000
 const ENTRY_NS = 1.2
 
 export class Refinement {

@@ -44,3 +44,10 @@ export const asCsrMatrix = ({ rows, rowPtr, colIdx, values }: ResidentMatrix): C
   colIdx,
   values,
 })
+
+/** The entries of the rows [from, to) that lie outside their diagonal blocks. */
+export function couplingEntries({ rowPtr, blockStart }: ResidentMatrix, from: number, to: number): number {
+  let count = 0
+  for (let row = from; row < to; row++) count += blockStart[row] - rowPtr[row]
+  return count
+}

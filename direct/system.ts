@@ -32,8 +32,7 @@ export class System {
   matrix: ResidentMatrix
   rowOf?: Int32Array
   colOf?: Int32Array
-  /** The entries of B outside its diagonal blocks, which a solve uses as they are. */
-  couplingEntries = 0
+
   isScaled = false
   private readonly machine: Machine
   private readonly scope: Scope
@@ -112,7 +111,7 @@ export class System {
       this.matrix.handle,
       this.source,
     )
-    for (let i = 0; i < rows; i++) this.couplingEntries += this.matrix.blockStart[i] - this.matrix.rowPtr[i]
+
     yield
     return blockPtr
   }

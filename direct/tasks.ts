@@ -18,7 +18,7 @@ const SHARES_PER_THREAD = 4
 const ASSEMBLE_ENTRY_NS = 1.5
 const PACK_ENTRY_NS = 3
 const FLOP_NS = 1 / 15
-const SOLVE_ENTRY_NS = 0.6
+const SOLVE_ENTRY_NS = 0.8
 
 class GraphBuilder {
   private readonly predPtr = [0]

@@ -4,7 +4,7 @@ import { STRATEGIES } from '../dag/strategies/index.ts'
 import { gallery, loops } from '../index.ts'
 import { backwardError } from '../kernels/backward-error.ts'
 import { LAYOUTS } from '../runtime/layouts.ts'
-import { cholesky } from '../precond/factored/complete/cholesky.ts'
+import { choleskyFactor } from './support/cholesky.ts'
 import { gpuRuntime } from './support/gpu.ts'
 import { everyTileFormat, illConditioned, patterned } from './support/layouts.ts'
 import { dense, fromEntries, ones, randomVector, rowSums, sameBits } from './support/matrices.ts'
@@ -17,7 +17,7 @@ const cases = laidOut.flatMap(({ name, backends }) =>
   backends.filter((backend) => runtimes[backend]).map((backend) => ({ strategy: name, backend })),
 )
 const full = patterned(300, () => true)
-const factor = cholesky(gallery('poisson3d:9', { seed: 1 }), 'amd', Infinity).matrix
+const factor = choleskyFactor(gallery('poisson3d:9', { seed: 1 }), 'amd')
 
 test('each has a form for just the back ends that it names', () => {
   expect(Object.entries(LAYOUTS).map(([name, forms]) => [name, Object.keys(forms)])).toEqual(

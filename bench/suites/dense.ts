@@ -4,7 +4,8 @@ import { prefersSupernodal } from '../../kernels/layouts/supernodes.ts'
 import { NumericalError } from '../../base/errors.ts'
 import { seededRandom } from '../../base/random.ts'
 import { isSymmetric } from '../../matrix/structure.ts'
-import { cholesky } from '../../precond/factored/complete/cholesky.ts'
+import { completeFactors } from '../../precond/factored/complete.ts'
+import { Engine } from '../../runtime/engine.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, type Contestant, fastest, repeated, sampled } from '../measure.ts'
 import { randomVector } from '../problems.ts'
@@ -44,7 +45,7 @@ async function onFactors(bench: Bench): Promise<void> {
   for (const [set, problems] of bench.sets(['real'])) {
     const table = bench.table(`Solves with Cholesky factors, ${set} set (ms)`)
     for await (const { name, A } of problems) {
-      const F = factorOf(A)
+      const F = await factorOf(A)
       if (!F) continue
       for (const part of ['lower', 'upper'] as const) {
         await bench.withRuntime(async (rt) => {
@@ -78,12 +79,17 @@ async function contestant(rt: Runtime, A: CsrMatrix, options: TriangularOptions)
 }
 
 /** L and L^T in one matrix, if A is symmetric and positive definite. */
-function factorOf(A: CsrMatrix): CsrMatrix | undefined {
+async function factorOf(A: CsrMatrix): Promise<CsrMatrix | undefined> {
+  if (!isSymmetric(A)) return undefined
+  const engine = await Engine.create({ threads: 1 })
   try {
-    return isSymmetric(A) ? cholesky(A, 'amd', Infinity).matrix : undefined
+    const context = { budget: Infinity, engine, pacer: engine.pacer }
+    return (await completeFactors(A, { kind: 'cholesky', ordering: 'amd' }, context)).matrix
   } catch (error) {
     if (error instanceof NumericalError) return undefined
     throw error
+  } finally {
+    await engine.close()
   }
 }
 

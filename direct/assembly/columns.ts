@@ -4,6 +4,8 @@
  * That distance is the `stride` below, and it shrinks by one from each column to the next.
  */
 import {
+  firstLane,
+  flushed,
   fromReal,
   LANES,
   magnitude,
@@ -35,13 +37,13 @@ export function clear(x: Scalars, from: i32, to: i32): void {
   for (; i < to; i++) x[i] = fromReal(0)
 }
 
-/** y = factor x. */
+/** y = factor x, for a column of a factor. */
 // @inline
 export function scale(y: Scalars, x: Scalars, factor: Scalar, from: i32, to: i32): void {
   const lanes = splat(factor)
   let i = from
-  for (; i + LANES <= to; i += LANES) y.setPair(i, timesLanes(x.pair(i), lanes))
-  if (i < to) y[i] = times(x[i], factor)
+  for (; i + LANES <= to; i += LANES) y.setPair(i, flushed(timesLanes(x.pair(i), lanes)))
+  if (i < to) y[i] = firstLane(flushed(splat(times(x[i], factor))))
 }
 
 // @inline
@@ -96,9 +98,9 @@ export function subtractColumns(
   else if (count == 1) subtractStrip(y, column, stride, 1, weights, from, to)
 }
 
-/** `count` is a constant at each call, so its tests are compiled away. */
+/** The same for up to STRIP columns. `count` is a constant at each call, so its tests are compiled away. */
 // @inline
-function subtractStrip(
+export function subtractStrip(
   y: Scalars,
   c0: Scalars,
   stride: i32,
@@ -130,24 +132,9 @@ function subtractStrip(
   y[i] = minus(y[i], last)
 }
 
-/** y[0..count) -= Cᵀ x over the rows [from, to), where C is at most STRIP columns from `column` on. */
-export function subtractDots(
-  y: Scalars,
-  column: Scalars,
-  stride: i32,
-  count: i32,
-  x: Scalars,
-  from: i32,
-  to: i32,
-): void {
-  if (count == STRIP) subtractStripDots(y, column, stride, STRIP, x, from, to)
-  else if (count == 3) subtractStripDots(y, column, stride, 3, x, from, to)
-  else if (count == 2) subtractStripDots(y, column, stride, 2, x, from, to)
-  else subtractStripDots(y, column, stride, 1, x, from, to)
-}
-
+/** y[0..count) -= Cᵀ x over the rows [from, to), where C is a constant `count` of columns from c0 on. */
 // @inline
-function subtractStripDots(
+export function subtractStripDots(
   y: Scalars,
   c0: Scalars,
   stride: i32,

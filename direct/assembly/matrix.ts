@@ -1,5 +1,6 @@
 /* The matrix that is factorised: its rearrangement, and its products. */
 import { NONE } from '../../reorder/passes/graph'
+import { copy } from './columns'
 import { filledInts, Ints, rawInts, Reals } from './portable'
 import { fromReal, magnitude, minus, Scalars, scaled, times } from './scalar'
 
@@ -146,21 +147,21 @@ export function symmetrize(matrix: Matrix, from: i32, to: i32, ptr: Ints, adj: I
 
 /** y[k] = x[source[k]] scale[source[k]], where either of `source` and `scale` may be absent. */
 export function gatherScaled(count: i32, y: Scalars, x: Scalars, source: Ints, scale: Reals): void {
-  for (let k = 0; k < count; k++) {
-    const from = source.map(k)
-    y[k] = scale ? scaled(x[from], scale[from]) : x[from]
-  }
+  if (!source && !scale) copy(y, x, 0, count)
+  else if (!source) for (let k = 0; k < count; k++) y[k] = scaled(x[k], scale[k])
+  else if (!scale) for (let k = 0; k < count; k++) y[k] = x[source[k]]
+  else for (let k = 0; k < count; k++) y[k] = scaled(x[source[k]], scale[source[k]])
 }
 
 /** The reverse: y[destination[k]] = x[k] scale[destination[k]]. Returns whether all are finite. */
 export function scatterScaled(count: i32, y: Scalars, x: Scalars, destination: Ints, scale: Reals): bool {
-  let sum = 0.0
+  let areFinite = true
   for (let k = 0; k < count; k++) {
     const to = destination.map(k)
     y[to] = scaled(x[k], scale[to])
-    sum += 0 * magnitude(y[to])
+    if (!(magnitude(y[to]) < Infinity)) areFinite = false
   }
-  return sum == 0
+  return areFinite
 }
 
 /** Takes what the earlier blocks' unknowns contribute off the rows [from, to) of x. */

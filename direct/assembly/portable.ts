@@ -57,19 +57,6 @@ export function sqrt(value: f64): f64 {
   return f64.sqrt(value)
 }
 
-/** By the series of atanh, to 1e-10. The standard library's needs a table, and the module may have no static data. */
-export function log2(value: f64): f64 {
-  if (value == 0) return -Infinity
-  const isSubnormal = value < f64.MIN_NORMAL_VALUE
-  const bits = reinterpret<i64>(isSubnormal ? value * 18446744073709551616.0 : value)
-  const exponent = (bits - reinterpret<i64>(Math.SQRT1_2)) >> 52
-  const fraction = reinterpret<f64>(bits - (exponent << 52))
-  const z = (fraction - 1) / (fraction + 1)
-  const w = z * z
-  const series = 1 + w * (1.0 / 3 + w * (1.0 / 5 + w * (1.0 / 7 + w * (1.0 / 9 + w * (1.0 / 11)))))
-  return (exponent as f64) - (isSubnormal ? 64 : 0) + 2 * Math.LOG2E * z * series
-}
-
 // @inline
 export function toInt(value: f64): i32 {
   return value as i32

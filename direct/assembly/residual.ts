@@ -1,6 +1,6 @@
 import { Matrix } from './matrix'
 import { Ints, Reals } from './portable'
-import { magnitude, minus, Scalars, times } from './scalar'
+import { gatherLanes, LANES, magnitude, minus, Scalars, sumOfLanes, times, timesLanes } from './scalar'
 
 /**
  * A row whose |A| |x| + |b| is below this share of the largest of x is made of rounding errors, and is measured
@@ -29,9 +29,18 @@ export class Residual {
     const x = this.x
     let worst = 0.0
     for (let row = this.taskPtr[task], last = this.taskPtr[task + 1]; row < last; row++) {
-      let sum = this.b[row]
-      let size = magnitude(sum)
-      for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) {
+      const end = rowPtr[row + 1]
+      let k = rowPtr[row]
+      let sums = f64x2.splat(0)
+      let sizes = sums
+      for (; k + LANES <= end; k += LANES) {
+        const terms = timesLanes(values.pair(k), gatherLanes(x, colIdx.from(k)))
+        sums = f64x2.add(sums, terms)
+        sizes = f64x2.add(sizes, f64x2.abs(terms))
+      }
+      let sum = minus(this.b[row], sumOfLanes(sums))
+      let size = magnitude(this.b[row]) + f64x2.extract_lane(sizes, 0) + f64x2.extract_lane(sizes, 1)
+      if (k < end) {
         const term = times(values[k], x[colIdx[k]])
         sum = minus(sum, term)
         size += magnitude(term)

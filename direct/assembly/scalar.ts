@@ -2,7 +2,7 @@
  * The scalar of the factors, and all the arithmetic that the dense kernels, fronts and solves do with it. A module for
  * complex values is the same sources compiled with another file in this one's place: v128 as the scalar, and one lane.
  */
-import { Reals, sumOfLanes } from '../../kernels/assembly/arrays'
+import { Ints, Reals, sumOfLanes } from '../../kernels/assembly/arrays'
 
 export { sumOfLanes }
 
@@ -67,12 +67,32 @@ export function splat(a: Scalar): v128 {
   return f64x2.splat(a)
 }
 
-/** The same for one of the four scalars at an address. With a constant `index` it is one instruction. */
+// @inline
+export function firstLane(a: v128): Scalar {
+  return f64x2.extract_lane(a, 0)
+}
+
+/** One of the four scalars at an address, in every lane. With a constant `index` it is one instruction. */
 // @inline
 export function splatAt(address: usize, index: i32): v128 {
   if (index == 0) return v128.load64_splat(address)
   if (index == 1) return v128.load64_splat(address, 8)
   return index == 2 ? v128.load64_splat(address, 16) : v128.load64_splat(address, 24)
+}
+
+/**
+ * Zero in place of parts below 2^-480. The factors of a dominant matrix decay without end, and a product that
+ * underflows takes a hundred times as long. In an equilibrated matrix such entries are far below rounding.
+ */
+// @inline
+export function flushed(a: v128): v128 {
+  return v128.andnot(a, f64x2.lt(f64x2.abs(a), f64x2.splat(3.2e-145)))
+}
+
+/** The elements of x at the indices that start at `indices`, one to a lane. */
+// @inline
+export function gatherLanes(x: Scalars, indices: Ints): v128 {
+  return v128.load64_lane(x.address(indices[1]), v128.load64_zero(x.address(indices[0])), 1)
 }
 
 /** The product of each lane. Sums and differences are those of f64x2 for any scalar. */

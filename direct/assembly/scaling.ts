@@ -2,7 +2,7 @@
 import { Assignment } from '../../reorder/passes/assignment'
 import { NONE } from '../../reorder/passes/graph'
 import { Matrix } from './matrix'
-import { filledInts, filledReals, Ints, log2, rawReals, Reals } from './portable'
+import { filledInts, filledReals, Ints, rawReals, Reals } from './portable'
 import { magnitude, realPart, scaled, Scalars } from './scalar'
 
 /** Rows and columns are balanced once their largest entries are within this factor of 1. */
@@ -11,6 +11,8 @@ const BALANCE = 4.0
 const MAX_DUAL = 200.0
 /** A diagonal entry below this, in an equilibrated matrix, is unlikely to pass as a pivot by itself. */
 const WEAK_DIAGONAL = 0.01
+/** One that is this share of the largest in its row is likely to, and then its column is in scale too. */
+const STRONG_DIAGONAL = 0.125
 
 // @inline
 function powerOfTwo(exponent: i32): f64 {
@@ -39,15 +41,15 @@ export function scaleByDiagonal(size: i32, diagonal: Scalars, scale: Reals): i32
   return first
 }
 
-/** Fills the scale that brings each row's largest entry near 1, and returns whether that is always on the diagonal. */
+/** Fills the scale that brings each row's largest entry near 1, and returns whether the diagonal is strong enough to need no matching. */
 export function scaleByRows(matrix: Matrix, diagonal: Scalars, scale: Reals): bool {
-  let isDiagonalLargest = true
+  let isStrong = true
   for (let row = 0; row < matrix.size; row++) {
     const most = largestInRow(matrix, row)
     scale[row] = most > 0 ? powerOfTwo(-exponentOf(most)) : 1
-    if (magnitude(diagonal[row]) < most || most == 0) isDiagonalLargest = false
+    if (magnitude(diagonal[row]) < STRONG_DIAGONAL * most || most == 0) isStrong = false
   }
-  return isDiagonalLargest
+  return isStrong
 }
 
 // @inline
@@ -100,14 +102,19 @@ export function applyScales(matrix: Matrix, rowScale: Reals, colScale: Reals): v
   }
 }
 
-/** Fills the costs whose least assignment has the largest product, and the logarithm of each row's largest entry. */
+/**
+ * Fills the costs whose least assignment has the largest product, and the logarithm of each row's largest entry.
+ * Logarithms are rounded down, as the scales will be. The many ties shorten the searches, and favour the diagonal.
+ */
 export function findMatchingCosts(matrix: Matrix, from: i32, to: i32, cost: Reals, rowLog: Reals): void {
   for (let row = from; row < to; row++) {
     const most = largestInRow(matrix, row)
-    const top = most > 0 ? log2(most) : 0
+    const top = most > 0 ? exponentOf(most) : 0
     rowLog[row] = top
-    for (let k = matrix.rowPtr[row], end = matrix.rowPtr[row + 1]; k < end; k++)
-      cost[k] = max(top - log2(magnitude(matrix.values[k])), 0)
+    for (let k = matrix.rowPtr[row], end = matrix.rowPtr[row + 1]; k < end; k++) {
+      const size = magnitude(matrix.values[k])
+      cost[k] = size > 0 ? ((top - exponentOf(size)) as f64) : Infinity
+    }
   }
 }
 
@@ -125,8 +132,8 @@ export function scaleByDuals(
     const col = assignment.v[i]
     if (rowScale == colScale) rowScale[i] = powerOfTwo(nearest((row + col) / 2) as i32)
     else {
-      rowScale[i] = powerOfTwo(nearest(row) as i32)
-      colScale[i] = powerOfTwo(nearest(col) as i32)
+      rowScale[i] = powerOfTwo(row as i32)
+      colScale[i] = powerOfTwo(col as i32)
     }
   }
   return true

@@ -4,12 +4,13 @@
  * own places and slots, and its parent adds those in, so no two tasks race and the sums have one order.
  */
 import { NONE } from '../../reorder/passes/graph'
-import { clear, copy, STRIP, subtractColumns, subtractDots } from './columns'
+import { clear } from './columns'
 import { Pivots } from './diagonal'
-import { Front, packedColumn, Triangle } from './front'
+import { Front, packedColumn } from './front'
+import { solveLower, solveUpper } from './front-solves'
 import { frontAt } from './multifrontal'
 import { filledInts, Ints, rawInts } from './portable'
-import { minus, plus, Scalars, scalarsAt, times } from './scalar'
+import { plus, Scalars, scalarsAt } from './scalar'
 
 /** The slots of L or of Uᵀ. */
 @unmanaged
@@ -173,7 +174,15 @@ export class Substitution {
     }
     for (let s = this.groupPtr[group], first = this.pivotPtr[group]; s < this.groupPtr[group + 1]; s++) {
       const front = frontAt(this.fronts, s)
-      this.forwardFront(front, this.isTransposed ? front.upper : front.lower, first, work)
+      solveLower(
+        front,
+        this.isTransposed ? front.upper : front.lower,
+        first,
+        this.x,
+        this.count,
+        this.length,
+        work,
+      )
       first += front.pivots
     }
   }
@@ -193,71 +202,21 @@ export class Substitution {
     for (let s = this.groupPtr[group + 1] - 1, first = to; s >= this.groupPtr[group]; s--) {
       const front = frontAt(this.fronts, s)
       first -= front.pivots
-      this.backwardFront(front, this.isTransposed ? front.lower : front.upper, first, work)
+      solveUpper(
+        front,
+        this.isTransposed ? front.lower : front.upper,
+        first,
+        this.x,
+        this.count,
+        this.length,
+        work,
+      )
     }
     for (let r = 0; r < this.count; r++) {
       const x = this.x.from(r * this.length)
       const solution = this.given.from(r * this.stride)
       for (let p = from; p < to; p++) solution[destination[p]] = x[p]
     }
-  }
-
-  /** A strip of columns is read from memory once, and then serves every right-hand side. */
-  private forwardFront(front: Front, triangle: Triangle, first: i32, work: Scalars): void {
-    const order = front.order
-    const pivots = front.pivots
-    const count = this.count
-    const indices = triangle.indices
-    for (let r = 0; r < count; r++) {
-      copy(work.from(r * order), this.x.from(r * this.length + first), 0, pivots)
-      clear(work.from(r * order), pivots, order)
-    }
-    for (let j = 0; j < pivots; j += STRIP) {
-      const end = min(j + STRIP, pivots)
-      const strip = packedColumn(triangle.kept, order, j)
-      for (let r = 0; r < count; r++) {
-        const w = work.from(r * order)
-        for (let t = j, column = strip; t + 1 < end; column = column.from(order - t - 1), t++) {
-          for (let i = t + 1; i < end; i++) w[i] = minus(w[i], times(column[i], w[t]))
-        }
-        subtractColumns(w, strip, order - j - 1, end - j, w.from(j), end, order)
-      }
-    }
-    for (let r = 0; r < count; r++) {
-      const x = this.x.from(r * this.length)
-      const w = work.from(r * order)
-      copy(x.from(first), w, 0, pivots)
-      for (let i = pivots; i < order; i++) x[indices[i]] = plus(x[indices[i]], w[i])
-    }
-  }
-
-  private backwardFront(front: Front, triangle: Triangle, first: i32, work: Scalars): void {
-    const order = front.order
-    const pivots = front.pivots
-    const count = this.count
-    const indices = triangle.indices
-    for (let r = 0; r < count; r++) {
-      const x = this.x.from(r * this.length)
-      const w = work.from(r * order)
-      copy(w, x.from(first), 0, pivots)
-      for (let i = pivots; i < order; i++) w[i] = x[indices[i]]
-    }
-    for (let j = (pivots - 1) & ~(STRIP - 1); j >= 0; j -= STRIP) {
-      const end = min(j + STRIP, pivots)
-      const strip = packedColumn(triangle.kept, order, j)
-      for (let r = 0; r < count; r++) {
-        const w = work.from(r * order)
-        subtractDots(w.from(j), strip, order - j - 1, end - j, w, end, order)
-        for (let t = end - 2; t >= j; t--) {
-          const column = packedColumn(triangle.kept, order, t)
-          let sum = w[t]
-          for (let i = t + 1; i < end; i++) sum = minus(sum, times(column[i], w[i]))
-          w[t] = sum
-        }
-      }
-    }
-    for (let r = 0; r < count; r++)
-      copy(this.x.from(r * this.length + first), work.from(r * order), 0, pivots)
   }
 }
 

@@ -5,7 +5,7 @@
 import { clear } from './columns'
 import { Front, packedColumn, Triangle } from './front'
 import { Panel } from './panel'
-import { LANES, plus, reciprocal, Scalars, splat, timesLanes } from './scalar'
+import { flushed, LANES, plus, reciprocal, Scalars, splat, timesLanes } from './scalar'
 import { solveTile, subtractProduct, TILE } from './tiles'
 
 /** A block of packed rows stays in the second-level cache while every column passes it. */
@@ -94,7 +94,7 @@ function solveAndPackTile(panel: Panel, row: i32, l: Scalars, du: Scalars): void
   const inverseD = panel.inverseD
   let column = start
   for (let t = 0; t < width; t++) {
-    for (let i = 0; i < TILE; i += LANES) du.setPair(TILE * t + i, column.pair(i))
+    for (let i = 0; i < TILE; i += LANES) du.setPair(TILE * t + i, flushed(column.pair(i)))
     column = column.from(stride - t)
   }
   clear(du, TILE * width, TILE * paddedWidth(panel))
@@ -102,7 +102,9 @@ function solveAndPackTile(panel: Panel, row: i32, l: Scalars, du: Scalars): void
   column = start
   for (let t = 0; t < width; t++) {
     for (let i = 0; i < TILE; i += LANES) {
-      const entries = timesLanes(du.pair(TILE * t + i), splat(inverseD[t]))
+      const solved = flushed(du.pair(TILE * t + i))
+      const entries = timesLanes(solved, splat(inverseD[t]))
+      du.setPair(TILE * t + i, solved)
       l.setPair(TILE * t + i, entries)
       column.setPair(i, entries)
     }

@@ -13,7 +13,7 @@ import { joinTriangles } from './triangle.ts'
 export async function completeFactors(
   A: CsrMatrix,
   options: DirectOptions,
-  { budget, engine, pacer }: SetupContext,
+  { budget, engine, pacer }: Pick<SetupContext, 'budget' | 'engine' | 'pacer'>,
 ): Promise<Factored> {
   const isCholesky = options.kind === 'cholesky'
   if (A.rows === 0) return { matrix: A, isCholesky }

@@ -14,7 +14,7 @@ import { prefersSupernodal, supernodalLayout } from '../../kernels/layouts/super
 import { lowerSystem, reordered, targetsOf } from '../../kernels/layouts/system.ts'
 import { tileLayout } from '../../kernels/layouts/tiles.ts'
 import { LAYOUTS } from '../../runtime/layouts.ts'
-import { cholesky } from '../../precond/factored/complete/cholesky.ts'
+import { choleskyFactor } from '../support/cholesky.ts'
 import { everyTileFormat, illConditioned, patterned, TILE_PATTERNS } from '../support/layouts.ts'
 import { randomMatrix, shapes } from '../support/matrices.ts'
 
@@ -60,7 +60,7 @@ describe('supernodal', () => {
 
   test('is preferred for a complete factor, and not for its matrix', () => {
     const A = gallery('poisson3d27:14')
-    expect([A, cholesky(A, 'amd', Infinity).matrix].map((M) => prefersSupernodal(M))).toEqual([false, true])
+    expect([A, choleskyFactor(A, 'amd')].map((M) => prefersSupernodal(M))).toEqual([false, true])
   })
 })
 
