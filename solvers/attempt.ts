@@ -6,13 +6,13 @@ import { identityIn } from '../precond/diagonal.ts'
 import type { Preconditioner } from '../precond/preconditioner.ts'
 import { TiledOperations } from '../runtime/cpu/tiled/operations.ts'
 import type { Engine } from '../runtime/engine.ts'
-import type { Device } from '../runtime/gpu/device.ts'
 import { Scope } from '../runtime/memory.ts'
 import type { Operations } from '../runtime/steps/operations.ts'
 import type { Choice } from './choose.ts'
+import type { Corrector } from './corrector.ts'
 import type { Equations } from './equations.ts'
 import { Iteration } from './iteration.ts'
-import { METHODS } from './methods/index.ts'
+import { type MethodName, METHODS } from './methods/index.ts'
 import { stepsOf } from './operator.ts'
 import type { Settings } from './settings.ts'
 import { hasUnevenRows } from './weighting.ts'
@@ -30,18 +30,33 @@ export interface Problem {
   readonly product?: (x: Float64Array) => Promise<Float64Array>
 }
 
-/** One choice of method and preconditioner, set up on one back end. It owns its memory. */
-export class Attempt {
+/** One choice, set up on one back end. It owns its memory. */
+export interface Attempt {
   readonly choice: Choice
-  readonly iteration: Iteration
-  readonly device?: Device
+  readonly corrector: Corrector
+  /** The share of the diagonal that its preconditioner had to add. */
+  readonly shift: number
+  /** The threads that its work was cut for. */
+  readonly threads: number
+  /** Whether `update` can take the values of this problem, or it must be set up anew. */
+  canReload(problem: Problem): boolean
+  /** If the values are refused, the old ones still hold. */
+  update(problem: Problem): Promise<void>
+  dispose(): void
+}
+
+type IterativeChoice = Choice & { readonly method: MethodName }
+
+export class IterativeAttempt implements Attempt {
+  readonly choice: IterativeChoice
+  readonly corrector: Iteration
   private readonly scope: Scope
 
   /** With `isLazy`, the factorisation is left to fuse with the first solve. */
   static async create(
     engine: Engine,
     problem: Problem,
-    choice: Choice,
+    choice: IterativeChoice,
     settings: Settings,
     isLazy: boolean,
   ): Promise<Attempt> {
@@ -68,29 +83,35 @@ export class Attempt {
         isWeighted: isWeighted(problem, choice),
       })
       if (!isLazy || device) await iteration.prepare()
-      return new Attempt(scope, choice, iteration, device)
+      return new IterativeAttempt(scope, choice, iteration)
     } catch (error) {
       scope.dispose()
       throw error
     }
   }
 
-  private constructor(scope: Scope, choice: Choice, iteration: Iteration, device?: Device) {
+  private constructor(scope: Scope, choice: IterativeChoice, iteration: Iteration) {
     this.scope = scope
     this.choice = choice
-    this.iteration = iteration
-    this.device = device
+    this.corrector = iteration
   }
 
-  /** Whether `update` can take the values of this problem, or it must be set up anew. */
+  get shift(): number {
+    return this.corrector.shift
+  }
+
+  get threads(): number {
+    return Math.max(1, this.corrector.ops.threads)
+  }
+
   canReload(problem: Problem): boolean {
-    const { iteration, choice } = this
+    const { corrector: iteration, choice } = this
     return !!iteration.system.M.isReloadable && iteration.isWeighted === isWeighted(problem, choice)
   }
 
   async update(problem: Problem): Promise<void> {
-    const { matrix, unit } = inRange(problem, !!this.device)
-    await this.iteration.update(matrix.values, unit)
+    const { matrix, unit } = inRange(problem, this.choice.backend === 'gpu')
+    await this.corrector.update(matrix.values, unit)
   }
 
   dispose(): void {
@@ -99,7 +120,7 @@ export class Attempt {
 }
 
 /** The rows of an operator are sized anew in each solve, so it must be ready for uneven ones. */
-function isWeighted({ equations }: Problem, { method }: Choice): boolean {
+function isWeighted({ equations }: Problem, { method }: IterativeChoice): boolean {
   return !METHODS[method].needsSymmetry && (!equations || hasUnevenRows(equations))
 }
 

@@ -3,23 +3,42 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
-import type { AbandonRule } from './monitor.ts'
-import type { NamedRecipe } from '../precond/index.ts'
+import { type NamedRecipe, recipeOf } from '../precond/index.ts'
+
+/** The methods that factorise the matrix. 'direct' takes the first of the others that the matrix allows. */
+export const DIRECT_METHODS = ['direct', 'cholesky', 'ldlt', 'lu'] as const
+
+export type DirectMethod = (typeof DIRECT_METHODS)[number]
 
 export interface Choice {
-  readonly method: MethodName
+  readonly method: MethodName | DirectMethod
   readonly precond: NamedRecipe
   readonly backend: Backend
-  /** Present if there is something else to try. */
-  readonly shouldAbandon?: AbandonRule
+}
+
+export function isDirect(method: string): method is DirectMethod {
+  return (DIRECT_METHODS as readonly string[]).includes(method)
+}
+
+/** The choice, if the caller has left nothing open. */
+export function namedChoice({ method, precond }: Partial<Choice>): Omit<Choice, 'backend'> | undefined {
+  if (!method || !(precond || takesNoPreconditioner(method))) return undefined
+  return { method, precond: precond ?? recipeOf('none') }
+}
+
+function takesNoPreconditioner(method: Choice['method']): boolean {
+  return isDirect(method) || !!METHODS[method].isStationary
+}
+
+function needsSymmetry(method: Choice['method']): boolean {
+  return isDirect(method) ? method === 'cholesky' || method === 'ldlt' : !!METHODS[method].needsSymmetry
 }
 
 /** Why a method and a preconditioner cannot work together on any matrix, if they cannot. */
-export function mismatchOf(method: MethodName, precond: NamedRecipe): string | undefined {
-  const { isStationary, needsSymmetry } = METHODS[method]
-  if (isStationary && precond.name !== 'none')
+export function mismatchOf(method: Choice['method'], precond: NamedRecipe): string | undefined {
+  if (takesNoPreconditioner(method) && precond.name !== 'none')
     return `The method '${method}' takes no preconditioner, but precond is '${precond.name}'.`
-  if (!needsSymmetry || !precond.asymmetry) return undefined
+  if (!needsSymmetry(method) || !precond.asymmetry) return undefined
   return `The method '${method}' needs a symmetric preconditioner, and '${precond.name}' is not, because ${precond.asymmetry}. Try method: 'gmres'.`
 }
 
@@ -27,12 +46,11 @@ export function mismatchOf(method: MethodName, precond: NamedRecipe): string | u
 export function requireSuitable(A: CsrMatrix, { method, precond }: Partial<Choice>): void {
   const mismatch = method && precond && mismatchOf(method, precond)
   if (mismatch) throw new InputError('INVALID_OPTION', mismatch, { option: 'precond' })
-  const option =
-    method && METHODS[method].needsSymmetry ? 'method' : precond?.needsSymmetry ? 'precond' : undefined
+  const option = method && needsSymmetry(method) ? 'method' : precond?.needsSymmetry ? 'precond' : undefined
   const place = option && firstAsymmetry(A)
   if (!place) return
   const message =
     `The ${option} '${option === 'method' ? method : precond?.name}' needs a symmetric matrix, but the entry in row ` +
-    `${place.row}, column ${place.col} differs from its mirror. Try method: 'gmres' with precond: 'ilu0'.`
+    `${place.row}, column ${place.col} differs from its mirror. Try ${method && isDirect(method) ? "method: 'lu'" : "method: 'gmres' with precond: 'ilu0'"}.`
   throw new InputError('NOT_SYMMETRIC', message, { ...place, option })
 }

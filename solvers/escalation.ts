@@ -1,9 +1,11 @@
 import { NumericalError, SparseloomError } from '../base/errors.ts'
 import type { Engine } from '../runtime/engine.ts'
-import { Attempt, type Problem } from './attempt.ts'
-import type { Choice } from './choose.ts'
+import type { Attempt, Problem } from './attempt.ts'
+import type { Candidate } from './candidates.ts'
+import { type Choice, isDirect } from './choose.ts'
+import { Chooser } from './chooser.ts'
+import { DirectAttempt } from './direct-attempt.ts'
 import { probedEquations } from './equations.ts'
-import { Fallbacks } from './fallbacks.ts'
 import { isFinal, iterate, type Outcome, type Reason } from './iterate.ts'
 import type { AbandonRule, Monitor } from './monitor.ts'
 import { Refinement } from './refinement.ts'
@@ -19,22 +21,22 @@ export interface Trial {
   readonly iterations: number
 }
 
-export interface Solution extends Outcome {
+export interface Solution extends Outcome, Pick<Attempt, 'shift' | 'threads'> {
   readonly x: Float64Array
   readonly residual: number
   readonly backwardError: number
-  /** The last to run. */
-  readonly attempt: Attempt
+  /** The last choice that ran. */
+  readonly trial: Trial
   readonly tried: Trial[]
 }
 
 /** Single precision has stalled if, after a fair trial, it needs many times the iterations that it has had. */
 const hasStalled: AbandonRule = (done, needed) => done >= 300 && needed > 20 * done
 
-/** A place in the list of choices. Once single precision has failed, the choices are tried in double. */
-interface Position {
-  readonly index: number
-  readonly isDouble: boolean
+/** A candidate on a back end. */
+interface Placed {
+  readonly candidate: Candidate
+  readonly backend: Choice['backend']
 }
 
 /** Tries one choice after another until x is found. Later solves start from the choice that last found it. */
@@ -45,11 +47,10 @@ export class Escalation {
   private readonly settings: Settings
   private readonly isLazy: boolean
   private problem: Problem
-  private fallbacks: Fallbacks
-  private attempt?: Attempt
-  private position: Position = { index: 0, isDouble: false }
+  private chooser: Chooser
+  private current?: Placed & { attempt: Attempt }
   /** Where a solve starts. */
-  private home = this.position
+  private home?: Placed
   /** Set-ups that failed, until a solve has reported them. */
   private trials: Trial[] = []
 
@@ -58,39 +59,47 @@ export class Escalation {
     this.problem = problem
     this.settings = settings
     this.isLazy = isLazy
-    this.fallbacks = new Fallbacks(problem.matrix, settings, engine.backend)
+    this.chooser = new Chooser(engine, problem, settings)
   }
 
   /** Sets up the first choice that can be, or throws the error of the last. */
   async start(): Promise<void> {
-    const failure = await this.moveTo(this.home)
+    const failure = await this.moveOn(this.engine.backend)
     if (failure) throw failure
-    this.home = this.position
+    this.home = this.current
   }
 
   async solve(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor): Promise<Solution> {
-    if (this.position !== this.home) await this.start()
+    monitor.beginSetup()
+    await this.goHome()
     const { equations = await probedEquations(b.length, this.problem.product!) } = this.problem
     const refinement = new Refinement(equations, b, monitor.rtol)
     if (x0) await refinement.guess(x0)
-    let last: (Outcome & { attempt: Attempt }) | undefined
+    let last: Omit<Solution, 'x' | 'residual' | 'backwardError' | 'tried'> | undefined
     for (;;) {
-      const attempt = this.attempt!
+      const current = this.current!
+      const { attempt, candidate, backend } = current
       const before = monitor.iterations
-      monitor.begin(attempt.device ? hasStalled : attempt.choice.shouldAbandon)
-      attempt.iteration.weigh(equations)
-      const outcome = await iterate(attempt.iteration, refinement, monitor).catch(asFailure)
-      const reason = outcome instanceof Error ? outcome.message : outcome.reason
-      this.record(attempt.choice, reason, monitor.iterations - before)
+      monitor.begin(backend === 'gpu' ? hasStalled : this.chooser.ruleFor(candidate))
+      // A factorisation gains nothing from an earlier x, and could inherit a huge one.
+      if (last && attempt instanceof DirectAttempt) refinement.restart()
+      attempt.corrector.weigh?.(equations)
+      const outcome = await iterate(attempt.corrector, refinement, monitor).catch(asFailure)
+      const trial = this.record(attempt, outcome, monitor.iterations - before)
       if (outcome instanceof Error) refinement.revert()
-      else last = { ...outcome, attempt }
+      else last = { ...outcome, trial, shift: attempt.shift, threads: attempt.threads }
 
-      if (last && isFinal(last)) this.home = this.position
-      else if (!(last && monitor.isExhausted)) {
+      if (last && isFinal(last)) {
+        this.home = current
+        this.chooser.succeeded(candidate, trial.iterations)
+      } else if (!(last && monitor.isExhausted)) {
         monitor.beginSetup()
-        await this.moveTo({ index: this.position.index + (attempt.device ? 0 : 1), isDouble: true })
+        // Once single precision has failed, the same choice and the rest are tried in double.
+        if (backend === 'cpu') this.chooser.failed(candidate, trial.iterations, trial.reason !== 'slow')
+        await this.moveOn('cpu', backend === 'gpu' ? candidate : undefined)
+        if (this.current !== current) continue
       }
-      if (this.attempt !== attempt) continue
+      if (!last || !isFinal(last)) this.chooser.forget()
       if (!last) throw outcome
       const { residual, backwardError } = refinement.fullAccuracy
       monitor.correct(residual)
@@ -102,51 +111,77 @@ export class Escalation {
   async update(problem: Problem): Promise<void> {
     const start = performance.now()
     const fresh = new Escalation(this.engine, problem, this.settings, false)
-    const [first, attempt] = [fresh.fallbacks.at(0)!, this.attempt!]
-    const isSame =
-      first.method === attempt.choice.method &&
-      first.precond.name === attempt.choice.precond.name &&
-      first.backend === attempt.choice.backend
-    if (!isSame || !attempt.canReload(problem) || (await attempt.update(problem).catch(asFailure))) {
-      await fresh.start()
+    const { attempt, backend } = this.current!
+    const same = fresh.chooser.counterpartOf(attempt.choice)
+    if (same && attempt.canReload(problem) && !(await attempt.update(problem).catch(asFailure))) {
+      fresh.current = { candidate: same, backend, attempt }
+      this.chooser.dispose()
+    } else {
+      await fresh.start().finally(() => fresh.current ?? fresh.dispose())
       this.dispose()
-      this.attempt = fresh.attempt
     }
     this.problem = problem
-    this.fallbacks = fresh.fallbacks
-    this.position = this.home = fresh.position
+    this.chooser = fresh.chooser
+    this.home = this.current = fresh.current
     this.trials = fresh.trials
     this.setupMs = performance.now() - start
   }
 
   dispose(): void {
-    this.attempt?.dispose()
+    this.current?.attempt.dispose()
+    this.chooser.dispose()
   }
 
-  /** Moves to the first choice from a position on that can be set up. If there is none, returns the last failure. */
-  private async moveTo({ index: first, isDouble }: Position): Promise<SparseloomError | undefined> {
-    const start = performance.now()
+  /** Goes back to the choice that last worked, if a solve that ended badly has left it, or on to a better one. */
+  private async goHome(): Promise<void> {
+    const { candidate, backend } = this.home!
+    this.chooser.resume(candidate)
+    const upgrade = await this.chooser.upgradeFrom(candidate)
+    if (upgrade && !(await this.setUp(upgrade, 'cpu'))) this.home = this.current
+    else if (this.current !== this.home && !(await this.setUp(candidate, backend))) this.home = this.current
+  }
+
+  /** Moves to `first`, or to the next choice, that can be set up. If there is none, returns the last failure. */
+  private async moveOn(backend: Choice['backend'], first?: Candidate): Promise<SparseloomError | undefined> {
     let failure: SparseloomError | undefined
-    for (let index = first, choice; (choice = this.fallbacks.at(index)); index++) {
-      const placed: Choice = isDouble ? { ...choice, backend: 'cpu' } : choice
-      const made = await Attempt.create(this.engine, this.problem, placed, this.settings, this.isLazy).catch(
-        asFailure,
-      )
-      failure = made instanceof Error ? made : undefined
-      if (made instanceof Error) this.record(placed, made.message, 0)
-      else {
-        this.dispose()
-        this.attempt = made
-        this.position = { index, isDouble }
-        break
-      }
+    for (let candidate = first ?? (await this.timed(() => this.chooser.next())); candidate;) {
+      failure = await this.setUp(candidate, backend)
+      if (!failure) break
+      candidate = await this.timed(() => this.chooser.next())
     }
-    this.setupMs += performance.now() - start
     return failure
   }
 
-  private record({ method, precond, backend }: Choice, reason: string, iterations: number): void {
-    this.trials.push({ method, precond: precond.name, backend, reason, iterations })
+  private async setUp(candidate: Candidate, wanted: Choice['backend']): Promise<SparseloomError | undefined> {
+    const backend = isDirect(candidate.choice.method) ? 'cpu' : wanted
+    const attempt = await this.timed(() =>
+      this.chooser.attempt(candidate, backend, this.isLazy).catch(asFailure),
+    )
+    if (attempt instanceof Error) {
+      this.record({ choice: { ...candidate.choice, backend } }, attempt, 0)
+      this.chooser.failed(candidate, 0, true)
+      return attempt
+    }
+    this.current?.attempt.dispose()
+    this.current = { candidate, backend, attempt }
+    return undefined
+  }
+
+  private async timed<T>(start: () => Promise<T>): Promise<T> {
+    const from = performance.now()
+    const result = await start()
+    this.setupMs += performance.now() - from
+    return result
+  }
+
+  /** A factorisation that we chose goes by the name of its kind. */
+  private record(attempt: Pick<Attempt, 'choice'>, end: Outcome | Error, iterations: number): Trial {
+    const { method, precond, backend } = attempt.choice
+    const name = attempt instanceof DirectAttempt && !this.settings.method ? attempt.kind : method
+    const reason = end instanceof Error ? end.message : end.reason
+    const trial = { method: name, precond: precond.name, backend, reason, iterations }
+    this.trials.push(trial)
+    return trial
   }
 }
 

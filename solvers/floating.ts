@@ -58,6 +58,11 @@ export function floatingComponents(
   const balancedRows = loose()
   if (balancedRows.length === 0) return undefined
 
+  // A constant on a set is no null vector if another row reads from it.
+  for (let row = 0; row < rows; row++) {
+    if (rootOf(row) !== ground) continue
+    for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) if (values[k] !== 0) join(colIdx[k], ground)
+  }
   const [colNorms, colSums] = [new Float64Array(rows), new Float64Array(rows)]
   for (const row of balancedRows) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {

@@ -6,22 +6,18 @@ import {
   passesUnitFreeTest,
   withoutSlack,
 } from './accuracy.ts'
-import type { Iteration } from './iteration.ts'
+import type { Corrector } from './corrector.ts'
 import type { Halt } from './methods/method.ts'
 import type { Monitor } from './monitor.ts'
 import type { Refinement } from './refinement.ts'
 
 /** Why a solve ended. */
-export type Reason =
-  'converged' | 'rounding' | 'inconsistent' | 'maxiter' | 'slow' | 'stagnated' | Exclude<Halt, 'spent'>
+export type Reason = 'converged' | 'rounding' | 'maxiter' | 'slow' | 'stagnated' | Exclude<Halt, 'spent'>
 
 export interface Outcome {
   readonly reason: Reason
   readonly converged: boolean
 }
-
-/** A residual this many times that of the start of its cycle is not coming back. */
-const DIVERGENCE = 1e10
 
 /** A cycle gains no more than this many roundings of the back end. */
 const REACH = 100
@@ -52,7 +48,7 @@ export function isFinal({ reason }: Outcome): boolean {
 
 /** Runs cycles of a method until x passes the tests of accuracy.ts or stops improving. It leaves the best x. */
 export async function iterate(
-  iteration: Iteration,
+  corrector: Corrector,
   refinement: Refinement,
   monitor: Monitor,
 ): Promise<Outcome> {
@@ -60,25 +56,25 @@ export async function iterate(
   const rtol =
     least < monitor.rtol ? Math.max(monitor.rtol - least, MIN_TOLERANCE_LEFT * monitor.rtol) : monitor.rtol
   /** The residual that the method itself reduces. */
-  const ownResidual = (): number => refinement.accuracy[iteration.weights ? 'scaledResidual' : 'residual']
+  const ownResidual = (): number => refinement.accuracy[corrector.weights ? 'scaledResidual' : 'residual']
   let [lowest, idle, wasAtFloor] = [ownResidual(), 0, false]
   let halt: Halt | undefined
 
   for (;;) {
     const { accuracy, leastBadness } = refinement
     monitor.correct(refinement.fullAccuracy.residual)
-    const judged = iteration.weights ? withoutSlack(accuracy) : accuracy
+    const judged = corrector.weights ? withoutSlack(accuracy) : accuracy
     if (meetsTolerance(judged, rtol)) return verdict(refinement, monitor, 'inconsistent', 1)
     const atFloor = isAtFloor(judged, rtol, 1) && badnessOf(accuracy) < 1
     if (atFloor && (wasAtFloor || rtol < FLOORS.unreachable * accuracy.floor))
       return verdict(refinement, monitor, 'rounding', 1)
-    if (monitor.remaining === 0 || idle >= PATIENCE) break
+    if (halt === 'inconsistent' || monitor.remaining === 0 || idle >= PATIENCE) break
     wasAtFloor = atFloor
 
     const overshoot = halt === 'spent' ? OVERSHOOT : 1
     const goal = 1 / (overshoot * Math.max(1, excessOf(judged, rtol, FLOORS.aim)))
     const isMasked = !atFloor && accuracy.residual <= Math.max(rtol, accuracy.floor)
-    halt = await improve(iteration, refinement, monitor, goal, isMasked || (!atFloor && idle > 0 && !!halt))
+    halt = await improve(corrector, refinement, monitor, goal, isMasked || (!atFloor && idle > 0 && !!halt))
 
     const progress = halt ? PROGRESS_IF_EARLY : PROGRESS
     const hasFailed = (halt !== undefined && halt !== 'spent') || !Number.isFinite(ownResidual())
@@ -92,6 +88,7 @@ export async function iterate(
   monitor.correct(refinement.fullAccuracy.residual)
   const margin = idle < PATIENCE ? 1 : FLOORS.stagnant
   if (isAtFloor(refinement.accuracy, rtol, margin)) return verdict(refinement, monitor, 'rounding', margin)
+  if (halt === 'inconsistent') return { reason: halt, converged: false }
   if (idle < PATIENCE) return { reason: monitor.isExhausted ? 'maxiter' : 'slow', converged: false }
   const failure = halt === undefined || halt === 'spent' ? (hasDiverged ? 'diverged' : 'stagnated') : halt
   return { reason: failure, converged: false }
@@ -104,24 +101,25 @@ function verdict(refinement: Refinement, monitor: Monitor, otherwise: Reason, ma
   if (meetsTolerance(accuracy, rtol)) return { reason: 'converged', converged: true }
   const isRounding = isAtFloor(accuracy, rtol, margin)
   if (!isRounding) return { reason: least > 0 ? 'inconsistent' : otherwise, converged: false }
-  return { reason: 'rounding', converged: !isNamed && passesUnitFreeTest(accuracy, rtol, margin) }
+  // At the floor and yet far off, x is huge: A is singular, or nearly, and another method may find a smaller x.
+  if (!passesUnitFreeTest(accuracy, rtol, margin)) return { reason: 'stagnated', converged: false }
+  return { reason: 'rounding', converged: !isNamed }
 }
 
 /** Corrects x by one cycle, which aims to reduce the residual to the share `goal`. */
 async function improve(
-  iteration: Iteration,
+  corrector: Corrector,
   refinement: Refinement,
   monitor: Monitor,
   goal: number,
   dropsNoise: boolean,
 ): Promise<Halt | undefined> {
   const from = refinement.accuracy.residual
-  const reach = Math.max(goal, REACH * iteration.ops.epsilon)
+  const reach = Math.max(goal, REACH * corrector.epsilon)
   const best = { share: 1, count: 0 }
   let [count, last] = [0, 1]
-  await refinement.pose(iteration, dropsNoise)
-  const halt = await runCycle(
-    iteration,
+  await refinement.pose(corrector, dropsNoise)
+  const halt = await corrector.cycle(
     reach,
     () => monitor.remaining,
     (taken, share) => {
@@ -131,15 +129,14 @@ async function improve(
       return monitor.advance(taken, Math.hypot(from * share, refinement.least), share / goal)
     },
   )
-  const undo = await refinement.correct(iteration)
+  const undo = await refinement.correct(corrector)
   const isWorthReplay = !(last < RELAPSE * best.share) && best.count > 0 && !monitor.hasAbandoned
   if (!isWorthReplay) return halt
 
   // Iterations repeat bit for bit, so no x need be stored on the way.
   undo()
-  await refinement.pose(iteration, dropsNoise)
-  await runCycle(
-    iteration,
+  await refinement.pose(corrector, dropsNoise)
+  await corrector.cycle(
     reach,
     () => best.count,
     (taken) => {
@@ -147,43 +144,6 @@ async function improve(
       return monitor.pacer.pause()
     },
   )
-  await refinement.correct(iteration)
-  return halt
-}
-
-/**
- * Iterates until the method has reduced its residual to the share `goal`, halts, or has no iterations `remaining`.
- * `advance` hears of the iterations taken and the share that is left.
- */
-async function runCycle(
-  iteration: Iteration,
-  goal: number,
-  remaining: () => number,
-  advance: (count: number, share: number) => Promise<void> | void,
-): Promise<Halt | undefined> {
-  const { method, norm } = iteration
-  if (norm === 0) return 'spent'
-  const { length = Infinity, stride } = method
-  const cycle = method.begin(norm)
-  let halt: Halt | undefined
-  for (let done = 0; !halt && done < length && remaining() > 0;) {
-    const { count, steps } =
-      stride && stride.count <= remaining() ? stride : { count: 1, steps: method.iteration }
-    const most = Math.min(length - done, Math.floor(remaining() / count))
-    const reports = await (done === 0
-      ? iteration.start(goal * norm, steps, most)
-      : iteration.run(steps, most))
-    for (const report of reports) {
-      const seen = cycle.observe(report)
-      const share = seen.norm / norm
-      done++
-      const turn = advance(count, share)
-      if (turn) await turn
-      halt = share <= goal ? 'spent' : (seen.halt ?? (share < DIVERGENCE ? undefined : 'diverged'))
-      if (halt) break
-    }
-  }
-  cycle.conclude?.()
-  await iteration.run(method.finish)
+  await refinement.correct(corrector)
   return halt
 }

@@ -18,7 +18,8 @@ import {
 } from '../runtime/steps/steps.ts'
 import type { Equations } from './equations.ts'
 import { hasUnevenRows, weighted } from './weighting.ts'
-import type { Method, System } from './methods/method.ts'
+import type { Advance, Corrector } from './corrector.ts'
+import type { Halt, Method, System } from './methods/method.ts'
 import type { Preconditioner } from '../precond/preconditioner.ts'
 
 /** When IC breaks down, this share of the diagonal is added, and doubled until it does not (Manteuffel 1980). */
@@ -29,6 +30,9 @@ const MAX_SHIFT = 1e4
 
 /** A device halts a little below the target, so that it never stops while the host still expects progress. */
 const GUARD_MARGIN = 0.98
+
+/** A residual this many times that of the start of its cycle is not coming back. */
+const DIVERGENCE = 1e10
 
 export interface IterationOptions {
   /** Stands in for a matrix that has no entries of its own. */
@@ -41,15 +45,14 @@ export interface IterationOptions {
 }
 
 /** A method and a preconditioner for one matrix, on one back end. It solves for corrections, from x = 0. */
-export class Iteration {
+export class Iteration implements Corrector {
   readonly ops: Operations
   readonly system: System
   readonly method: Method
   /** The share of the diagonal that the preconditioner had to add. */
   shift = 0
   /** The norm of the right-hand side that was posed. */
-  norm = 0
-  /** What the rows of a right-hand side must be multiplied by, if anything. */
+  private norm = 0
   weights?: Float64Array
   private unit: number
   private readonly weighting?: ReturnType<typeof weighted>
@@ -98,6 +101,10 @@ export class Iteration {
     this.clear = [assign(rr, this.bb), scale(x, 0, b), copy(r, b)]
   }
 
+  get epsilon(): number {
+    return this.ops.epsilon
+  }
+
   get isWeighted(): boolean {
     return this.weighting !== undefined
   }
@@ -120,7 +127,6 @@ export class Iteration {
     this.unit = unit
   }
 
-  /** Sets the weights for the rows of some equations. */
   weigh(equations: Equations): void {
     const { weighting, ops } = this
     if (!weighting || this.weighed === equations) return
@@ -133,7 +139,6 @@ export class Iteration {
     this.weighed = equations
   }
 
-  /** Sets the right-hand side to `factor` times b, whose norm is then `norm`, and x to zero. */
   async pose(b: Float64Array, factor: number, norm: number): Promise<void> {
     this.ops.write(this.system.b, b, factor)
     this.ops.write(this.bb, Float64Array.of(norm * norm), 1)
@@ -141,22 +146,46 @@ export class Iteration {
     await this.run(this.clear)
   }
 
-  /** Gives `factor` times x. */
   readSolution(into: Float64Array, factor: number): Promise<void> {
     return this.ops.read(this.system.x, into, factor * this.unit)
   }
 
-  /** Gives `factor` times b - A x, as the back end computes it. */
   async readResidual(into: Float64Array, factor: number): Promise<void> {
     await this.run(this.system.residual)
     await this.ops.read(this.system.r, into, factor)
+  }
+
+  async cycle(goal: number, remaining: () => number, advance: Advance): Promise<Halt | undefined> {
+    const { method, norm } = this
+    if (norm === 0) return 'spent'
+    const { length = Infinity, stride } = method
+    const cycle = method.begin(norm)
+    let halt: Halt | undefined
+    for (let done = 0; !halt && done < length && remaining() > 0;) {
+      const { count, steps } =
+        stride && stride.count <= remaining() ? stride : { count: 1, steps: method.iteration }
+      const most = Math.min(length - done, Math.floor(remaining() / count))
+      const reports = await (done === 0 ? this.start(goal * norm, steps, most) : this.run(steps, most))
+      for (const report of reports) {
+        const seen = cycle.observe(report)
+        const share = seen.norm / norm
+        done++
+        const turn = advance(count, share)
+        if (turn) await turn
+        halt = share <= goal ? 'spent' : (seen.halt ?? (share < DIVERGENCE ? undefined : 'diverged'))
+        if (halt) break
+      }
+    }
+    cycle.conclude?.()
+    await this.run(method.finish)
+    return halt
   }
 
   /**
    * Starts a cycle that aims at a residual of norm `target`, and runs its first steps as `run` does.
    * A factorisation that is still due fuses with them.
    */
-  async start(target: number, first: readonly Step[], most: number): Promise<Float64Array[]> {
+  private async start(target: number, first: readonly Step[], most: number): Promise<Float64Array[]> {
     if (!this.isLoaded) return [await this.load([...this.clear, ...this.method.start, ...first])]
     this.ops.write(this.bound, Float64Array.of(GUARD_MARGIN * target * target), 1)
     await this.run(this.method.start)
@@ -164,7 +193,7 @@ export class Iteration {
   }
 
   /** Runs steps as often as the back end likes to at once, but at most so often, and gives each report. */
-  async run(steps: readonly Step[], most = 1): Promise<Float64Array[]> {
+  private async run(steps: readonly Step[], most = 1): Promise<Float64Array[]> {
     const routine = await this.routine(steps)
     return routine.run(Math.min(most, routine.batch))
   }

@@ -104,6 +104,7 @@ export class Monitor {
     if (marks.push([done, least]) < 3) return
     const [then, before] = marks.at(-3)!
     const needed = ((done - then) * Math.log(least)) / Math.log(before / least)
-    this.hasAbandoned = least > 1 && trend.shouldAbandon(done, needed >= 0 ? needed : Infinity)
+    this.hasAbandoned =
+      least > 1 && trend.shouldAbandon(done, needed >= 0 && needed < this.remaining ? needed : Infinity)
   }
 }

@@ -3,7 +3,7 @@ import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
 import { type Accuracy, badnessOf } from './accuracy.ts'
 import type { Equations } from './equations.ts'
 import { removeSums } from './floating.ts'
-import type { Iteration } from './iteration.ts'
+import type { Corrector } from './corrector.ts'
 
 /** A residual that was carried along is believed while its rounding error cannot exceed this share of it. */
 const MAX_DRIFT = 0.05
@@ -89,10 +89,10 @@ export class Refinement {
   }
 
   /**
-   * Gives an iteration the equation for a correction. With `dropsNoise`, rows whose residual is only rounding
+   * Gives a corrector the equation for a correction. With `dropsNoise`, rows whose residual is only rounding
    * are taken as solved, or large ones would draw all the method's effort.
    */
-  async pose(iteration: Iteration, dropsNoise: boolean): Promise<void> {
+  async pose(corrector: Corrector, dropsNoise: boolean): Promise<void> {
     const { current } = this
     if (dropsNoise && !current.magnitude) await this.recompute(current)
     let rhs = current.r
@@ -100,18 +100,18 @@ export class Refinement {
       rhs = rhs.map((value, row) => (Math.abs(value) <= Number.EPSILON * current.magnitude![row] ? 0 : value))
       this.project(rhs)
     }
-    const { weights } = iteration
+    const { weights } = corrector
     const weighted = weights ? rhs.map((value, row) => value * weights[row]) : rhs
     const { unit, norm } = normalise(weighted, this.equations.reduce)
     this.posed = { rhs, unit }
-    await iteration.pose(weighted, unit, norm)
+    await corrector.pose(weighted, unit, norm)
   }
 
-  /** Adds the correction that an iteration has found. Returns a function that takes it back. */
-  async correct(iteration: Iteration): Promise<() => void> {
+  /** Adds the correction that a corrector has found. Returns a function that takes it back. */
+  async correct(corrector: Corrector): Promise<() => void> {
     const [before, { rhs, unit }] = [this.current, this.posed!]
     const x = new Float64Array(rhs.length)
-    await iteration.readSolution(x, 1 / unit)
+    await corrector.readSolution(x, 1 / unit)
     // A method may have strayed far along a null vector, where x would only lose digits.
     const stepSize = this.largest(x)
     if (this.equations.floating) removeSums(this.equations.floating, x, this.equations.reduce)
@@ -121,9 +121,14 @@ export class Refinement {
     next.drift = before.drift + Math.max(stepSize, size)
     this.current = next
     if (!Number.isFinite(size)) next.accuracy = { ...before.accuracy, residual: NaN, scaledResidual: NaN }
-    else if (!(await this.carryResidual(iteration, before, next))) await this.recompute(next)
+    else if (!(await this.carryResidual(corrector, before, next))) await this.recompute(next)
     if (badnessOf(next.accuracy) < this.leastBadness) this.best = next
     return () => void (this.current = before)
+  }
+
+  /** Goes back to zero. The best x so far is kept. */
+  restart(): void {
+    this.current = this.zero()
   }
 
   /** Goes back to the best x so far. */
@@ -154,10 +159,10 @@ export class Refinement {
   }
 
   /** Takes the residual from the back end, which is quick, and says whether that is accurate enough. */
-  private async carryResidual(iteration: Iteration, before: Iterate, next: Iterate): Promise<boolean> {
-    if (iteration.ops.epsilon > Number.EPSILON) return false
-    const [{ r }, { rhs, unit }, { weights }] = [next, this.posed!, iteration]
-    await iteration.readResidual(r, 1 / unit)
+  private async carryResidual(corrector: Corrector, before: Iterate, next: Iterate): Promise<boolean> {
+    if (!corrector.readResidual || corrector.epsilon > Number.EPSILON) return false
+    const [{ r }, { rhs, unit }, { weights }] = [next, this.posed!, corrector]
+    await corrector.readResidual(r, 1 / unit)
     if (weights) for (let row = 0; row < r.length; row++) r[row] /= weights[row]
     if (rhs !== before.r) for (let row = 0; row < r.length; row++) r[row] += before.r[row] - rhs[row]
     this.project(r)

@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.ts'
 import { SPMV_FORMATS, type SpmvFormat } from '../matrix/formats/index.ts'
 import { integerOption, numberOption, oneOf } from '../base/options.ts'
 import { type OrderingName, orderingNames } from '../reorder/orderings.ts'
+import { DIRECT_METHODS, type DirectMethod, isDirect } from './choose.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import { functionRecipe, type CallBack, type LinearFunction } from './operator.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../precond/index.ts'
@@ -29,8 +30,8 @@ export interface Tolerance extends Required<Limits> {
 }
 
 export interface SolverOptions extends Limits, Watchers {
-  /** Default: chosen from the matrix. */
-  readonly method?: MethodName
+  /** An iterative method, or a factorisation. Default: chosen from the matrix. */
+  readonly method?: MethodName | DirectMethod
   /** Default: chosen from the matrix and the method. */
   readonly precond?: PreconditionerSpec | LinearFunction
   /** Renumbers the unknowns before anything else. Vectors stay in the caller's order. Default 'natural'. */
@@ -39,7 +40,7 @@ export interface SolverOptions extends Limits, Watchers {
   readonly strategy?: string
   /** How the matrix is held for its products. Default 'auto'. */
   readonly format?: SpmvFormat
-  /** The most entries that the factors of a preconditioner may have. Default 100 million, about 2.5 GB. */
+  /** The most entries that factors may have. Default 100 million, or for a direct `method` all that fit. */
   readonly budget?: number
   /** Default 'mixed': large incomplete factors are rounded to single precision. 'double' keeps them as they are. */
   readonly precision?: 'mixed' | 'double'
@@ -85,7 +86,9 @@ const MAX_RESTART = 1000
 /** Checked options, with their defaults. */
 export interface Settings
   extends Tolerance, Required<Omit<SolverOptions, 'method' | 'precond' | keyof Watchers>> {
-  readonly method?: MethodName
+  readonly method?: MethodName | DirectMethod
+  /** The ordering that was named for a direct method, which applies it itself. */
+  readonly factorOrdering?: OrderingName
   readonly precond?: NamedRecipe
 }
 
@@ -98,9 +101,15 @@ export function settingsOf(options: SolverOptions, callBack: CallBack): Settings
       { option: 'ordering' },
     )
   }
+  const chosen = oneOf(
+    options.method ?? 'auto',
+    ['auto', ...(Object.keys(METHODS) as MethodName[]), ...DIRECT_METHODS],
+    'method',
+  )
+  const order = oneOf(ordering, orderingNames, 'ordering')
   return {
     ...limitsOf(options, { rtol: 1e-8, isNamed: false, maxiter: 10_000 }),
-    method: keyOf(options.method, METHODS, 'method'),
+    method: chosen === 'auto' ? undefined : chosen,
     precond:
       precond === 'auto'
         ? undefined
@@ -109,9 +118,10 @@ export function settingsOf(options: SolverOptions, callBack: CallBack): Settings
           : recipeOf(precond),
     strategy: pullingStrategy(options.strategy ?? 'auto'),
     format: oneOf(options.format ?? 'auto', SPMV_FORMATS, 'format'),
-    budget: numberOption(options.budget ?? 1e8, 'budget', 0),
+    budget: numberOption(options.budget ?? (isDirect(chosen) ? Number.MAX_VALUE : 1e8), 'budget', 0),
     precision: oneOf(options.precision ?? 'mixed', ['mixed', 'double'], 'precision'),
-    ordering: oneOf(ordering, orderingNames, 'ordering'),
+    ordering: isDirect(chosen) ? 'natural' : order,
+    factorOrdering: isDirect(chosen) && options.ordering ? order : undefined,
     restart: integerOption(options.restart ?? 30, 'restart', 1, MAX_RESTART),
     omega: omegaOption(options.omega ?? 1),
     sweeps: integerOption(options.sweeps ?? 4, 'sweeps', 1, MAX_SWEEPS),
@@ -131,10 +141,4 @@ function pullingStrategy(name: unknown): string {
   if (!strategy.pushes) return strategy.name
   const message = `A solver's sweeps gather along rows, so it cannot use the strategy '${strategy.name}'.`
   throw new InputError('INVALID_OPTION', message, { option: 'strategy' })
-}
-
-/** A name in a table, or undefined to leave the choice open. */
-function keyOf<K extends string>(name: unknown, table: Record<K, unknown>, option: string): K | undefined {
-  const choice = oneOf(name ?? 'auto', ['auto', ...(Object.keys(table) as K[])], option)
-  return choice === 'auto' ? undefined : choice
 }

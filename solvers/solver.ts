@@ -11,7 +11,7 @@ import type { Problem } from './attempt.ts'
 import { equationsOf } from './equations.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
-import { requireSuitable } from './choose.ts'
+import { isDirect, requireSuitable } from './choose.ts'
 import { Escalation, type Trial } from './escalation.ts'
 import type { Reason } from './iterate.ts'
 import { METHODS } from './methods/index.ts'
@@ -184,7 +184,7 @@ export class Solver extends Resource {
     engine.pacer.checkAbort()
 
     const traffic = engine.backend === 'gpu' ? (await engine.device()).meter() : undefined
-    const { x, attempt, ...found } = await this.#explaining(() => escalation.solve(rhs, x0, monitor))
+    const { x, trial, ...found } = await this.#explaining(() => escalation.solve(rhs, x0, monitor))
     const usedGpu = found.tried.some(({ backend }) => backend === 'gpu')
     return {
       x: this.#order.back(x),
@@ -194,12 +194,12 @@ export class Solver extends Resource {
       residual: found.residual,
       backwardError: found.backwardError,
       history: monitor.history,
-      method: attempt.choice.method,
-      precond: attempt.choice.precond.name,
+      method: trial.method,
+      precond: trial.precond,
       tried: found.tried,
-      shift: attempt.iteration.shift,
-      backend: attempt.device ? 'gpu' : usedGpu ? 'gpu+cpu' : 'cpu',
-      threads: Math.max(1, attempt.iteration.ops.threads),
+      shift: found.shift,
+      backend: trial.backend === 'gpu' ? 'gpu' : usedGpu ? 'gpu+cpu' : 'cpu',
+      threads: found.threads,
       ...(traffic && { device: traffic() }),
       setupMs: escalation.setupMs,
       solveMs: performance.now() - start - (escalation.setupMs - setupBefore),
@@ -221,11 +221,12 @@ function problemOf(A: CsrMatrix, isOneShot: boolean): Problem {
 function matrixFree({ symmetric }: LinearOperator, settings: Settings): Settings {
   const { precond = recipeOf('none'), ordering } = settings
   const method = settings.method ?? (precond.name === 'function' ? 'fgmres' : symmetric ? 'minres' : 'gmres')
-  const option = METHODS[method].isStationary
-    ? 'method'
-    : !['none', 'function'].includes(precond.name)
-      ? 'precond'
-      : ordering !== 'natural' && 'ordering'
+  const option =
+    isDirect(method) || METHODS[method].isStationary
+      ? 'method'
+      : !['none', 'function'].includes(precond.name)
+        ? 'precond'
+        : ordering !== 'natural' && 'ordering'
   if (!option) return { ...settings, method, precond }
   const message = `This ${option} needs the entries of a matrix, but was given an operator. A function can be its precond.`
   throw new InputError('INVALID_OPTION', message, { option })

@@ -1,6 +1,7 @@
 import { SPMV_FORMATS } from '../../matrix/formats/index.ts'
 import { writeVector } from '../../matrix/io/files.ts'
 import { orderingNames } from '../../reorder/orderings.ts'
+import { DIRECT_METHODS, isDirect } from '../../solvers/choose.ts'
 import type { Trial } from '../../solvers/escalation.ts'
 import { METHODS } from '../../solvers/methods/index.ts'
 import { FAMILIES } from '../../precond/index.ts'
@@ -12,7 +13,10 @@ import { loadSystem, MATRIX_FLAGS, MPI_FLAG, SYSTEM_FLAGS, type SystemWords } fr
 import { withProgress } from '../progress.ts'
 
 export const SOLVER_FLAGS = {
-  method: { value: 'NAME', help: `${Object.keys(METHODS).join(', ')} (default: chosen from the matrix)` },
+  method: {
+    value: 'NAME',
+    help: `${[...Object.keys(METHODS), ...DIRECT_METHODS].join(', ')} (default: chosen from the matrix)`,
+  },
   precond: { value: 'SPEC', help: `${Object.keys(FAMILIES).join(', ')}; with options, as in ilu:1,parts=4` },
   ordering: { value: 'NAME', help: orderingNames.join(', ') },
   strategy: { value: 'NAME', help: "how a preconditioner's sweeps are scheduled (default auto)" },
@@ -91,13 +95,12 @@ function outputOf(
     backend === 'gpu'
       ? [backend]
       : [backend, ...(ranks ? [plural(ranks, 'rank')] : []), plural(threads, 'thread')]
-  const trial = (own: Trial): string =>
-    `${own.method} with ${own.precond} on the ${own.backend}: ${own.reason}`
+  const trial = (own: Trial): string => `${nameOf(own)} on the ${own.backend}: ${own.reason}`
   const text = table([
     ['matrix', words.matrix],
     ['b', words.rhs],
     ...tried.slice(0, -1).map((own) => ['tried', trial(own)]),
-    ['method', `${method} with ${precond}${shift ? `, diagonal shifted by ${shift} of itself` : ''}`],
+    ['method', `${nameOf({ method, precond })}${shift ? `, diagonal shifted by ${shift} of itself` : ''}`],
     ['ran on', place.join(', ')],
     [
       'result',
@@ -113,6 +116,10 @@ function outputOf(
     text,
     status: converged ? 0 : 1,
   }
+}
+
+function nameOf({ method, precond }: Pick<Trial, 'method' | 'precond'>): string {
+  return isDirect(method) ? method : `${method} with ${precond}`
 }
 
 export default solveCommand

@@ -25,7 +25,7 @@ export interface System {
 }
 
 /** Why a cycle ends early. It is spent when it has gained all that it can know of. */
-export type Halt = 'spent' | 'breakdown' | 'indefinite' | 'diverged'
+export type Halt = 'spent' | 'inconsistent' | 'breakdown' | 'indefinite' | 'diverged'
 
 /** The host's side of one cycle of a method. */
 export interface Cycle {

@@ -13,7 +13,7 @@ import { DistributedOperations } from '../../runtime/mpi/operations.ts'
 import { Resource } from '../../runtime/resource.ts'
 import { matrixIn } from '../../runtime/steps/operands.ts'
 import { finiteValues } from '../../runtime/values.ts'
-import { mismatchOf } from '../choose.ts'
+import { isDirect, mismatchOf } from '../choose.ts'
 import { iterate } from '../iterate.ts'
 import { type MethodName, METHODS } from '../methods/index.ts'
 import { Monitor } from '../monitor.ts'
@@ -219,6 +219,8 @@ function choose(
   const method =
     settings.method ??
     (isSymmetric && hasPositiveDiagonal && overlap === 0 && !settings.precond?.asymmetry ? 'cg' : 'gmres')
+  if (isDirect(method))
+    throw refusal('method', `The method '${method}' does not run across ranks. Try it as precond: 'lu'.`)
   const { needsSymmetry, isStationary } = METHODS[method]
   const precond = settings.precond ?? recipeOf(needsSymmetry && hasPositiveDiagonal ? 'ic0' : 'ilu0')
   if (isStationary)

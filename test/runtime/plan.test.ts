@@ -174,14 +174,78 @@ describe('a plan', () => {
   })
 })
 
-test('two fused solves with one triangle hold it once', async () => {
-  const [runtime, grid] = [runtimes[1], gallery('poisson2d:400', { seed: 1 })]
-  const [b, x, y] = [0, 1, 2].map(() => runtime.vector(grid.rows))
-  b.set(randomVector(grid.rows))
-  const both = [loops.trsv(grid, b, x), loops.trsv(grid, x, y)]
-  using fused = await runtime.plan(both)
-  using unfused = await runtime.plan(both, { strategy: 'unfused' })
-  await fused.run()
-  expect(distance(y, reference.trsv(grid, reference.trsv(grid, b)))).toBeLessThan(1e-13)
-  expect(fused.stats.bytes).toBeLessThan(1.05 * unfused.stats.bytes)
+describe('a tile holds each part of a matrix once', () => {
+  const runtime = runtimes[1]
+  const bytesOf = async (some, options?) => {
+    using plan = await runtime.plan(some, options)
+    await plan.run()
+    return plan.stats.bytes
+  }
+
+  test.each(['poisson3d:40', 'fem2d:200', 'elasticity3d:12'])(
+    'for solves and a product on %s',
+    async (name) => {
+      const A = gallery(name, { seed: 1 })
+      const [b, x, y] = [0, 1, 2].map(() => runtime.vector(A.rows))
+      b.set(randomVector(A.rows))
+      const [solve, product] = [loops.trsv(A, b, x), loops.spmv(A, x, y)]
+      const alone = await bytesOf([product])
+      // With a copy of the values, nothing can be shared.
+      const copy = { ...A, values: A.values.slice() }
+      expect(await bytesOf([loops.trsv(copy, b, x), product])).toBeGreaterThan(1.3 * alone)
+      let first
+      for (const strategy of ['auto', 'ico', 'ata-ca', 'unfused']) {
+        expect(await bytesOf([solve, product], { strategy })).toBeLessThan(1.25 * alone)
+        expect(distance(y, multiply(A, reference.trsv(A, b)))).toBeLessThan(1e-13)
+        expect(sameBits(y, (first ??= y.slice()))).toBe(true)
+        expect(await bytesOf([solve, loops.trsv(A, x, y)], { strategy })).toBeLessThan(
+          1.05 * (await bytesOf([solve])),
+        )
+      }
+      await bytesOf([solve, product], { strategy: 'serial' })
+      expect(sameBits(y, first)).toBe(true)
+    },
+  )
+})
+
+describe.each(['shared', 'plain'])('a matrix that another plan writes, in %s memory', (memory) => {
+  const A = gallery('convdiff2d:9')
+  const b = randomVector(A.rows)
+  const made = (length) => (memory === 'shared' ? rt.vector(length) : new Float64Array(length))
+
+  test('is read as it is now, by plans that were made before it was written', async () => {
+    const [LU, x] = [{ ...A, values: made(A.values.length) }, made(A.rows)]
+    const reader = () => rt.plan([loops.trsv(LU, b, x, { part: 'upper' })])
+    const early = memory === 'shared' && (await reader())
+    using factor = await rt.plan([loops.ilu0(A, LU)])
+    using apply = early || (await reader())
+    using U = await rt.triangular(LU, { part: 'upper' })
+    expect((await rejection(() => apply.run())).code).toBe('ZERO_PIVOT')
+    for (const size of [1, 4, -3]) {
+      await factor.update(scaled(A, size).values)
+      await factor.run()
+      await apply.run()
+      const expected = reference.trsv(reference.ilu0(scaled(A, size)), b, { part: 'upper' })
+      for (const found of [x, await U.solve(b)]) expect(distance(found, expected)).toBeLessThan(1e-14)
+    }
+  })
+})
+
+test('a released vector is never written, but calls made before its release still run', async () => {
+  const A = gallery('poisson2d:30')
+  const [x, y] = [rt.vector(900).fill(1), rt.vector(1800)]
+  using plan = await rt.plan([loops.spmv(A, x, y.subarray(900))])
+  using L = await rt.triangular(A)
+  const before = plan.run()
+  rt.release(y)
+  await before
+  await L.solve(x)
+  const heirs = Array.from({ length: 8 }, () => rt.vector(1800).fill(7))
+  for (const use of [
+    () => plan.run(),
+    () => L.solveMany(new Float64Array(1800), y),
+    () => rt.plan([loops.axpby(1, y, 1, y)]),
+  ])
+    expect((await rejection(use)).code).toBe('DISPOSED')
+  expect(heirs.every((heir) => heir.every((value) => value === 7))).toBe(true)
 })

@@ -187,6 +187,16 @@ describe('pure Neumann problems', () => {
   })
 })
 
+test('a part whose rows balance does not float if other rows read from it', async () => {
+  const A = fromDense([
+    [1, -1, 0],
+    [-1, 1, 0],
+    [1, 1, 1],
+  ])
+  const { x, converged } = await solve(A, [1, -1, 5])
+  expect([converged, relativeError(multiply(A, x), [1, -1, 5]) < 1e-8]).toEqual([true, true])
+})
+
 describe('x', () => {
   const grid = gallery('poisson2d:20')
   const b = new Float64Array(grid.rows).fill(1)

@@ -177,7 +177,7 @@ describe('a solver', () => {
   })
 
   test('starts from x0, leaves it and b alone, and tells its progress', async () => {
-    using solver = await rt.solver(grid)
+    using solver = await rt.solver(grid, { method: 'cg' })
     const [b, x0, seen] = [rowSums(grid), ones(900).with(0, 1.001), []]
     const warm = await solver.solve(b, { x0, onProgress: (progress) => seen.push(progress) })
     expect(warm.iterations).toBeLessThan((await solver.solve(b)).iterations)

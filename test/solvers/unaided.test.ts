@@ -22,6 +22,7 @@ const shifted = (A, shiftOf) =>
   fromEntries(A.rows, [...entriesOf(A), ...Array.from({ length: A.rows }, (_, i) => [i, i, shiftOf(i)])])
 
 const grid = gallery('poisson2d:40')
+const box = gallery('poisson3d:24')
 const helmholtz = shifted(grid, () => -1.3)
 const sums = rowSums(grid)
 const neumann = shifted(grid, (i) => -sums[i])
@@ -45,27 +46,61 @@ const rotated = fromEntries(
 
 describe('solve with no options', () => {
   test.each([
-    ['a definite matrix', grid, 'cg', 'ic0'],
-    ['a negative definite one', scaled(grid, -1), 'cg', 'ilu0'],
-    ['an unsymmetric one', gallery('convdiff2d:20'), 'gmres', 'ilu0'],
-    ['an indefinite one', helmholtz, 'gmres', 'lu'],
-    ['a saddle point', saddle, 'gmres', 'lu'],
-    ['one with no diagonal and badly scaled rows', rotated, 'gmres', 'lu'],
-  ])('solves %s', async (_, A, method, precond) => {
-    const b = multiply(A, randomVector(A.rows))
-    const result = await solve(A, b)
-    expect(result).toMatchObject({ converged: true, method, precond })
-    expect(residualOf(A, result.x, b)).toBeLessThan(1.001e-8)
-    expect(result.tried.reduce((sum, { iterations }) => sum + iterations, 0)).toBe(result.iterations)
+    ['a small definite matrix', grid, 'cholesky', 'none'],
+    ['a negative definite one', scaled(grid, -1), 'ldlt', 'none'],
+    ['an unsymmetric one', gallery('convdiff2d:20'), 'lu', 'none'],
+    ['an indefinite one', helmholtz, 'ldlt', 'none'],
+    ['a saddle point', saddle, 'ldlt', 'none'],
+    ['one with no diagonal and badly scaled rows', rotated, 'lu', 'none'],
+    ['a 3D mesh, whose factor would be large', box, 'cg', 'ic0'],
+    ['the same, negative definite', scaled(box, -1), 'cg', 'ilu0'],
+  ])('solves %s at the first try', async (_, A, method, precond) => {
+    const exact = randomVector(A.rows)
+    const result = await solve(A, multiply(A, exact))
+    expect(result).toMatchObject({ converged: true, method, precond, tried: [{ method, precond }] })
+    expect(distance(result.x, exact)).toBeLessThan(1e-5)
   })
 
   test('gives up a slow method early, says so, and stays with the better one', async () => {
-    const A = gallery('poisson2d:500x500')
-    using solver = await rt.solver(A)
-    const { tried } = await solver.solve(randomVector(A.rows), { rtol: 1e-11 })
-    expect(tried).toMatchObject([{ precond: 'ic0', reason: 'slow' }, { reason: 'converged' }])
-    expect(tried[0].iterations).toBeLessThan(120)
-    expect((await solver.solve(ones(A.rows))).tried).toMatchObject([{ precond: tried[1].precond }])
+    const A = gallery('poisson2d:250')
+    using solver = await rt.solver(A, { budget: 1e6 })
+    const { tried, iterations } = await solver.solve(randomVector(A.rows), { rtol: 1e-11 })
+    expect(tried).toMatchObject([
+      { precond: 'ic0', reason: 'slow' },
+      { precond: 'amg', reason: 'converged' },
+    ])
+    expect([tried[0].iterations < 120, tried[0].iterations + tried[1].iterations]).toEqual([true, iterations])
+    expect((await solver.solve(ones(A.rows))).tried).toMatchObject([{ precond: 'amg' }])
+  })
+
+  test('factorises once its solves have cost as much, and keeps the analysis for new values', async () => {
+    const A = gallery('poisson2d:200')
+    using solver = await rt.solver(A, { rtol: 0.01 })
+    const methods = []
+    for (let seed = 1; seed <= 25; seed++)
+      methods.push((await solver.solve(randomVector(A.rows, seed))).method)
+    expect([methods[0], methods[1], methods.at(-1)]).toEqual(['cg', 'cg', 'cholesky'])
+    await solver.update(scaled(A, 2).values)
+    const { x, method } = await solver.solve(rowSums(A))
+    expect([method, distance(x, ones(A.rows).fill(0.5)) < 1e-13]).toEqual(['cholesky', true])
+  })
+
+  test('finds the least residual of a singular system with any null space', async () => {
+    // The last ten rows and columns repeat the first ten, so the null vectors are differences of two elements.
+    const A = gallery('convdiff2d:12')
+    const copies = (index) => (index < 10 ? [index, 144 + index] : [index])
+    const B = fromEntries(
+      154,
+      entriesOf(A).flatMap(([i, j, value]) => copies(i).flatMap((p) => copies(j).map((q) => [p, q, value]))),
+    )
+    const consistent = multiply(B, randomVector(154))
+    for (const off of [0, 1e-9, 1e-3]) {
+      const gap = (off * Math.hypot(...consistent)) / Math.SQRT2
+      const b = consistent.with(3, consistent[3] + gap).with(147, consistent[147] - gap)
+      const { x, reason } = await solve(B, b)
+      expect(reason).toBe(off < 1e-8 ? 'converged' : 'inconsistent')
+      expect(residualOf(B, x, b)).toBeLessThan(Math.max(1e-8, 1.001 * off))
+    }
   })
 
   test('stays within its budget', async () => {
@@ -123,6 +158,44 @@ describe('solve with no options', () => {
         Number.isFinite(residual),
       ]).toEqual([false, false, true, true])
     }
+  })
+})
+
+describe('a direct method', () => {
+  test.each([
+    ['direct', saddle],
+    ['cholesky', grid],
+    ['ldlt', helmholtz],
+    ['lu', rotated],
+  ])('%s solves in one step, and again after an update', async (method, A) => {
+    const exact = randomVector(A.rows)
+    using solver = await rt.solver(A, { method, ordering: 'nd' })
+    for (const factor of [1, -0.5].slice(0, method === 'cholesky' ? 1 : 2).concat(3)) {
+      await solver.update(scaled(A, factor).values)
+      const result = await solver.solve(multiply(scaled(A, factor), exact))
+      expect(result).toMatchObject({ converged: true, method, iterations: 1 })
+      expect([distance(result.x, exact) < 1e-10, result.backwardError < 1e-14]).toEqual([true, true])
+    }
+  })
+
+  test('keeps its old values when new ones are refused', async () => {
+    using solver = await rt.solver(grid, { method: 'cholesky' })
+    expect((await rejection(() => solver.update(helmholtz.values))).code).toBe('NOT_POSITIVE_DEFINITE')
+    expect(distance((await solver.solve(sums)).x, ones(1600))).toBeLessThan(1e-12)
+  })
+
+  test.each([
+    [neumann, { method: 'direct' }, 'ZERO_PIVOT', /row \d+/],
+    [helmholtz, { method: 'cholesky' }, 'NOT_POSITIVE_DEFINITE', /row \d+/],
+    [rotated, { method: 'ldlt' }, 'NOT_SYMMETRIC', /method: 'lu'/],
+    [grid, { method: 'lu', precond: 'ilu0' }, 'INVALID_OPTION', /no preconditioner/],
+    [grid, { method: 'direct', budget: 1000 }, 'TOO_LARGE', /budget/],
+    [{ rows: 1600, multiply: (x) => x }, { method: 'direct' }, 'INVALID_OPTION', /entries of a matrix/],
+  ])('is refused by name, case %#', async (A, options, code, message) => {
+    expect(await rejection(() => solve(A, sums, options))).toMatchObject({
+      code,
+      message: expect.stringMatching(message),
+    })
   })
 })
 
