@@ -54,7 +54,7 @@ export interface FactorStats {
 const FACTOR_OPTIONS = ['kind', 'ordering', 'signal', 'onProgress']
 
 /** What a factorisation tells without another call on its runtime. */
-interface Summary {
+export interface FactorSummary {
   readonly stats: FactorStats
   readonly inertia?: Inertia
   readonly logDet: LogDeterminant
@@ -65,7 +65,7 @@ export class Factor extends Resource {
   readonly #solver: DirectSolver
   readonly #rows: number
   readonly #entries: number
-  #summary: Summary
+  #summary: FactorSummary
 
   /** @internal `onDispose` is called when the memory of a factor that was made is given back. */
   static async create(
@@ -77,20 +77,27 @@ export class Factor extends Resource {
     checkOptions(options, FACTOR_OPTIONS, 'factor')
     checkCallbacks(options)
     const { kind, ordering, signal, onProgress } = options
-    return engine.build(matrix?.values?.length, async (scope) => {
+    const watch = { pacer: new Pacer(signal, 'The factorisation'), onProgress }
+    const make = async (scope: Scope): Promise<Factor> => {
       const start = performance.now()
       const A = asCsr(matrix)
       const { analyse } = await import('../direct/index.ts')
-      const watch = { pacer: new Pacer(signal, 'The factorisation'), onProgress }
       const solver = await analyse(A, { kind, ordering }, { engine, scope, ...watch })
       const analysed = performance.now()
       await solver.factorise(watch)
       if (onDispose) scope.defer(onDispose)
       return new Factor(engine, scope, A, solver, summaryOf(solver, analysed - start, analysed))
-    })
+    }
+    return engine.build(matrix?.values?.length, make, watch.pacer)
   }
 
-  private constructor(engine: Engine, scope: Scope, A: CsrMatrix, solver: DirectSolver, summary: Summary) {
+  private constructor(
+    engine: Engine,
+    scope: Scope,
+    A: CsrMatrix,
+    solver: DirectSolver,
+    summary: FactorSummary,
+  ) {
     super(engine, scope)
     this.#solver = solver
     this.#rows = A.rows
@@ -211,7 +218,7 @@ export class Factor extends Resource {
   }
 }
 
-function summaryOf(solver: DirectSolver, analyseMs: number, factorStart: number): Summary {
+function summaryOf(solver: DirectSolver, analyseMs: number, factorStart: number): FactorSummary {
   const { kind, ordering, entries, flops, bytes } = solver.stats
   const stats = {
     kind,

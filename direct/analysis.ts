@@ -22,6 +22,9 @@ const LARGE_BLOCK = 200
 /** Small blocks are not worth ordering if, even dense, they would have at most this many times their rows' entries. */
 const UNORDERED_FILL = 2
 
+/** Beside one for each entry, this many integers hold the tree of a mesh's fronts. */
+const TREE_INTS_PER_ROW = 12
+
 /** A matrix ready to be factorised, and what that is predicted to take if no pivot is delayed. */
 export interface Analysis extends Prediction {
   /** What will be tried first. Under 'auto', a Cholesky that fails goes on as L D Lᵀ. */
@@ -93,6 +96,8 @@ class Planner {
   *planSymmetric(work: Scope, isMirrored: boolean): Job<FactorKind> {
     const { machine, system, settings } = this
     const { rows, rowPtr, colIdx } = system.given
+    // Holds room below the temporary arrays for the tree, so that the factors can then take over their pages.
+    const roomForTree = rawInts(this.scope, TREE_INTS_PER_ROW * rows + colIdx.length)
     const diagonal = system.diagonalIn(work)
     const notPositive = machine.kernels.scaleByDiagonal(rows, diagonal, system.rowScale)
     if (settings.kind === 'cholesky' && notPositive >= 0) throw notDefinite(notPositive)
@@ -102,7 +107,9 @@ class Planner {
     const pattern = isMirrored
       ? { size: rows, ptr: rowPtr, adj: colIdx }
       : yield* symmetrized(machine, work, system.given, 0, rows)
-    yield* this.planFronts(work, 0, yield* this.eliminate(work, pattern, kind, pairs), kind)
+    const elimination = yield* this.eliminate(work, pattern, kind, pairs)
+    this.scope.free(roomForTree)
+    yield* this.planFronts(work, 0, elimination, kind)
     return kind
   }
 

@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+export type { HostedFactor } from './factor.ts'
 export type { HostedPlan } from './plan.ts'
 export type { HostedSolver, HostedTriangular } from './resources.ts'
 export {

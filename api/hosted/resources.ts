@@ -46,7 +46,7 @@ export abstract class HostedResource {
   /** @internal */
   protected get connection(): Connection {
     if (!this.#disposed) return this.#connection
-    throw new ExecutionError('DISPOSED', 'This hosted solver or plan has been disposed of.')
+    throw new ExecutionError('DISPOSED', 'This hosted solver, factor or plan has been disposed of.')
   }
 }
 

@@ -7,10 +7,13 @@ import type { TriangularOptions } from '../../runtime/triangular.ts'
 import type { PreconditionerSpec } from '../../precond/index.ts'
 import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../../solvers/settings.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
+import type { FactorOptions } from '../factor.ts'
 import { Connection } from './connection.ts'
+import { abortedFactorisation, HostedFactor } from './factor.ts'
 import { sendable } from './loops.ts'
 import { HostedPlan } from './plan.ts'
 import { HostedSolver, HostedTriangular } from './resources.ts'
+import type { Watch } from './service.ts'
 import { abortedSolve, watched } from './watch.ts'
 
 export interface HostedSolverOptions extends SolverOptions {
@@ -60,6 +63,26 @@ export class HostedRuntime {
       () => 'The solve was aborted.',
     )
     return new HostedSolver(this.#connection, id)
+  }
+
+  /** Factorises a square matrix, to solve with it directly. */
+  async factor(A: CsrMatrix, options: FactorOptions = {}): Promise<HostedFactor> {
+    checkOptions(options, ['kind', 'ordering', 'signal', 'onProgress'], 'factor')
+    const { signal, onProgress, ...settings } = options
+    const connection = this.#connection
+    const id = connection.newId()
+    try {
+      const create = (watch: Watch) => connection.call('createFactor', watch, id, A, settings)
+      return new HostedFactor(
+        connection,
+        id,
+        await watched(connection, { signal, onProgress }, create, abortedFactorisation),
+      )
+    } catch (error) {
+      // An abort may come after the host has made it.
+      connection.dispose(id)
+      throw error
+    }
   }
 
   /** Inspects a triangle of a matrix, to solve with it many times. */

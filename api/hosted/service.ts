@@ -8,6 +8,7 @@ import { Plan, type PlanOptions } from '../../runtime/plan.ts'
 import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
 import type { RunOptions, SolverOptions } from '../../solvers/settings.ts'
 import { Solver } from '../../solvers/solver.ts'
+import { Factor, type FactorOptions, type FactorSolveOptions, type FactorSummary } from '../factor.ts'
 import { arraysOf, revived, type SentLoop } from './loops.ts'
 import { failureOf, type Outcome } from './outcome.ts'
 
@@ -31,7 +32,7 @@ interface Callbacks {
 
 export class Service {
   private readonly endpoint: Endpoint
-  private readonly resources = new Map<number, Solver | Triangular | Plan>()
+  private readonly resources = new Map<number, Solver | Triangular | Plan | Factor>()
   private readonly loopsOf = new WeakMap<Plan, Loop[]>()
   private readonly controllers = new Map<number, AbortController>()
   private engine!: Engine
@@ -69,6 +70,38 @@ export class Service {
 
   substitute(id: number, method: 'solve' | 'solveMany', b: Float64Array) {
     return (this.resources.get(id) as Triangular)[method](b)
+  }
+
+  async createFactor(watch: Watch, id: number, A: CsrMatrix, options: FactorOptions) {
+    const factor = await this.watching(watch, (callbacks) =>
+      Factor.create(this.engine, A, { ...options, ...callbacks }),
+    )
+    this.resources.set(id, factor)
+    return summaryOf(factor)
+  }
+
+  async updateFactor(watch: Watch, id: number, values: ArrayLike<number>) {
+    const factor = this.resources.get(id) as Factor
+    await this.watching(watch, (callbacks) => factor.update(values, callbacks))
+    return summaryOf(factor)
+  }
+
+  /** The factor checks `b`, which may be whatever the method takes. */
+  solveByFactor(
+    watch: Watch,
+    id: number,
+    method: 'solve' | 'solveMany',
+    b: unknown,
+    options: FactorSolveOptions,
+  ): Promise<Float64Array | Float64Array[]> {
+    const factor = this.resources.get(id) as Factor
+    return this.watching(watch, ({ signal }) =>
+      factor[method](b as Float64Array, undefined, { ...options, signal }),
+    )
+  }
+
+  rcond(id: number) {
+    return (this.resources.get(id) as Factor).rcond()
   }
 
   async createPlan(id: number, sent: SentLoop[], options?: PlanOptions) {
@@ -134,6 +167,8 @@ export class Service {
     )
   }
 }
+
+const summaryOf = ({ stats, inertia, logDet }: Factor): FactorSummary => ({ stats, inertia, logDet })
 
 /** The one function that the host exposes. */
 export type Dispatch = (method: keyof Service, args: unknown[]) => Promise<Outcome<unknown>>

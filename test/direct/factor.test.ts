@@ -1,4 +1,5 @@
 import { createRuntime, factor, fromDense, gallery, multiply, transpose } from 'sparseloom'
+import { createHostedRuntime } from 'sparseloom/hosted'
 import { describe, expect, test } from 'vitest'
 import { distance, knownSolution, mapped, matrixOf, randomMatrix } from './support.ts'
 
@@ -183,4 +184,21 @@ test.each([
   const A = gallery('poisson3d:14')
   const x = await (await rt.factor(A)).solve(multiply(A, knownSolution(A.rows)))
   expect(distance(x, knownSolution(A.rows))).toBeLessThan(1e-13)
+})
+
+test('a hosted factor solves, updates and fails as a local one does', async () => {
+  await using host = await createHostedRuntime({ threads: 2 })
+  const A = gallery('poisson3d:12')
+  const B = shifted(A, 0.5)
+  using local = await factor(B)
+  using F = await host.factor(A)
+  await F.update(B.values)
+  const b = knownSolution(A.rows)
+  const [x, X] = [new Float64Array(A.rows), [new Float64Array(A.rows)]]
+  expect(await F.solve(b, x)).toBe(x)
+  expect(await F.solveMany([b], X, { transpose: true })).toBe(X)
+  expect([x, X[0], await F.solveMany(b)]).toEqual(new Array(3).fill(await local.solve(b)))
+  expect([F.inertia, F.logDet, await F.rcond()]).toEqual([local.inertia, local.logDet, await local.rcond()])
+  await expect(host.factor(B, { kind: 'cholesky' })).rejects.toMatchObject({ code: 'NOT_POSITIVE_DEFINITE' })
+  await expect(host.factor(A, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' })
 })

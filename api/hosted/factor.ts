@@ -1,0 +1,108 @@
+import { requireLength } from '../../base/checks.ts'
+import { checkOptions } from '../../base/options.ts'
+import type { Inertia, LogDeterminant } from '../../direct/properties.ts'
+import { requireVector } from '../../kernels/loop.ts'
+import type { FactorSolveOptions, FactorStats, FactorSummary, FactorUpdateOptions } from '../factor.ts'
+import type { Connection } from './connection.ts'
+import { HostedResource } from './resources.ts'
+import { watched } from './watch.ts'
+
+export const abortedFactorisation = (): string => 'The factorisation was aborted.'
+
+type Vectors = readonly ArrayLike<number>[] | Float64Array
+
+/** A `Factor` on the host. */
+export class HostedFactor extends HostedResource {
+  #summary: FactorSummary
+
+  /** @internal */
+  constructor(connection: Connection, id: number, summary: FactorSummary) {
+    super(connection, id)
+    this.#summary = summary
+  }
+
+  get stats(): FactorStats {
+    return this.#summary.stats
+  }
+
+  /** How many eigenvalues have each sign. LU does not tell. */
+  get inertia(): Inertia | undefined {
+    return this.#summary.inertia
+  }
+
+  /** The determinant, as sign · exp(value). */
+  get logDet(): LogDeterminant {
+    return this.#summary.logDet
+  }
+
+  /** x = A⁻¹ b. Returns x, which may be b, or is a new array if none is given. */
+  async solve(
+    b: ArrayLike<number>,
+    x?: Float64Array,
+    options: FactorSolveOptions = {},
+  ): Promise<Float64Array> {
+    return into(x, (await this.#run('solve', b, options)) as Float64Array, 'x')
+  }
+
+  /** Solves for an array of right-hand sides. */
+  solveMany(
+    B: readonly ArrayLike<number>[],
+    X?: Float64Array[],
+    options?: FactorSolveOptions,
+  ): Promise<Float64Array[]>
+  /** The same for the columns of a row-major array: element i of the kth of `count` is B[i * count + k]. */
+  solveMany(B: Float64Array, X?: Float64Array, options?: FactorSolveOptions): Promise<Float64Array>
+  async solveMany(
+    B: Vectors,
+    X?: Float64Array[] | Float64Array,
+    options: FactorSolveOptions = {},
+  ): Promise<Float64Array[] | Float64Array> {
+    const solutions = await this.#run('solveMany', B, options)
+    if (!Array.isArray(solutions)) return into(X as Float64Array, solutions, 'X')
+    if (X === undefined) return solutions
+    requireLength(X, solutions.length, 'X')
+    solutions.forEach((solution, k) => into(X[k] as Float64Array, solution, `X[${k}]`))
+    return X
+  }
+
+  /** Factorises new values, in the order of the matrix's `values`, without a new analysis. */
+  override async update(values: ArrayLike<number>, options: FactorUpdateOptions = {}): Promise<void> {
+    checkOptions(options, ['signal', 'onProgress'], 'update')
+    const { connection } = this
+    await watched(
+      connection,
+      options,
+      async (watch) => (this.#summary = await connection.call('updateFactor', watch, this.id, values)),
+      abortedFactorisation,
+    )
+  }
+
+  /** An estimate of the reciprocal of the condition number in the 1-norm. */
+  async rcond(): Promise<number> {
+    return this.connection.call('rcond', this.id)
+  }
+
+  #run(
+    method: 'solve' | 'solveMany',
+    b: Vectors | ArrayLike<number>,
+    options: FactorSolveOptions,
+  ): Promise<Float64Array | Float64Array[]> {
+    checkOptions(options, ['transpose', 'refine', 'signal'], method)
+    const { connection } = this
+    const { signal, ...settings } = options
+    return watched(
+      connection,
+      { signal },
+      (watch) => connection.call('solveByFactor', watch, this.id, method, b, settings),
+      () => 'The solve was aborted.',
+    )
+  }
+}
+
+/** The caller's array with the result in it, or the result itself if the caller gave none. */
+function into(x: Float64Array | undefined, result: Float64Array, name: string): Float64Array {
+  if (x === undefined) return result
+  requireVector(x, result.length, name)
+  x.set(result)
+  return x
+}
