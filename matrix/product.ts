@@ -1,7 +1,9 @@
+import { eachIndex, type Resumable, runToEnd } from '../base/resumable.ts'
 import type { CsrMatrix } from './csr.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_ENTRIES } from '../base/limits.ts'
 import { sortRow } from './row-sort.ts'
+import { sampledRows } from './sample.ts'
 
 /** Builds a matrix row by row, each row as a sum of entries and of other matrices' rows (Gustavson 1978). */
 export class RowSums {
@@ -37,14 +39,16 @@ export class RowSums {
     }
   }
 
-  /** Adds weights[k] times row picks[k] of B, for k in [from, to). */
-  addRows(B: CsrMatrix, picks: Int32Array, weights: Float64Array, from: number, to: number): void {
+  /** Adds weights[k] times row picks[k] of B, for k in [from, to). Returns the number of terms. */
+  addRows(B: CsrMatrix, picks: Int32Array, weights: Float64Array, from: number, to: number): number {
     const { slots, colIdx, values, start } = this
     const { rowPtr: ptr, colIdx: cols, values: terms } = B
     let { end } = this
+    let count = 0
     for (let k = from; k < to; k++) {
       const weight = weights[k]
       const pick = picks[k]
+      count += ptr[pick + 1] - ptr[pick]
       for (let entry = ptr[pick], stop = ptr[pick + 1]; entry < stop; entry++) {
         const col = cols[entry]
         const slot = slots[col]
@@ -57,6 +61,7 @@ export class RowSums {
       }
     }
     this.end = end
+    return count
   }
 
   /** Empties the open row. */
@@ -93,28 +98,95 @@ export class RowSums {
 
 /** A B, with at most `limit` entries. Those that cancel are stored as zeros. */
 export function matrixProduct(A: CsrMatrix, B: CsrMatrix, limit?: number): CsrMatrix {
+  return runToEnd(findProduct(A, B, limit))
+}
+
+/** The same, with pauses. */
+export function* findProduct(A: CsrMatrix, B: CsrMatrix, limit = MAX_ENTRIES): Resumable<CsrMatrix> {
   requireConforming(A, B)
-  const C = new RowSums(A.rows, B.cols, 2 * (A.values.length + B.values.length), limit)
-  for (let row = 0; row < A.rows; row++) {
-    C.addRows(B, A.colIdx, A.values, A.rowPtr[row], A.rowPtr[row + 1])
-    C.close()
+  const fewest = fewestEntries(A, B)
+  if (fewest > limit) {
+    const message = `A sparse product needs at least ${fewest} entries, but its limit is ${limit}.`
+    throw new InputError('TOO_LARGE', message)
   }
+  const C = new RowSums(A.rows, B.cols, 2 * (A.values.length + B.values.length), limit)
+  yield* eachIndex(A.rows, (row) => {
+    const terms = C.addRows(B, A.colIdx, A.values, A.rowPtr[row], A.rowPtr[row + 1])
+    C.close()
+    return terms
+  })
   return C.matrix()
 }
 
+/** A row of A B is at least as long as the longest row of B that it takes. */
+function fewestEntries({ rows, rowPtr, colIdx }: CsrMatrix, { rowPtr: ptr }: CsrMatrix): number {
+  let entries = 0
+  for (let row = 0; row < rows; row++) {
+    let longest = 0
+    for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++)
+      longest = Math.max(longest, ptr[colIdx[k] + 1] - ptr[colIdx[k]])
+    entries += longest
+  }
+  return entries
+}
+
 /** R A P, holding only one row of R A at a time. */
-export function tripleProduct(R: CsrMatrix, A: CsrMatrix, P: CsrMatrix, limit?: number): CsrMatrix {
+export function* tripleProduct(
+  R: CsrMatrix,
+  A: CsrMatrix,
+  P: CsrMatrix,
+  limit?: number,
+): Resumable<CsrMatrix> {
   requireConforming(R, A)
   requireConforming(A, P)
   const RA = new RowSums(0, A.cols, 0)
   const C = new RowSums(R.rows, P.cols, 2 * A.values.length, limit)
-  for (let row = 0; row < R.rows; row++) {
-    RA.addRows(A, R.colIdx, R.values, R.rowPtr[row], R.rowPtr[row + 1])
-    C.addRows(P, RA.colIdx, RA.values, 0, RA.end)
-    RA.discard()
+  yield* eachIndex(R.rows, (row) => {
+    const terms = openTripleRow(R, A, P, row, RA, C)
     C.close()
-  }
+    return terms
+  })
   return C.matrix()
+}
+
+/** About how many entries R A P has, and how many terms it takes to form, from a sample of its rows. */
+export function* estimateTripleProduct(
+  R: CsrMatrix,
+  A: CsrMatrix,
+  P: CsrMatrix,
+  samples: number,
+): Resumable<{ entries: number; terms: number }> {
+  const [RA, C] = [new RowSums(0, A.cols, 0), new RowSums(0, P.cols, 0)]
+  const sample = sampledRows(R.rows, samples)
+  const [entries, terms]: number[][] = [[], []]
+  yield* eachIndex(sample.length, (k) => {
+    terms.push(openTripleRow(R, A, P, sample[k], RA, C))
+    entries.push(C.end)
+    C.discard()
+    return terms[k]
+  })
+  // The largest counts once, so that one dense row in the sample does not stand for many.
+  const total = (counts: number[]): number => {
+    const largest = Math.max(0, ...counts)
+    const rest = counts.reduce((sum, count) => sum + count, -largest)
+    return largest + (rest * (R.rows - 1)) / Math.max(1, counts.length - 1)
+  }
+  return { entries: total(entries), terms: total(terms) }
+}
+
+/** Adds a row of R A P to the open row of C, by way of the empty RA. Returns the number of terms. */
+function openTripleRow(
+  R: CsrMatrix,
+  A: CsrMatrix,
+  P: CsrMatrix,
+  row: number,
+  RA: RowSums,
+  C: RowSums,
+): number {
+  const first = RA.addRows(A, R.colIdx, R.values, R.rowPtr[row], R.rowPtr[row + 1])
+  const second = C.addRows(P, RA.colIdx, RA.values, 0, RA.end)
+  RA.discard()
+  return first + second
 }
 
 function requireConforming(A: CsrMatrix, B: CsrMatrix): void {

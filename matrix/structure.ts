@@ -1,3 +1,4 @@
+import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { requireLength } from '../base/checks.ts'
 import type { CsrMatrix, Pattern } from './csr.ts'
@@ -8,28 +9,66 @@ const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
 
+type Transposed = Pattern & { source: Int32Array }
+
 /** The pattern of the transpose, whose entry k is entry source[k] of P. */
-export function transposePattern({ rows, cols, rowPtr, colIdx }: Pattern): Pattern & { source: Int32Array } {
-  const colPtr = bucketPointers(colIdx, cols)
-  const next = colPtr.slice(0, cols)
-  const rowIdx = new Int32Array(colIdx.length)
-  const source = new Int32Array(colIdx.length)
-  for (let row = 0; row < rows; row++) {
+export function transposePattern(P: Pattern): Transposed {
+  return runToEnd(findTransposePattern(P))
+}
+
+/** The same, with pauses. */
+export function* findTransposePattern(P: Pattern): Resumable<Transposed> {
+  const {
+    rows,
+    cols,
+    colIdx: { length },
+  } = P
+  const rowPtr = bucketPointers(P.colIdx, cols)
+  const next = rowPtr.slice(0, cols)
+  const T = { rows: cols, cols: rows, rowPtr, colIdx: new Int32Array(length), source: new Int32Array(length) }
+  yield* eachRange(P.rowPtr, (from, to) => scatterRows(P, from, to, T, next))
+  return T
+}
+
+function scatterRows(
+  { rowPtr, colIdx }: Pattern,
+  from: number,
+  to: number,
+  T: Transposed,
+  next: Int32Array,
+): void {
+  const { colIdx: rowIdx, source } = T
+  for (let row = from; row < to; row++) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {
       const slot = next[colIdx[k]]++
       rowIdx[slot] = row
       source[slot] = k
     }
   }
-  return { rows: cols, cols: rows, rowPtr: colPtr, colIdx: rowIdx, source }
 }
 
 /** The transpose of A. */
 export function transpose(A: CsrMatrix): CsrMatrix {
-  const { source, ...pattern } = transposePattern(A)
+  return runToEnd(findTranspose(A))
+}
+
+/** The same, with pauses. */
+export function* findTranspose(A: CsrMatrix): Resumable<CsrMatrix> {
+  const { source, ...pattern } = yield* findTransposePattern(A)
+  const { rowPtr } = pattern
   const values = new Float64Array(source.length)
-  for (let k = 0; k < source.length; k++) values[k] = A.values[source[k]]
+  yield* eachRange(rowPtr, (from, to) => gather(A.values, source, rowPtr[from], rowPtr[to], values))
   return { ...pattern, values }
+}
+
+function gather(
+  given: Float64Array,
+  source: Int32Array,
+  start: number,
+  end: number,
+  into: Float64Array,
+): void {
+  for (let k = start; k < end; k++) into[k] = given[source[k]]
 }
 
 /** Whether A equals its transpose to within rounding. An absent entry counts as zero. */

@@ -3,6 +3,7 @@ import type { Pattern } from '../matrix/csr.ts'
 import { shareOfRows } from '../matrix/sample.ts'
 import { factor } from '../runtime/steps/steps.ts'
 import { substitutionOn } from './applying/substitution.ts'
+import { findIndex } from './factored/indices.ts'
 import type { Preconditioner, SetupContext } from './preconditioner.ts'
 
 /** Smaller factors stay in a core's own cache, where single precision only adds conversions. */
@@ -36,7 +37,7 @@ function dropsFill({ rows, rowPtr, colIdx }: Pattern): boolean {
   const drops = (row: number): boolean => {
     const later = columnsOf(row).filter((col) => col > row)
     const next = later.length > 1 && columnsOf(later[0])
-    return next && later.some((col) => !next.includes(col))
+    return next && later.some((col) => findIndex(next, 0, next.length, col) < 0)
   }
   return shareOfRows(rows, drops) >= MIN_DROPPING
 }

@@ -1,7 +1,7 @@
 import { type Resumable, runToEnd } from '../base/resumable.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import type { Adjacency } from './cuthill-mckee.ts'
-import { transposePattern } from '../matrix/structure.ts'
+import { findTransposePattern } from '../matrix/structure.ts'
 
 export type { Adjacency }
 
@@ -11,8 +11,7 @@ const YIELD_SHIFT = 20
 /** The graph of A + Aᵀ without the diagonal, for a square pattern. Neighbours come out ascending. */
 export function* findAdjacency(P: Pattern): Resumable<Adjacency> {
   const { rows: size, rowPtr, colIdx } = P
-  const { rowPtr: colPtr, colIdx: rowIdx } = transposePattern(P)
-  yield
+  const { rowPtr: colPtr, colIdx: rowIdx } = yield* findTransposePattern(P)
   const ptr = new Int32Array(size + 1)
   const adj = new Int32Array(2 * rowPtr[size])
   let end = 0

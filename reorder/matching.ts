@@ -1,4 +1,5 @@
 /* Scalings and row permutations that put large entries on the diagonal. */
+import { eachRange, type Resumable, runToEnd, SLICE_WORK } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { Assignment } from './passes/assignment.ts'
 import { identity } from './permutation.ts'
@@ -26,22 +27,27 @@ const BALANCE = 2
 const MAX_LOG_SCALE = 60
 
 /** Scalings that bring the largest entry of each row and column near 1 (Ruiz 2001). They preserve symmetry. */
-export function equilibrate({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Scaling {
+export const equilibrate = (A: CsrMatrix): Scaling => runToEnd(findEquilibration(A))
+
+/** The same, with pauses. */
+export function* findEquilibration({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Resumable<Scaling> {
   const rowScale = new Float64Array(rows).fill(1)
   const colScale = new Float64Array(cols).fill(1)
   const rowMax = new Float64Array(rows)
   const colMax = new Float64Array(cols)
   for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
     colMax.fill(0)
-    for (let row = 0; row < rows; row++) {
-      let largest = 0
-      for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) {
-        const size = Math.abs(values[k]) * rowScale[row] * colScale[colIdx[k]]
-        if (size > largest) largest = size
-        if (size > colMax[colIdx[k]]) colMax[colIdx[k]] = size
+    yield* eachRange(rowPtr, (from, to) => {
+      for (let row = from; row < to; row++) {
+        let largest = 0
+        for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) {
+          const size = Math.abs(values[k]) * rowScale[row] * colScale[colIdx[k]]
+          if (size > largest) largest = size
+          if (size > colMax[colIdx[k]]) colMax[colIdx[k]] = size
+        }
+        rowMax[row] = largest
       }
-      rowMax[row] = largest
-    }
+    })
     if (Math.max(rebalance(rowScale, rowMax), rebalance(colScale, colMax)) <= BALANCE) break
   }
   return { rowScale, colScale }
@@ -63,18 +69,24 @@ function rebalance(scale: Float64Array, largest: Float64Array): number {
  * diagonal is ±1 and no entry is larger (Duff and Koster 2001). Rows that cannot be matched take the columns
  * left over. Then, or if the scalings would be extreme, they only divide each row by its largest entry.
  */
-export function maximumProductMatching(A: CsrMatrix): Matching {
+export const maximumProductMatching = (A: CsrMatrix): Matching => runToEnd(findMatching(A))
+
+/** The same, with pauses. */
+export function* findMatching(A: CsrMatrix): Resumable<Matching> {
   const { rows, rowPtr, values } = A
   const rowScale = new Float64Array(rows)
   const colScale = new Float64Array(rows).fill(1)
   if (scaleRows(A, rowScale)) return { order: identity(rows), rank: rows, rowScale, colScale }
   const cost = new Float64Array(values.length)
-  for (let row = 0; row < rows; row++) {
-    const offset = Math.log(rowScale[row])
-    for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) cost[k] = -offset - Math.log(Math.abs(values[k]))
-  }
+  yield* eachRange(rowPtr, (from, to) => {
+    for (let row = from; row < to; row++) {
+      const offset = Math.log(rowScale[row])
+      for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) cost[k] = -offset - Math.log(Math.abs(values[k]))
+    }
+  })
   const assignment = new Assignment(rows, rowPtr, A.colIdx, cost)
-  assignment.advance(Infinity)
+  do yield
+  while (!assignment.advance(SLICE_WORK))
   const rank = rows - assignment.pairLeftovers()
   const { rowOf, u, v } = assignment
   const isModerate = (dual: number): boolean => Math.abs(dual) <= MAX_LOG_SCALE

@@ -1,3 +1,4 @@
+import { type Resumable, runToEnd } from '../base/resumable.ts'
 import { InputError } from '../base/errors.ts'
 import type { Adjacency } from './adjacency.ts'
 import { coarsen, finestLevel, type Level } from './passes/coarsening.ts'
@@ -17,7 +18,11 @@ const GROWING_TRIES = 8
 const SEED = 1
 
 /** The part, in [0, parts), of each vertex: nearly equal parts with few edges between them. */
-export function partition(graph: Adjacency, parts: number): Int32Array {
+export const partition = (graph: Adjacency, parts: number): Int32Array =>
+  runToEnd(findPartition(graph, parts))
+
+/** The same, with pauses. */
+export function* findPartition(graph: Adjacency, parts: number): Resumable<Int32Array> {
   if (!Number.isInteger(parts) || parts < 1) {
     throw new InputError('INVALID_ARGUMENT', `The number of parts must be a positive integer, not ${parts}.`)
   }
@@ -33,7 +38,9 @@ export function partition(graph: Adjacency, parts: number): Int32Array {
     }
     const lower = count >> 1
     const limits = limitsFor(vertices.length, lower, count - lower, growth)
-    const { order, ptr } = orderByLabel(bisect(subgraphs.induced(vertices), limits, random), 2)
+    const induced = subgraphs.induced(vertices)
+    yield
+    const { order, ptr } = orderByLabel(yield* bisect(induced, limits, random), 2)
     rearrange(vertices, order)
     pending.push(
       { vertices: vertices.subarray(0, ptr[1]), first, count: lower },
@@ -53,13 +60,17 @@ function limitsFor(size: number, lowerParts: number, upperParts: number, growth:
 }
 
 /** Multilevel bisection (Karypis and Kumar 1998): the side, 0 or 1, of each vertex. */
-function bisect(graph: WeightedGraph, limits: Limits, random: Random): Int32Array {
+function* bisect(graph: WeightedGraph, limits: Limits, random: Random): Resumable<Int32Array> {
   let level = finestLevel(graph)
-  for (let coarser = coarsen(level, random); coarser; coarser = coarsen(level, random)) level = coarser
+  for (let coarser = coarsen(level, random); coarser; coarser = coarsen(level, random)) {
+    level = coarser
+    yield
+  }
   let side = bestGrownCut(level, limits, random)
   for (; level.finer; level = level.finer) {
     side = level.project(side, level.finer)
     new EdgeCut(level.finer, side, ...loosened(limits, level.finer.graph)).refine()
+    yield
   }
   return side
 }

@@ -1,3 +1,4 @@
+import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import type { Pattern } from '../matrix/csr.ts'
 
@@ -38,24 +39,38 @@ export function orderByLabel(
 
 /** The pattern of A[order, order], rows sorted; its entry k is entry source[k] of P. */
 export function permuteSymmetric(P: Pattern, order: Int32Array): Pattern & { source: Int32Array } {
+  return runToEnd(findPermuted(P, order))
+}
+
+/** The same, with pauses. */
+export function* findPermuted(P: Pattern, order: Int32Array): Resumable<Pattern & { source: Int32Array }> {
   const { rows, cols, rowPtr: oldPtr, colIdx: oldIdx } = P
   const position = invert(order)
-  const rowPtr = new Int32Array(rows + 1)
+  const rowPtr = permutedPointers(oldPtr, order)
   const colIdx = new Int32Array(oldPtr[rows])
   const source = new Int32Array(oldPtr[rows])
   const scratch = new Int32Array(cols)
-  for (let row = 0; row < rows; row++) {
-    const start = rowPtr[row]
-    let end = start
-    for (let k = oldPtr[order[row]], stop = oldPtr[order[row] + 1]; k < stop; k++) {
-      colIdx[end] = position[oldIdx[k]]
-      source[end++] = k
+  yield* eachRange(rowPtr, (from, to) => {
+    for (let row = from; row < to; row++) {
+      const start = rowPtr[row]
+      let end = start
+      for (let k = oldPtr[order[row]], stop = oldPtr[order[row] + 1]; k < stop; k++) {
+        colIdx[end] = position[oldIdx[k]]
+        source[end++] = k
+      }
+      if (end - start <= INSERTION_SORT_LIMIT) sortShortRow(colIdx, source, start, end)
+      else sortLongRow(colIdx.subarray(start, end), source.subarray(start, end), scratch)
     }
-    rowPtr[row + 1] = end
-    if (end - start <= INSERTION_SORT_LIMIT) sortShortRow(colIdx, source, start, end)
-    else sortLongRow(colIdx.subarray(start, end), source.subarray(start, end), scratch)
-  }
+  })
   return { rows, cols, rowPtr, colIdx, source }
+}
+
+/** The row pointers of a matrix whose rows are taken in this order. */
+export function permutedPointers(oldPtr: Int32Array, order: Int32Array): Int32Array {
+  const rowPtr = new Int32Array(order.length + 1)
+  for (let row = 0; row < order.length; row++)
+    rowPtr[row + 1] = rowPtr[row] + oldPtr[order[row] + 1] - oldPtr[order[row]]
+  return rowPtr
 }
 
 /** The values of a rearranged pattern: result[k] = values[source[k]]. */

@@ -76,6 +76,7 @@ export class IterativeAttempt implements Attempt {
       const M: Preconditioner = isStationary
         ? identityIn({ pattern: matrix, isSwept: true })
         : await choice.precond.create(matrix, { budget, precision, engine, scope, pacer: engine.pacer })
+      await engine.pacer.pause()
       const iteration = new Iteration(ops, matrix, M, (system) => create(system, settings), {
         product: problem.product && stepsOf(problem.product, matrix.rows),
         format,

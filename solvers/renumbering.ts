@@ -1,7 +1,8 @@
+import type { Resumable } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { withRowRenamed } from '../base/errors.ts'
-import { type OrderingName, orderingOf } from '../reorder/orderings.ts'
-import { gatherValues, invert, permuteSymmetric } from '../reorder/permutation.ts'
+import { findOrdering, type OrderingName } from '../reorder/orderings.ts'
+import { findPermuted, gatherValues, invert } from '../reorder/permutation.ts'
 
 /** A system with its unknowns in another order. */
 export interface Renumbering {
@@ -13,12 +14,12 @@ export interface Renumbering {
   explain(error: unknown): unknown
 }
 
-export function renumbering(A: CsrMatrix, name: OrderingName): Renumbering {
+export function* renumbering(A: CsrMatrix, name: OrderingName): Resumable<Renumbering> {
   const same = <T>(value: T): T => value
   if (name === 'natural') return { matrix: A, values: same, into: same, back: same, explain: same }
-  const order = orderingOf(A, name)
+  const order = yield* findOrdering(A, name)
   const position = invert(order)
-  const { source, ...pattern } = permuteSymmetric(A, order)
+  const { source, ...pattern } = yield* findPermuted(A, order)
   return {
     matrix: { ...pattern, values: gatherValues(A.values, source) },
     values: (values) => gatherValues(values, source),

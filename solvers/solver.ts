@@ -116,7 +116,8 @@ export class Solver extends Resource {
       await pacer.pause()
       requireSuitable(matrix, settings)
       await pacer.pause()
-      const order = renumbering(matrix, settings.ordering)
+      const order = await pacer.run(renumbering(matrix, settings.ordering))
+      await pacer.pause()
       const problem = isOperator(A)
         ? {
             matrix,

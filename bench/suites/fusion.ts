@@ -1,6 +1,7 @@
 import { type CsrMatrix, type Loop, loops, type Plan, type Runtime } from 'sparseloom'
 import * as reference from '../../kernels/reference.ts'
 import { diagonalIndex } from '../../matrix/structure.ts'
+import { runToEnd } from '../../base/resumable.ts'
 import { renumbering } from '../../solvers/renumbering.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, geometricMean, repeated } from '../measure.ts'
@@ -40,7 +41,7 @@ async function fusionIn(bench: Bench, ordering: 'natural' | 'nd'): Promise<void>
     )
     const gains = new Map<string, number[]>()
     for await (const problem of problems) {
-      const A = renumbering(problem.A, ordering).matrix
+      const A = runToEnd(renumbering(problem.A, ordering)).matrix
       await bench.withRuntime(async (rt) => {
         for (const [pair, [both, output, expect]] of Object.entries(pairsOf(rt, A))) {
           const expected = expect()

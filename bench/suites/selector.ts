@@ -5,6 +5,7 @@ import { featuresOf, type Sample } from '../../dag/schemes/selector.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { backwardError } from '../../kernels/backward-error.ts'
 import { seededRandom } from '../../base/random.ts'
+import { runToEnd } from '../../base/resumable.ts'
 import { renumbering } from '../../solvers/renumbering.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, type Contestant, sampled, timed } from '../measure.ts'
@@ -95,7 +96,7 @@ function* generated(): Iterable<[string, CsrMatrix]> {
   ]
   for (const name of meshes) {
     for (const ordering of ['natural', 'amd', 'multicolor'] as const)
-      yield [`${name} ${ordering}`, renumbering(gallery(name, { seed: 1 }), ordering).matrix]
+      yield [`${name} ${ordering}`, runToEnd(renumbering(gallery(name, { seed: 1 }), ordering)).matrix]
   }
   for (const [rows, perRow] of [
     [1000, 200],

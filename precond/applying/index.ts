@@ -1,3 +1,4 @@
+import type { Resumable } from '../../base/resumable.ts'
 import { InputError } from '../../base/errors.ts'
 import { integerOption, oneOf } from '../../base/options.ts'
 import type { Applied, Factors } from '../factors.ts'
@@ -12,7 +13,8 @@ export interface Application {
   readonly isExact: boolean
   /** As in a recipe, for L U factors only: Cholesky factors are always applied symmetrically. */
   readonly asymmetry?: string
-  create(factors: Factors): Applied
+  /** `budget` is the most entries that an approximate inverse may have. */
+  create(factors: Factors, budget: number): Resumable<Applied>
 }
 
 const DEFAULT_SWEEPS = 3
@@ -29,7 +31,15 @@ export function configureApplication(options: Readonly<Record<string, unknown>>)
     const message = `${option} needs apply: '${owner}', but apply is '${apply}'.`
     throw new InputError('INVALID_OPTION', message, { option })
   }
-  if (apply === 'exact') return { isExact: true, create: bySubstitution }
+  if (apply === 'exact') {
+    return {
+      isExact: true,
+      *create(factors) {
+        yield
+        return bySubstitution(factors)
+      },
+    }
+  }
   if (apply === 'jacobi') {
     const sweeps = integerOption(options.applySweeps ?? DEFAULT_SWEEPS, 'applySweeps', 1, MAX_SWEEPS)
     return { isExact: false, create: (factors) => bySweeps(factors, sweeps) }
@@ -39,6 +49,6 @@ export function configureApplication(options: Readonly<Record<string, unknown>>)
   return {
     isExact: false,
     asymmetry: 'the approximate inverses of L and U are not transposes of each other',
-    create: (factors) => byInverses(factors, power, blockSize),
+    create: (factors, budget) => byInverses(factors, { power, blockSize, budget }),
   }
 }

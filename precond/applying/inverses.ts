@@ -1,14 +1,15 @@
+import { type Resumable, runToEnd } from '../../base/resumable.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { transpose } from '../../matrix/structure.ts'
+import { findTranspose } from '../../matrix/structure.ts'
 import { matrixIn, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
 import { copy, fill, multiply, type Step } from '../../runtime/steps/steps.ts'
 import type { Applied, Factors } from '../factors.ts'
-import { isaiColumns } from './isai.ts'
+import { isaiColumns, type IsaiPattern } from './isai.ts'
 import { triangleOf } from './triangles.ts'
 
 /** z = N_U N_L r, with approximate inverses of the factors. For Cholesky factors N_U = N_L^T, as CG needs. */
-export function byInverses({ matrix, isCholesky }: Factors, power: number, blockSize: number): Applied {
-  const [lower, upper] = inversesOf({ matrix, isCholesky }, power, blockSize)
+export function* byInverses({ matrix, isCholesky }: Factors, shape: IsaiPattern): Resumable<Applied> {
+  const [lower, upper] = yield* inversesOf({ matrix, isCholesky }, shape)
   const space = { pattern: matrix, isSwept: false }
   const [NL, NU, between] = [matrixIn(lower, space), matrixIn(upper, space), vectorIn(space)]
   const forward = (z: Vector, r: Vector): Step[] => [multiply(z, NL, r)]
@@ -19,24 +20,19 @@ export function byInverses({ matrix, isCholesky }: Factors, power: number, block
     halves: isCholesky ? { forward, backward, isCholesky } : undefined,
     load: () => [fill(NL, lower.values), fill(NU, upper.values)],
     loadFactors: (values) =>
-      inversesOf({ matrix: { ...matrix, values }, isCholesky }, power, blockSize).map((N, k) =>
+      runToEnd(inversesOf({ matrix: { ...matrix, values }, isCholesky }, shape)).map((N, k) =>
         fill([NL, NU][k], N.values),
       ),
   }
 }
 
 /** N_L and N_U. */
-function inversesOf({ matrix, isCholesky }: Factors, power: number, blockSize: number): CsrMatrix[] {
-  const columns = isCholesky ? matrix : transpose(matrix)
-  const ofL = isaiColumns(
-    triangleOf(columns, 'upper', isCholesky ? 'stored' : 'unit'),
-    'lower',
-    power,
-    blockSize,
-  )
-  const lower = transpose(ofL)
-  const upper = isCholesky
-    ? ofL
-    : transpose(isaiColumns(triangleOf(columns, 'lower', 'stored'), 'upper', power, blockSize))
-  return [lower, upper]
+function* inversesOf({ matrix, isCholesky }: Factors, shape: IsaiPattern): Resumable<CsrMatrix[]> {
+  const columns = isCholesky ? matrix : yield* findTranspose(matrix)
+  const L = yield* triangleOf(columns, 'upper', isCholesky ? 'stored' : 'unit')
+  const ofL = yield* isaiColumns(L, 'lower', shape)
+  const lower = yield* findTranspose(ofL)
+  if (isCholesky) return [lower, ofL]
+  const U = yield* triangleOf(columns, 'lower', 'stored')
+  return [lower, yield* findTranspose(yield* isaiColumns(U, 'upper', shape))]
 }

@@ -1,3 +1,4 @@
+import { type Resumable, runToEnd } from '../../base/resumable.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { matrixIn, type Operator, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
@@ -11,10 +12,10 @@ const PIVOTS = { what: 'the factors', remedy: "Try precond: 'ilut', which pivots
  * Solves each triangle D + N by sweeps of x = D^-1 (b - N x), from x = D^-1 b: a truncated Neumann series (Rupp
  * et al. 2016). Both triangles take equally many, so M is symmetric if L U is.
  */
-export function bySweeps({ matrix, isCholesky }: Factors, sweeps: number): Applied {
+export function* bySweeps({ matrix, isCholesky }: Factors, sweeps: number): Resumable<Applied> {
   const space = { pattern: matrix, isSwept: false }
   const [inverse, first, term] = [vectorIn(space), vectorIn(space), vectorIn(space)]
-  const given = splittingOf({ matrix, isCholesky })
+  const given = yield* splittingOf({ matrix, isCholesky })
   const [L, U] = [matrixIn(given.lower, space), matrixIn(given.upper, space)]
   const loading = ({ reciprocals, lower, upper }: Splitting): Step[] => [
     write(inverse, reciprocals),
@@ -35,16 +36,19 @@ export function bySweeps({ matrix, isCholesky }: Factors, sweeps: number): Appli
     apply: (z, r) => [...forward(z, r), ...backward(z)],
     halves: isCholesky ? { forward, backward, isCholesky } : undefined,
     load: () => loading(given),
-    loadFactors: (values) => loading(splittingOf({ matrix: { ...matrix, values }, isCholesky })),
+    loadFactors: (values) => loading(runToEnd(splittingOf({ matrix: { ...matrix, values }, isCholesky }))),
   }
 }
 
 /** D^-1, and D^-1 N for each triangle. */
 type Splitting = { reciprocals: Float64Array; lower: CsrMatrix; upper: CsrMatrix }
 
-function splittingOf({ matrix, isCholesky }: Factors): Splitting {
+function* splittingOf({ matrix, isCholesky }: Factors): Resumable<Splitting> {
   const reciprocals = pivotsOf(matrix, PIVOTS).map((pivot) => 1 / pivot)
-  const [lower, upper] = [triangleOf(matrix, 'lower', 'none'), triangleOf(matrix, 'upper', 'none')]
+  const [lower, upper] = [
+    yield* triangleOf(matrix, 'lower', 'none'),
+    yield* triangleOf(matrix, 'upper', 'none'),
+  ]
   if (isCholesky) scaleRows(lower, reciprocals)
   scaleRows(upper, reciprocals)
   return { reciprocals, lower, upper }

@@ -25,8 +25,7 @@ export async function build(
   let frame: Frame | undefined
   let inner: Preconditioner
   const advance = async (stage: Stage): Promise<void> => {
-    const work = stage(matrix, budget)
-    const staged = 'matrix' in work ? work : await pacer.run(work)
+    const staged = await pacer.run(stage(matrix, budget))
     await pacer.pause()
     matrix = staged.matrix
     frame = nest(frame, staged.frame)
@@ -38,22 +37,30 @@ export async function build(
     if (!('factor' in factoriser)) {
       const { ordering, level, isCholesky, sweeps } = factoriser
       for (const stage of blockStages(size, ordering, level)) await advance(stage)
-      const M = blockIncomplete({ pattern: matrix, size, isCholesky, sweeps }, application)
+      const M = await pacer.run(
+        blockIncomplete({ pattern: matrix, size, isCholesky, sweeps }, application, budget),
+      )
       inner = restaged(M, sources, matrix.values)
     } else if (factoriser.scheduled && application.isExact) {
       requireBudget(matrix.colIdx.length, budget)
       inner = restaged(incomplete(factoriser.scheduled, matrix, precision), sources, matrix.values)
     } else {
-      const factors = await factoriser.factor(matrix, budget, context)
+      const work = factoriser.factor(matrix, budget, context)
+      const factors = await ('then' in work ? work : pacer.run(work))
       await pacer.pause()
       requireBudget(factors.matrix.colIdx.length, budget)
-      inner = { ...application.create(factors), isReloadable: false, shift: factors.shift }
+      inner = {
+        ...(await pacer.run(application.create(factors, budget))),
+        isReloadable: false,
+        shift: factors.shift,
+      }
       inner = iterated(inner, matrix, factoriser.steps ?? 1)
       frame = nest(frame, factors.frame)
     }
   } catch (error) {
     throw renumbered(error, frame)
   }
+  await pacer.pause()
   const M = frame ? framed(A, frame, inner) : inner
   return 'factor' in factoriser ? M : iterated(M, A, factoriser.steps)
 }

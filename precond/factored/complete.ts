@@ -39,5 +39,5 @@ function* factoredOf(triangles: Triangles, isCholesky: boolean): Resumable<Facto
   yield
   const rows = { index: rowOf, weight: gatherValues(rowScale, rowOf) }
   const cols = { index: colOf, weight: gatherValues(colScale, colOf) }
-  return { matrix: joinTriangles(lowerTransposed, diagonal, upper), isCholesky, frame: { rows, cols } }
+  return { matrix: yield* joinTriangles(lowerTransposed, diagonal, upper), isCholesky, frame: { rows, cols } }
 }

@@ -55,7 +55,7 @@ function recipeOf(factorisation: Factorisation, options: Options): Recipe {
   if ('factor' in factoriser) {
     if (ordering !== 'natural' && !factorisation.isComplete)
       stages.push(function* (A) {
-        return reordered(A, yield* findOrdering(A, ordering))
+        return yield* reordered(A, yield* findOrdering(A, ordering))
       })
     stages.push(...(factoriser.stages ?? []))
   }

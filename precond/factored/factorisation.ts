@@ -1,3 +1,4 @@
+import type { Resumable } from '../../base/resumable.ts'
 import type { BlockProblem } from '../../kernels/blocks.ts'
 import type { FactorKind } from '../../kernels/factorization.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
@@ -24,7 +25,7 @@ export interface Factoriser {
   readonly scheduled?: FactorKind
   /** Stationary iterations in one application. */
   readonly steps?: number
-  factor(A: CsrMatrix, budget: number, context: SetupContext): Factored | Promise<Factored>
+  factor(A: CsrMatrix, budget: number, context: SetupContext): Resumable<Factored> | Promise<Factored>
 }
 
 /** The same for one that the back end computes block by block. It applies the ordering itself, to the blocks. */

@@ -12,36 +12,16 @@ export function sortIndices(list: Int32Array, start: number, end: number): void 
   }
 }
 
-/** Indices, which leave in ascending order. */
-export class IndexQueue {
-  size = 0
-  private readonly heap: Int32Array
-
-  constructor(capacity: number) {
-    this.heap = new Int32Array(capacity)
+/** Where `index` is in the ascending list[start..end), or -1. */
+export function findIndex(list: Int32Array, start: number, end: number, index: number): number {
+  while (start < end) {
+    const middle = (start + end) >>> 1
+    if (list[middle] === index) return middle
+    if (list[middle] < index) start = middle + 1
+    else end = middle
   }
-
-  push(index: number): void {
-    const { heap } = this
-    let slot = this.size++
-    for (; slot > 0 && heap[(slot - 1) >> 1] > index; slot = (slot - 1) >> 1)
-      heap[slot] = heap[(slot - 1) >> 1]
-    heap[slot] = index
-  }
-
-  pop(): number {
-    const { heap } = this
-    const least = heap[0]
-    const size = --this.size
-    const index = heap[size]
-    let slot = 0
-    for (let child = 1; child < size; child = 2 * slot + 1) {
-      if (child + 1 < size && heap[child + 1] < heap[child]) child++
-      if (heap[child] >= index) break
-      heap[slot] = heap[child]
-      slot = child
-    }
-    heap[slot] = index
-    return least
-  }
+  return -1
 }
+
+/** Looking an index up costs about as much as scanning this many. */
+export const SEARCH_COST = 16

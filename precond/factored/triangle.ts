@@ -1,6 +1,7 @@
+import { eachRange, type Resumable } from '../../base/resumable.ts'
 import { accumulate } from '../../base/buckets.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { transpose } from '../../matrix/structure.ts'
+import { findTranspose } from '../../matrix/structure.ts'
 
 /** A strict triangle that grows by a row or a column at a time. Line i is ptr[i]..ptr[i + 1]. */
 export class Triangle {
@@ -26,16 +27,24 @@ export class Triangle {
   }
 
   /** The lines as rows, with each index replaced by its `position`, if given. They may then be unsorted. */
-  finish(position?: Int32Array): CsrMatrix {
+  *finish(position?: Int32Array): Resumable<CsrMatrix> {
     const rows = this.ptr.length - 1
     const colIdx = this.idx.subarray(0, this.ptr[rows])
-    if (position) for (let k = 0; k < colIdx.length; k++) colIdx[k] = position[colIdx[k]]
+    if (position) {
+      yield* eachRange(this.ptr, (from, to) => {
+        for (let k = this.ptr[from], end = this.ptr[to]; k < end; k++) colIdx[k] = position[colIdx[k]]
+      })
+    }
     return { rows, cols: rows, rowPtr: this.ptr, colIdx, values: this.values.subarray(0, colIdx.length) }
   }
 }
 
 /** L, a diagonal and U in one matrix. L is given by columns and U by rows, either in any order within a line. */
-export function joinTriangles(columns: CsrMatrix, diagonal: Float64Array, upper: CsrMatrix): CsrMatrix {
+export function* joinTriangles(
+  columns: CsrMatrix,
+  diagonal: Float64Array,
+  upper: CsrMatrix,
+): Resumable<CsrMatrix> {
   const { rows } = upper
   const rowPtr = new Int32Array(rows + 1)
   countColumns(columns.colIdx, rowPtr)
@@ -44,8 +53,9 @@ export function joinTriangles(columns: CsrMatrix, diagonal: Float64Array, upper:
   const [colIdx, values] = [new Int32Array(rowPtr[rows]), new Float64Array(rowPtr[rows])]
   const joined = { rows, cols: rows, rowPtr, colIdx, values }
   const next = rowPtr.slice(0, rows)
-  scatterColumns(columns, joined, next)
-  appendRows(diagonal, isSorted(upper) ? upper : transpose(transpose(upper)), joined, next)
+  yield* eachRange(columns.rowPtr, (from, to) => scatterColumns(columns, from, to, joined, next))
+  const sorted = isSorted(upper) ? upper : yield* findTranspose(yield* findTranspose(upper))
+  yield* eachRange(sorted.rowPtr, (from, to) => appendRows(diagonal, sorted, from, to, joined, next))
   return joined
 }
 
@@ -53,9 +63,15 @@ function countColumns(rowIdx: Int32Array, counts: Int32Array): void {
   for (let k = 0; k < rowIdx.length; k++) counts[rowIdx[k] + 1]++
 }
 
-function scatterColumns(columns: CsrMatrix, { colIdx, values }: CsrMatrix, next: Int32Array): void {
+function scatterColumns(
+  columns: CsrMatrix,
+  from: number,
+  to: number,
+  { colIdx, values }: CsrMatrix,
+  next: Int32Array,
+): void {
   const { rowPtr: ptr, colIdx: rowIdx, values: given } = columns
-  for (let col = 0; col < next.length; col++) {
+  for (let col = from; col < to; col++) {
     for (let k = ptr[col], end = ptr[col + 1]; k < end; k++) {
       const slot = next[rowIdx[k]]++
       colIdx[slot] = col
@@ -64,10 +80,17 @@ function scatterColumns(columns: CsrMatrix, { colIdx, values }: CsrMatrix, next:
   }
 }
 
-function appendRows(diagonal: Float64Array, upper: CsrMatrix, into: CsrMatrix, next: Int32Array): void {
+function appendRows(
+  diagonal: Float64Array,
+  upper: CsrMatrix,
+  from: number,
+  to: number,
+  into: CsrMatrix,
+  next: Int32Array,
+): void {
   const { rowPtr: ptr, colIdx: idx, values: given } = upper
   const { colIdx, values } = into
-  for (let row = 0; row < next.length; row++) {
+  for (let row = from; row < to; row++) {
     let slot = next[row]
     colIdx[slot] = row
     values[slot++] = diagonal[row]

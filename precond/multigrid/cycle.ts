@@ -56,13 +56,13 @@ export async function cycleOf(
     ]
   }
 
-  function visitOf(l: number, below?: Iteration): Iteration {
+  async function visitOf(l: number, below?: Iteration): Promise<Iteration> {
     if (l === last && coarseInverse) {
       const inverse = loaded(coarseInverse, spaces[l])
       return (x, b) => [multiply(x, inverse, b)]
     }
     const A = loaded(levels[l].A, spaces[l])
-    const smoothing = smoother.create(levels[l], A, sweeps, isRevisited(l))
+    const smoothing = await smoother.create(levels[l], A, sweeps, isRevisited(l), context.pacer)
     const correct = below && correctionOf(l, A, below)
     load.push(...smoothing.load)
     return (x, b, isFresh) => [
@@ -72,7 +72,7 @@ export async function cycleOf(
     ]
   }
 
-  let visit = visitOf(last)
-  for (let l = last - 1; l >= 0; l--) visit = visitOf(l, visit)
+  let visit = await visitOf(last)
+  for (let l = last - 1; l >= 0; l--) visit = await visitOf(l, visit)
   return { space: spaces[0], apply: (z, r) => visit(z, r, true), load: () => load }
 }

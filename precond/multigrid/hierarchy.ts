@@ -1,9 +1,10 @@
+import type { Resumable } from '../../base/resumable.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { tripleProduct } from '../../matrix/product.ts'
-import { diagonalIndex, isSymmetric } from '../../matrix/structure.ts'
+import { estimateTripleProduct, tripleProduct } from '../../matrix/product.ts'
+import { diagonalIndex, findTranspose, isSymmetric } from '../../matrix/structure.ts'
 import { type Spectrum, spectrumOf } from '../polynomial/spectrum.ts'
-import type { Coarsening, Level, Transfer } from './level.ts'
+import type { Coarsening, Level, Proposal, Transfer } from './level.ts'
 
 export interface Hierarchy {
   /** From the finest. */
@@ -27,12 +28,31 @@ const STALLED = 0.9
 /** A coarse diagonal entry below this share of its magnitude is rounding error. */
 const NOISE = 64 * Number.EPSILON
 
+/**
+ * Limits on one coarse matrix, for each entry of the finest: its entries, and the terms that form it. Meshes stay well
+ * within them, but in a graph of small diameter a few steps of interpolation reach every node.
+ */
+const MAX_GROWTH = { entries: 4, terms: 300 }
+
+/** The limits take a smaller matrix to be this large, since any product of it is cheap. */
+const MIN_LIMITED_ENTRIES = 50_000
+
+const SAMPLED_ROWS = 32
+
 /** The coarse matrices R A P, with at most `budget` entries in all. */
-export function hierarchyOf(A: CsrMatrix, coarsen: Coarsening, depth: Depth, budget: number): Hierarchy {
+export function* hierarchyOf(
+  A: CsrMatrix,
+  coarsen: Coarsening,
+  depth: Depth,
+  budget: number,
+): Resumable<Hierarchy> {
   const symmetric = isSymmetric(A)
+  yield
   const levelOf = (A: CsrMatrix, diagonal: Float64Array, magnitude: Float64Array): Level => {
     let known: Spectrum | undefined
-    const spectrum = (): Spectrum => (known ??= spectrumOf(A, diagonal, depth.lanczosSteps, symmetric))
+    function* spectrum(): Resumable<Spectrum> {
+      return (known ??= yield* spectrumOf(A, diagonal, depth.lanczosSteps, symmetric))
+    }
     return { A, diagonal, magnitude, isSymmetric: symmetric, spectrum }
   }
   const diagonal = pivotsOf(A, PIVOTS)
@@ -40,15 +60,27 @@ export function hierarchyOf(A: CsrMatrix, coarsen: Coarsening, depth: Depth, bud
   for (let left = budget; levels.length < depth.maxLevels;) {
     const fine = levels[levels.length - 1]
     if (fine.A.rows <= depth.coarseSize) break
-    const { P, R } = coarsen(fine)
-    if (P.cols === 0 || P.cols > STALLED * P.rows) break
-    const coarse = tripleProduct(R, fine.A, P, left)
+    yield
+    const proposal = yield* coarsen(fine)
+    if (proposal.P.cols === 0 || proposal.P.cols > STALLED * fine.A.rows) break
+    const { P, R } = yield* affordable(proposal, fine.A, A.values.length)
+    const coarse = yield* tripleProduct(R, fine.A, P, left)
     const magnitude = restricted(R, fine.magnitude)
     left -= coarse.values.length
     transfers.push({ P, R })
     levels.push(levelOf(coarse, repairDiagonal(coarse, magnitude), magnitude))
   }
   return { levels, transfers }
+}
+
+/** The proposal, or its sparsest form if R A P would outgrow a finest matrix of so many entries. */
+function* affordable(proposal: Proposal, A: CsrMatrix, finestEntries: number): Resumable<Transfer> {
+  if (!proposal.sparsest) return proposal
+  const size = Math.max(finestEntries, MIN_LIMITED_ENTRIES)
+  const { entries, terms } = yield* estimateTripleProduct(proposal.R, A, proposal.P, SAMPLED_ROWS)
+  if (entries <= MAX_GROWTH.entries * size && terms <= MAX_GROWTH.terms * size) return proposal
+  const P = proposal.sparsest()
+  return { P, R: yield* findTranspose(P) }
 }
 
 /** The diagonal of R diag(magnitude) R^T without cancellation, and with the sign that it would have had. */

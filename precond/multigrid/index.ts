@@ -34,8 +34,12 @@ function configure(options: Options): Recipe {
     maxLevels: integerOption(options.maxLevels ?? MAX_LEVELS, 'maxLevels', 1, MAX_LEVELS),
   }
   return {
-    create: (A, context) =>
-      cycleOf(hierarchyOf(A, coarseningFor(A.rows), settings, context.budget), settings, context),
+    create: async (A, context) =>
+      cycleOf(
+        await context.pacer.run(hierarchyOf(A, coarseningFor(A.rows), settings, context.budget)),
+        settings,
+        context,
+      ),
   }
 }
 

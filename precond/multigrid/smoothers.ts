@@ -1,3 +1,4 @@
+import type { Pacer } from '../../runtime/pacer.ts'
 import { type Operator, splittingIn, triangleIn, type Vector } from '../../runtime/steps/operands.ts'
 import { fill, relax, type Step, substitute } from '../../runtime/steps/steps.ts'
 import { chebyshev, type Iteration } from '../polynomial/chebyshev.ts'
@@ -17,7 +18,13 @@ export interface Smoother {
   readonly defaultSweeps: number
   readonly lanczosSteps: number
   /** `isRevisited` says whether `before` is ever asked to go on from an x. */
-  create(level: Level, A: Operator, sweeps: number, isRevisited: boolean): Smoothing
+  create(
+    level: Level,
+    A: Operator,
+    sweeps: number,
+    isRevisited: boolean,
+    pacer: Pacer,
+  ): Smoothing | Promise<Smoothing>
 }
 
 /** Chebyshev damps the eigenvalues from this share of the largest; the coarse levels take the rest. */
@@ -47,9 +54,10 @@ function gaussSeidel(
 }
 
 function polynomial(intervalOf: (upper: number) => Interval): Smoother['create'] {
-  return (level, A, sweeps) => {
+  return async (level, A, sweeps, _isRevisited, pacer) => {
     const scaled = scaledBy(A, level.diagonal)
-    const before = chebyshev(scaled, intervalOf(level.spectrum().upper), sweeps)
+    const { upper } = await pacer.run(level.spectrum())
+    const before = chebyshev(scaled, intervalOf(upper), sweeps)
     return { before, after: (x, b) => before(x, b, false), load: [scaled.load] }
   }
 }

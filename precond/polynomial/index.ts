@@ -28,9 +28,9 @@ function familyOf(summary: string, polynomial: Polynomial): Family {
       const steps = integerOption(options.lanczosSteps ?? DEFAULT_LANCZOS_STEPS, 'lanczosSteps', 2, MAX_STEPS)
       return {
         needsSymmetry: true,
-        create(matrix) {
+        async create(matrix, { pacer }) {
           const diagonal = pivotsOf(matrix, PIVOTS)
-          const { lower, upper } = spectrumOf(matrix, diagonal, steps, true)
+          const { lower, upper } = await pacer.run(spectrumOf(matrix, diagonal, steps, true))
           const space = { pattern: matrix, isSwept: false }
           const scaled = scaledBy(matrixIn(matrix, space), diagonal)
           // A polynomial resolves nothing nearer to zero than this; aimed there, it nearly vanishes elsewhere.

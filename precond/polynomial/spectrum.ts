@@ -1,3 +1,4 @@
+import type { Resumable } from '../../base/resumable.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { seededField } from '../../base/random.ts'
 
@@ -20,15 +21,15 @@ const BISECTIONS = 60
  * The extreme Ritz values of some Lanczos steps, the upper with the safeguard of Li and Saad. Lanczos needs a
  * symmetric matrix with a diagonal of one sign; any other gets Gershgorin's bound.
  */
-export function spectrumOf(
+export function* spectrumOf(
   A: CsrMatrix,
   diagonal: Float64Array,
   steps: number,
   isSymmetric: boolean,
-): Spectrum {
+): Resumable<Spectrum> {
   const bound = gershgorin(A, diagonal)
   if (!isSymmetric || !hasOneSign(diagonal)) return { lower: 0, radius: bound, upper: bound }
-  const { alpha, beta } = lanczos(A, diagonal, steps)
+  const { alpha, beta } = yield* lanczos(A, diagonal, steps)
   const radius = eigenvalue(alpha, beta, alpha.length - 1, bound)
   // Their safeguard is the last component alone. Times beta it is the residual, and the larger of the two is kept.
   const last = beta[beta.length - 1]
@@ -53,12 +54,17 @@ function gershgorin({ rows, rowPtr, values }: CsrMatrix, diagonal: Float64Array)
 }
 
 /** The tridiagonal form of D^-1 A in the inner product of |D|. beta[j] couples vectors j and j + 1. */
-function lanczos(A: CsrMatrix, diagonal: Float64Array, steps: number): { alpha: number[]; beta: number[] } {
+function* lanczos(
+  A: CsrMatrix,
+  diagonal: Float64Array,
+  steps: number,
+): Resumable<{ alpha: number[]; beta: number[] }> {
   const [alpha, beta]: number[][] = [[], []]
   let [v, w] = [startOf(diagonal), new Float64Array(A.rows) as Float64Array]
   // The vectors are not normalised, which saves a pass: these are the norms of v and w.
   let [norm, before] = [subtract(v, 0, w, diagonal), Infinity]
   for (let step = 0; step < Math.min(steps, A.rows); step++) {
+    yield
     alpha.push(advance(w, -norm / before, A, diagonal, v, 1 / norm) / norm)
     beta.push(subtract(w, alpha[step] / norm, v, diagonal))
     if (beta[step] < EXHAUSTED) break

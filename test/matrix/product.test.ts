@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { runToEnd } from '../../base/resumable.ts'
 import { fromCsr, gallery, multiply, toDense, transpose } from '../../index.ts'
 import { matrixProduct, tripleProduct } from '../../matrix/product.ts'
 import { dense, distance, fromEntries, randomMatrix, randomVector } from '../support/matrices.ts'
@@ -17,7 +18,7 @@ test.each([0, 1, 40, 700])('products of %i rows act as their factors do, and hav
   const x = randomVector(rows)
   const APx = multiply(A, multiply(P, x))
   expect(distance(multiply(matrixProduct(A, P), x), APx)).toBeLessThan(1e-13)
-  const C = tripleProduct(R, A, P)
+  const C = runToEnd(tripleProduct(R, A, P))
   expect(distance(multiply(C, x), multiply(R, APx))).toBeLessThan(1e-13)
   expect(fromCsr(C).colIdx).toEqual(C.colIdx)
 })
@@ -28,7 +29,7 @@ test('pairing the points of a line gives the Laplacian of half the line', () => 
     [0, 1, 2, 3, 4, 5].map((i) => [i, i >> 1, 1]),
     3,
   )
-  const coarse = tripleProduct(transpose(P), gallery('poisson2d:6x1'), P)
+  const coarse = runToEnd(tripleProduct(transpose(P), gallery('poisson2d:6x1'), P))
   expect(toDense(coarse).flat()).toEqual([6, -1, 0, -1, 6, -1, 0, -1, 6])
 })
 

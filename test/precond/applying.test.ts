@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { runToEnd } from '../../base/resumable.ts'
 import { gallery, multiply, toDense, transpose } from '../../index.ts'
 import { matrixProduct } from '../../matrix/product.ts'
 import { configureApplication } from '../../precond/applying/index.ts'
@@ -12,14 +13,14 @@ const lu = { matrix: randomMatrix({ rows, perRow: 2 }), isCholesky: false }
 lu.matrix.values.forEach((value, k, values) => (values[k] = value / 2))
 const cholesky = { matrix: randomMatrix({ rows, perRow: 2, symmetric: true }), isCholesky: true }
 const r = randomVector(rows)
-const made = (factors, options) => configureApplication(options).create(factors)
+const made = (factors, options) => runToEnd(configureApplication(options).create(factors, Infinity))
 
 describe.each([
   ['L U', lu],
   ['Cholesky', cholesky],
 ])('%s factors', (_, factors) => {
-  const L = triangleOf(factors.matrix, 'lower', factors.isCholesky ? 'stored' : 'unit')
-  const U = triangleOf(factors.matrix, 'upper', 'stored')
+  const L = runToEnd(triangleOf(factors.matrix, 'lower', factors.isCholesky ? 'stored' : 'unit'))
+  const U = runToEnd(triangleOf(factors.matrix, 'upper', 'stored'))
   const errorOf = async (options) =>
     distance(multiply(L, multiply(U, await applied(made(factors, options), r))), r)
 
@@ -42,7 +43,7 @@ describe.each([
 })
 
 describe.each(['lower', 'upper'] as const)('the ISAI of a %s triangle', (part) => {
-  const T = triangleOf(lu.matrix, part, 'stored')
+  const T = runToEnd(triangleOf(lu.matrix, part, 'stored'))
   const entries = ({ rowPtr, colIdx }) =>
     Array.from({ length: rows }, (_, i) =>
       Array.from(colIdx.subarray(rowPtr[i], rowPtr[i + 1]), (j) => [i, j]),
@@ -51,7 +52,9 @@ describe.each(['lower', 'upper'] as const)('the ISAI of a %s triangle', (part) =
   test.each([1, 2, 3].flatMap((power) => [1, 3].map((size) => [power, size])))(
     'has T N = I on the pattern of power %i with blocks of %i',
     (power, size) => {
-      const N = transpose(isaiColumns(transpose(T), part, power, size))
+      const N = transpose(
+        runToEnd(isaiColumns(transpose(T), part, { power, blockSize: size, budget: Infinity })),
+      )
       const TN = toDense(matrixProduct(T, N))
       for (const [i, j] of entries(N)) expect(TN[i][j]).toBeCloseTo(Number(i === j), 13)
 
@@ -87,7 +90,9 @@ test.each(['exact', 'jacobi', 'isai'])('%s declares asymmetry only if it has it'
     for (let k = matrix.rowPtr[row]; matrix.colIdx[k] < row; k++) matrix.values[k] /= pivots[matrix.colIdx[k]]
   }
   const { asymmetry, create } = configureApplication({ apply })
-  expect((await asymmetryOf(create({ matrix, isCholesky: false }))) > 1e-12).toBe(asymmetry !== undefined)
+  expect((await asymmetryOf(runToEnd(create({ matrix, isCholesky: false }, Infinity)))) > 1e-12).toBe(
+    asymmetry !== undefined,
+  )
 })
 
 test.each([

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { runToEnd } from '../../base/resumable.ts'
 import { gallery, multiply, toDense, transpose } from '../../index.ts'
 import { matrixProduct } from '../../matrix/product.ts'
 import { aggregatesOf } from '../../precond/multigrid/aggregation/aggregates.ts'
@@ -16,17 +17,20 @@ import { dense, distance, ones, randomMatrix, randomVector } from '../support/ma
 import { floating } from './multigrid-problems.ts'
 
 const depth = { coarseSize: 10, maxLevels: 10, lanczosSteps: 5 }
-const levelOf = (A) => hierarchyOf(A, aggregation(true, 0), { ...depth, maxLevels: 1 }, Infinity).levels[0]
+const levelOf = (A) =>
+  runToEnd(hierarchyOf(A, aggregation(true, 0), { ...depth, maxLevels: 1 }, Infinity)).levels[0]
 const rowOf = ({ rowPtr, colIdx }, i) => [...colIdx.subarray(rowPtr[i], rowPtr[i + 1])]
 const mesh = gallery('fem2d:24', { seed: 2 })
 
 test('a line is aggregated in threes', () => {
   const { A, diagonal } = levelOf(gallery('poisson2d:9x1'))
-  expect([...aggregatesOf(A, strongEntries(A, diagonal, 0.25)).of]).toEqual([0, 0, 1, 1, 1, 2, 2, 2, 2])
+  expect([...aggregatesOf(A, runToEnd(strongEntries(A, diagonal, 0.25))).of]).toEqual([
+    0, 0, 1, 1, 1, 2, 2, 2, 2,
+  ])
 })
 
 test('the tentative prolongator is orthonormal and reproduces the near-null space, dependent or not', () => {
-  const { count, of } = aggregatesOf(mesh, strongEntries(mesh, levelOf(mesh).diagonal, 0.25))
+  const { count, of } = aggregatesOf(mesh, runToEnd(strongEntries(mesh, levelOf(mesh).diagonal, 0.25)))
   const vectors = [
     ones(mesh.rows),
     randomVector(mesh.rows),
@@ -47,8 +51,8 @@ describe.each([
   test.each([mesh, gallery('convdiff2d:20'), gallery('poisson3d27:7')])(
     'gives strongly coupled fine points a common coarse point (%#)',
     (A) => {
-      const S = dependenceOf(A, levelOf(A).diagonal, 0.25)
-      const kind = split(S)
+      const S = runToEnd(dependenceOf(A, levelOf(A).diagonal, 0.25))
+      const kind = runToEnd(split(S))
       const among = (i, wanted) => rowOf(S, i).filter((j) => kind[j] === wanted)
       expect(new Set(kind)).toEqual(new Set([COARSE, FINE]))
       for (let i = 0; i < A.rows; i++) {
@@ -63,7 +67,7 @@ describe.each([
 
 test('Ruge-Stüben splits the 5-point grid like a chessboard', () => {
   const A = gallery('poisson2d:9')
-  const kind = rugeStuben(dependenceOf(A, levelOf(A).diagonal, 0.25))
+  const kind = runToEnd(rugeStuben(runToEnd(dependenceOf(A, levelOf(A).diagonal, 0.25))))
   expect(kind.every((own, i) => (own === kind[0]) === (i % 2 === 0))).toBe(true)
 })
 
@@ -73,7 +77,7 @@ test.each([
   ['direct', classical('ruge-stuben', 'direct', 0.25)],
   ['standard', classical('cljp', 'standard', 0.25)],
 ])('%s prolongators keep the constant of a floating problem, and give Galerkin matrices', (_, coarsening) => {
-  const { levels, transfers } = hierarchyOf(floating(mesh), coarsening, depth, Infinity)
+  const { levels, transfers } = runToEnd(hierarchyOf(floating(mesh), coarsening, depth, Infinity))
   expect(levels.length).toBeGreaterThan(2)
   transfers.forEach(({ P }, l) => {
     expect(distance(multiply(P, ones(P.cols)), ones(P.rows))).toBeLessThan(1e-12)
@@ -84,7 +88,7 @@ test.each([
 
 test('standard interpolation reaches coarse points that direct interpolation does not', () => {
   const [direct, standard] = (['direct', 'standard'] as const).map(
-    (how) => classical('ruge-stuben', how, 0.25)(levelOf(mesh)).P,
+    (how) => runToEnd(classical('ruge-stuben', how, 0.25)(levelOf(mesh))).P,
   )
   const reachesFurther = (i) => rowOf(standard, i).some((c) => !rowOf(direct, i).includes(c))
   expect(Array.from({ length: mesh.rows }).some((_, i) => reachesFurther(i))).toBe(true)
@@ -111,7 +115,7 @@ test.each([
 })
 
 test('the hierarchy keeps within its budget', () => {
-  expect(() => hierarchyOf(mesh, aggregation(true, 0), depth, 100)).toThrow(
+  expect(() => runToEnd(hierarchyOf(mesh, aggregation(true, 0), depth, 100))).toThrow(
     expect.objectContaining({ code: 'TOO_LARGE' }),
   )
 })

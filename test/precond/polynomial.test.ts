@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { runToEnd } from '../../base/resumable.ts'
 import { gallery, solve } from '../../index.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
 import { matrixIn } from '../../runtime/steps/operands.ts'
@@ -50,7 +51,7 @@ test('Lanczos bounds the spectrum from above, more tightly than Gershgorin', () 
   const A = gallery('poisson3d27:10')
   const c = Math.cos(Math.PI / 11)
   const [least, largest] = [(1 + 2 * c) ** 3, (1 - 2 * c) * (1 + 2 * c) ** 2].map((sum) => (27 - sum) / 26)
-  const { lower, upper } = spectrumOf(A, pivotsOf(A, { what: '', remedy: '' }), 20, true)
+  const { lower, upper } = runToEnd(spectrumOf(A, pivotsOf(A, { what: '', remedy: '' }), 20, true))
   expect(upper).toBeGreaterThan(largest)
   expect(upper).toBeLessThan(1.2 * largest)
   expect(lower).toBeCloseTo(least, 3)

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { runToEnd } from '../../base/resumable.ts'
 import { gallery, toBsr } from '../../index.ts'
 import { blockStages } from '../../precond/factored/blocks/stages.ts'
 import { patternLu } from '../../precond/factored/incomplete/pattern-lu.ts'
@@ -58,7 +59,7 @@ export function testBlocks(rt, factorise, tolerance) {
   ])(
     'with blocks of %i at level %i, L U = A on the pattern, and sweeps converge to it',
     async (size, level, rows) => {
-      const { matrix } = blockStages(size, 'natural', level)[0](blockMatrix(rows, size), Infinity)
+      const { matrix } = runToEnd(blockStages(size, 'natural', level)[0](blockMatrix(rows, size), Infinity))
       const problem = { pattern: matrix, size, isCholesky: false }
       const { factors } = await factorise(problem, matrix.values)
       expect(distance(productOnPattern(matrix, size, factors), matrix.values)).toBeLessThan(tolerance)
@@ -73,7 +74,7 @@ export function testBlocks(rt, factorise, tolerance) {
   test('block size 1 is the scalar form', async () => {
     const A = gallery('poisson2d:7', { seed: 1 })
     const { factors } = await factorise({ pattern: A, size: 1, isCholesky: false }, toBsr(A, 1).values)
-    expect(distance(factors, patternLu(A).matrix.values)).toBeLessThan(tolerance)
+    expect(distance(factors, runToEnd(patternLu(A)).matrix.values)).toBeLessThan(tolerance)
     for (const [ours, scalar] of [
       ['bilu:1,blockSize=1', 'ilu:1'],
       ['chow-patel:40', 'ilu0'],

@@ -1,3 +1,4 @@
+import type { Resumable } from '../../../base/resumable.ts'
 import type { BlockProblem } from '../../../kernels/blocks.ts'
 import { matrixIn, vectorIn } from '../../../runtime/steps/operands.ts'
 import { factorBlocks, fill, multiply } from '../../../runtime/steps/steps.ts'
@@ -6,12 +7,17 @@ import type { Preconditioner } from '../../preconditioner.ts'
 import { blockDiagonal, scalarFormOf } from './scalar-form.ts'
 
 /** M = L (U D^-1) D, loaded from the values of the blocks. The back end factors them, however they are applied. */
-export function blockIncomplete(problem: BlockProblem, application: Application): Preconditioner {
+export function* blockIncomplete(
+  problem: BlockProblem,
+  application: Application,
+  budget: number,
+): Resumable<Preconditioner> {
   const { size, isCholesky } = problem
   const { pattern, valuesOf } = scalarFormOf(problem)
+  yield
   // Until it is loaded, only the pattern counts.
   const matrix = { ...pattern, values: new Float64Array(pattern.colIdx.length).fill(1) }
-  const { space, apply, halves, loadFactors } = application.create({ matrix, isCholesky })
+  const { space, apply, halves, loadFactors } = yield* application.create({ matrix, isCholesky }, budget)
   const inverse = size > 1 ? matrixIn(blockDiagonal(pattern.rows, size), space) : undefined
   const solved = vectorIn(space)
   return {

@@ -9,11 +9,15 @@ export function blockStages(size: number, ordering: OrderingName, level: number)
   const ordered: Stage = function* (A) {
     const order = yield* findOrdering(blockPattern(A, size), ordering)
     const rowAt = (_: number, k: number): number => order[Math.floor(k / size)] * size + (k % size)
-    return reordered(A, new Int32Array(A.rows).map(rowAt))
+    return yield* reordered(A, new Int32Array(A.rows).map(rowAt))
   }
-  const filled: Stage = (A, budget) => {
-    const pattern = levelPattern(blockPattern(A, size), level, budget, size * size)
+  const filled: Stage = function* (A, budget) {
+    const blocks = blockPattern(A, size)
+    yield
+    const pattern = yield* levelPattern(blocks, level, budget, size * size)
+    yield
     const source = blockSources(A, pattern, size)
+    yield
     return { matrix: { ...pattern, values: stagedValues(A.values, source) }, source }
   }
   return ordering === 'natural' ? [filled] : [ordered, filled]

@@ -1,9 +1,22 @@
+import type { Pattern } from '../../../matrix/csr.ts'
+
 /** The dual threshold: what is too small is dropped, and only the largest of the rest stay. */
 export interface Dropping {
   /** Relative to the size of the row. */
   readonly drop: number
   /** The entries that a row of a triangle may have beyond those of the matrix. */
   readonly fill: number
+}
+
+/** No row this short counts as dense, so that small matrices are factored by the plain rule. */
+const MIN_DENSE_LENGTH = 256
+
+/**
+ * The length past which a row of a factor is dense. Each row that it updates would gain that much fill, only to
+ * drop nearly all of it, which takes quadratic time.
+ */
+export function denseLength({ rows, colIdx }: Pattern, { fill }: Dropping): number {
+  return Math.max(MIN_DENSE_LENGTH, Math.ceil((8 * colIdx.length) / Math.max(1, rows)) + 4 * fill)
 }
 
 /**

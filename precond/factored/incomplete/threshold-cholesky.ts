@@ -1,11 +1,12 @@
+import { eachIndex, type Resumable } from '../../../base/resumable.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { NumericalError } from '../../../base/errors.ts'
 import { diagonalIndex } from '../../../matrix/structure.ts'
 import { requireBudget } from '../budget.ts'
 import type { Factored } from '../factorisation.ts'
-import { sortIndices } from '../indices.ts'
+import { findIndex, SEARCH_COST, sortIndices } from '../indices.ts'
 import { joinTriangles, Triangle } from '../triangle.ts'
-import { type Dropping, selectLargest } from './dropping.ts'
+import { denseLength, type Dropping, selectLargest } from './dropping.ts'
 import { PIVOT_TOLERANCE } from './pattern-lu.ts'
 
 /** After a breakdown this share of the diagonal is added, and doubled until there is none (Manteuffel 1980). */
@@ -25,8 +26,15 @@ export interface CholeskyDropping extends Dropping {
   readonly relax?: number
 }
 
-/** L L^T ≈ A + shift diag(A), with the least shift that works. L has the entries of A and the largest fill. */
-export function thresholdCholesky(A: CsrMatrix, rule: CholeskyDropping, budget: number): Factored {
+/**
+ * L L^T ≈ A + shift diag(A), with the least shift that works. L has the entries of A and the largest fill.
+ * A dense column of L updates the entries that exist, and causes no fill.
+ */
+export function* thresholdCholesky(
+  A: CsrMatrix,
+  rule: CholeskyDropping,
+  budget: number,
+): Resumable<Factored> {
   const entries = diagonalIndex(A)
   const root = new Float64Array(A.rows)
   for (let row = 0; row < A.rows; row++) {
@@ -35,12 +43,15 @@ export function thresholdCholesky(A: CsrMatrix, rule: CholeskyDropping, budget: 
   }
   for (let shift = 0; ; shift = Math.max(FIRST_SHIFT, 2 * shift)) {
     const state = new ColumnElimination(A, entries, root, rule, shift)
-    let row = 0
-    while (row < A.rows && state.factorRow(row)) requireBudget(A.rows + 2 * state.U.ptr[++row], budget)
+    const row = yield* eachIndex(A.rows, (next) => {
+      if (!state.factorRow(next)) return -1
+      requireBudget(A.rows + 2 * state.U.ptr[next + 1], budget)
+      return state.visited
+    })
     if (row < A.rows && shift > MAX_SHIFT) throw breakdown(row)
     if (row < A.rows) continue
-    const U = state.U.finish()
-    return { matrix: joinTriangles(U, state.diagonal, U), isCholesky: true, shift }
+    const U = yield* state.U.finish()
+    return { matrix: yield* joinTriangles(U, state.diagonal, U), isCholesky: true, shift }
   }
 }
 
@@ -54,6 +65,11 @@ class ColumnElimination {
   readonly U: Triangle
   /** Of U in finished rows, and of the Schur complement in the others. */
   readonly diagonal: Float64Array
+  /** The entries that the last row read. */
+  visited = 0
+  private readonly longest: number
+  /** The dense rows that update the present one. */
+  private readonly denseAbove: number[] = []
   private readonly A: CsrMatrix
   private readonly entries: Int32Array
   private readonly root: Float64Array
@@ -72,6 +88,7 @@ class ColumnElimination {
     this.entries = entries
     this.root = root
     this.rule = rule
+    this.longest = denseLength(A, rule)
     this.U = new Triangle(rows, A.colIdx.length)
     this.diagonal = root.map((_, row) => (1 + shift) * A.values[entries[row]])
     this.work = new Float64Array(rows)
@@ -98,13 +115,14 @@ class ColumnElimination {
       diagonal[list[k]] -= value * value
     }
     ptr[row + 1] = ptr[row] + count
+    if (count > this.longest) this.compensateDense(row)
     this.enlist(row, ptr[row])
     return true
   }
 
   /** Forms a row of the Schur complement, with the columns of A first in `list`, and returns its length. */
   private gather(row: number): number {
-    const { A, work, seenIn, list, next, cursor } = this
+    const { A, work, seenIn, list, next, cursor, denseAbove, longest } = this
     const { ptr, idx, values } = this.U
     let count = 0
     for (let k = this.entries[row] + 1, end = A.rowPtr[row + 1]; k < end; k++) {
@@ -112,26 +130,79 @@ class ColumnElimination {
       seenIn[col] = row
       work[col] = A.values[k]
     }
+    let visited = count
     for (let above = this.head[row], following; above !== NONE; above = following) {
       following = next[above]
+      if (ptr[above + 1] - ptr[above] > longest) {
+        denseAbove.push(above)
+        continue
+      }
+      visited += ptr[above + 1] - cursor[above]
       const multiplier = values[cursor[above]]
       for (let k = cursor[above] + 1, end = ptr[above + 1]; k < end; k++) {
         const col = idx[k]
         if (seenIn[col] === row) work[col] -= multiplier * values[k]
         else {
-          seenIn[(list[count++] = col)] = row
+          list[count++] = col
+          seenIn[col] = row
           work[col] = -multiplier * values[k]
         }
       }
       this.enlist(above, cursor[above] + 1)
     }
+    this.visited = visited
+    while (denseAbove.length > 0) this.updateFromDense(row, count, denseAbove.pop()!)
     return count
+  }
+
+  /** Updates the `count` entries that a row has, by searching a dense row or scanning it, whichever is less work. */
+  private updateFromDense(row: number, count: number, above: number): void {
+    const { work, seenIn, list } = this
+    const { ptr, idx, values } = this.U
+    const multiplier = values[this.cursor[above]]
+    const [first, end] = [this.cursor[above] + 1, ptr[above + 1]]
+    const searches = end - first > SEARCH_COST * count
+    for (let step = 0, steps = searches ? count : end - first; step < steps; step++) {
+      const k = searches ? findIndex(idx, first, end, list[step]) : first + step
+      if (k < 0 || seenIn[idx[k]] !== row) continue
+      const update = -multiplier * values[k]
+      work[idx[k]] += update
+      this.compensate(row, idx[k], update, -1)
+    }
+    this.visited += Math.min(end - first, SEARCH_COST * count)
+    this.enlist(above, first)
+  }
+
+  /** Compensates, in linear time, as if every update by a dense row were dropped. Each that is made takes its part back. */
+  private compensateDense(row: number): void {
+    const { diagonal, root } = this
+    const { compensation, relax = 1 } = this.rule
+    if (!compensation) return
+    const { ptr, idx, values } = this.U
+    const isSigned = compensation === 'row-sum'
+    const termOf = (k: number): number => (isSigned ? values[k] : Math.abs(values[k]) / root[idx[k]])
+    let sum = 0
+    for (let k = ptr[row]; k < ptr[row + 1]; k++) sum += termOf(k)
+    for (let k = ptr[row]; k < ptr[row + 1]; k++) {
+      const weight = isSigned ? -values[k] : Math.abs(values[k]) * root[idx[k]]
+      diagonal[idx[k]] += relax * weight * (sum - termOf(k))
+    }
+  }
+
+  /** Moves a dropped value at (row, col) to the two diagonal entries, or with `sign` -1 takes it back. */
+  private compensate(row: number, col: number, value: number, sign: number): void {
+    const { diagonal, root } = this
+    const { compensation, relax = 1 } = this.rule
+    if (!compensation) return
+    const isSigned = compensation === 'row-sum'
+    diagonal[row] += sign * relax * (isSigned ? value : (Math.abs(value) / root[col]) * root[row])
+    diagonal[col] += sign * relax * (isSigned ? value : Math.abs(value) * (root[col] / root[row]))
   }
 
   /** Moves the fill that stays to the front of list[given..count), and returns its end. */
   private dropFill(row: number, given: number, count: number): number {
-    const { work, size, list, root, diagonal } = this
-    const { drop, fill, compensation, relax = 1 } = this.rule
+    const { work, size, list, root } = this
+    const { drop, fill, compensation } = this.rule
     let large = given
     for (let k = given; k < count; k++) {
       const col = list[k]
@@ -141,13 +212,7 @@ class ColumnElimination {
       list[large++] = col
     }
     const kept = selectLargest(list, given, large, fill, size)
-    if (!compensation) return kept
-    const isSigned = compensation === 'row-sum'
-    for (let k = kept; k < count; k++) {
-      const col = list[k]
-      diagonal[row] += relax * (isSigned ? work[col] : size[col] * root[row])
-      diagonal[col] += relax * (isSigned ? work[col] : Math.abs(work[col]) * (root[col] / root[row]))
-    }
+    if (compensation) for (let k = kept; k < count; k++) this.compensate(row, list[k], work[list[k]], 1)
     return kept
   }
 

@@ -1,6 +1,7 @@
 /* The multicolour order, with the sparsification of Li and Saad (2013, §5.3). */
+import type { Resumable } from '../../../base/resumable.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
-import { type Adjacency, adjacencyOf } from '../../../reorder/adjacency.ts'
+import { type Adjacency, findAdjacency } from '../../../reorder/adjacency.ts'
 import { equilibrate } from '../../../reorder/matching.ts'
 import { greedyColors } from '../../../reorder/multicolor.ts'
 import { orderByLabel } from '../../../reorder/permutation.ts'
@@ -15,15 +16,19 @@ interface Weighted extends Adjacency {
 }
 
 /** The matrix by colours, at most `colors` of them. Entries that then join two rows of one colour are left out. */
-export function coloured(A: CsrMatrix, colors: number): Staged {
-  const graph = adjacencyOf(A)
+export function* coloured(A: CsrMatrix, colors: number): Resumable<Staged> {
+  const graph = yield* findAdjacency(A)
+  yield
   let { color, count } = greedyColors(graph)
-  if (count <= colors) return reordered(A, orderByLabel(color, count).order)
+  yield
+  if (count <= colors) return yield* reordered(A, orderByLabel(color, count).order)
   for (let sparse = weighted(A, graph); count > colors;) {
+    yield
     sparse = thinned(sparse, count - 1)
+    yield
     ;({ color, count } = greedyColors(sparse))
   }
-  const { matrix, frame } = reordered(acrossColours(A, color), orderByLabel(color, count).order)
+  const { matrix, frame } = yield* reordered(acrossColours(A, color), orderByLabel(color, count).order)
   return { matrix, frame }
 }
 

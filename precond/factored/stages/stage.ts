@@ -13,7 +13,7 @@ export interface Staged {
   readonly source?: Int32Array
 }
 
-export type Stage = (A: CsrMatrix, budget: number) => Staged | Resumable<Staged>
+export type Stage = (A: CsrMatrix, budget: number) => Resumable<Staged>
 
 /** The values of a staged matrix, from those of the matrix that it stands for. */
 export function stagedValues(values: Float64Array, source: Int32Array): Float64Array {

@@ -1,7 +1,8 @@
 /* Block Jacobi and additive Schwarz: the matrices of the subdomains, as the blocks of one matrix. */
+import { eachIndex, type Resumable } from '../../../base/resumable.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
-import { type Adjacency, adjacencyOf } from '../../../reorder/adjacency.ts'
-import { partition } from '../../../reorder/partition.ts'
+import { type Adjacency, findAdjacency } from '../../../reorder/adjacency.ts'
+import { findPartition } from '../../../reorder/partition.ts'
 import { gatherValues, identity, orderByLabel } from '../../../reorder/permutation.ts'
 import { Subgraphs } from '../../../reorder/subgraphs.ts'
 import { requireBudget } from '../budget.ts'
@@ -24,8 +25,13 @@ interface Domain {
  * Restricted additive Schwarz takes each unknown from the domain that owns it, nested as in Yang et al.
  * With `isAdditive` it sums over all the domains that hold it, which is symmetric.
  */
-export function subdomains(A: CsrMatrix, cuts: readonly Cut[], isAdditive: boolean, budget: number): Staged {
-  const graph = adjacencyOf(A)
+export function* subdomains(
+  A: CsrMatrix,
+  cuts: readonly Cut[],
+  isAdditive: boolean,
+  budget: number,
+): Resumable<Staged> {
+  const graph = yield* findAdjacency(A)
   const subgraphs = new Subgraphs(graph)
   let domains: Domain[] = [{ rows: identity(A.rows), owns: new Uint8Array(A.rows).fill(1) }]
   let [size, entries] = [0, 0]
@@ -34,21 +40,27 @@ export function subdomains(A: CsrMatrix, cuts: readonly Cut[], isAdditive: boole
     size = entries = 0
     for (const domain of domains) {
       const induced = domain.rows.length === A.rows ? graph : subgraphs.induced(domain.rows)
-      for (const piece of split(domain, induced, cut)) {
+      const count = Math.max(1, Math.min(cut.parts, induced.size))
+      const part = yield* findPartition(induced, count)
+      for (const piece of split(domain, induced, part, { ...cut, parts: count })) {
         pieces.push(piece)
         requireBudget((size += piece.rows.length), budget)
         for (const row of piece.rows) entries += A.rowPtr[row + 1] - A.rowPtr[row]
+        yield
       }
     }
     domains = pieces
   }
   requireBudget(entries, budget)
-  return blockDiagonal(A, domains, size, entries, isAdditive)
+  return yield* blockDiagonal(A, domains, size, entries, isAdditive)
 }
 
-function* split(domain: Domain, graph: Adjacency, { parts, overlap }: Cut): Generator<Domain> {
-  const count = Math.max(1, Math.min(parts, graph.size))
-  const part = partition(graph, count)
+function* split(
+  domain: Domain,
+  graph: Adjacency,
+  part: Int32Array,
+  { parts: count, overlap }: Cut,
+): Generator<Domain> {
   const { order, ptr } = orderByLabel(part, count)
   const heldBy = new Int32Array(graph.size).fill(-1)
   const members = new Int32Array(graph.size)
@@ -69,13 +81,13 @@ function* split(domain: Domain, graph: Adjacency, { parts, overlap }: Cut): Gene
   }
 }
 
-function blockDiagonal(
+function* blockDiagonal(
   A: CsrMatrix,
   domains: readonly Domain[],
   size: number,
   capacity: number,
   isAdditive: boolean,
-): Staged {
+): Resumable<Staged> {
   const index = new Int32Array(size)
   const owned = new Float64Array(size)
   const rowPtr = new Int32Array(size + 1)
@@ -88,18 +100,20 @@ function blockDiagonal(
     index.set(rows, first)
     owned.set(owns, first)
     for (let i = 0; i < rows.length; i++) position[rows[i]] = first + i
-    for (let i = 0; i < rows.length; i++) {
+    yield* eachIndex(rows.length, (i) => {
       for (let k = A.rowPtr[rows[i]], end = A.rowPtr[rows[i] + 1]; k < end; k++) {
         if (position[A.colIdx[k]] < first) continue
         colIdx[count] = position[A.colIdx[k]]
         entryOf[count++] = k
       }
       rowPtr[first + i + 1] = count
-    }
+      return A.rowPtr[rows[i] + 1] - A.rowPtr[rows[i]]
+    })
     first += rows.length
   }
   const source = entryOf.slice(0, count)
   const values = gatherValues(A.values, source)
+  yield
   const all = { index, weight: new Float64Array(size).fill(1) }
   return {
     matrix: { rows: size, cols: size, rowPtr, colIdx: colIdx.slice(0, count), values },

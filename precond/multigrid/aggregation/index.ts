@@ -1,6 +1,7 @@
+import type { Resumable } from '../../../base/resumable.ts'
 import { pivotsOf } from '../../../kernels/pivots.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
-import { transpose } from '../../../matrix/structure.ts'
+import { findTranspose } from '../../../matrix/structure.ts'
 import type { Coarsening, Level, Transfer } from '../level.ts'
 import { aggregatesOf } from './aggregates.ts'
 import { smoothed, smoothedConstant } from './smoothing.ts'
@@ -15,37 +16,40 @@ export function aggregation(isSmoothed: boolean, threshold: number, modes?: Mode
 }
 
 function ofConstant(isSmoothed: boolean, threshold: number): Coarsening {
-  return (level) => {
-    const strong = strongEntries(level.A, level.diagonal, threshold)
+  return function* (level) {
+    const strong = yield* strongEntries(level.A, level.diagonal, threshold)
     const aggregates = aggregatesOf(level.A, strong)
-    if (!isSmoothed) return unsmoothed(piecewiseConstant(aggregates))
-    return bothWays(level, (side) =>
-      smoothedConstant(
-        side,
-        side === level ? strong : strongEntries(side.A, side.diagonal, threshold),
-        aggregates,
-      ),
-    )
+    yield
+    if (!isSmoothed) return yield* unsmoothed(piecewiseConstant(aggregates))
+    const transfer = yield* bothWays(level, function* (side) {
+      const own = side === level ? strong : yield* strongEntries(side.A, side.diagonal, threshold)
+      return yield* smoothedConstant(side, own, aggregates)
+    })
+    return { ...transfer, sparsest: () => piecewiseConstant(aggregates) }
   }
 }
 
 function ofModes(isSmoothed: boolean, threshold: number, finest: Modes): Coarsening {
   let modes = finest
-  return (level) => {
-    const nodes = nodeMatrix(level.A, level.diagonal, modes.nodeOf)
-    const { count, of } = aggregatesOf(nodes, strongEntries(nodes, pivotsOf(nodes, PIVOTS), threshold))
+  return function* (level) {
+    const nodes = yield* nodeMatrix(level.A, level.diagonal, modes.nodeOf)
+    const { count, of } = aggregatesOf(nodes, yield* strongEntries(nodes, pivotsOf(nodes, PIVOTS), threshold))
+    yield
     const { T, coarse } = tentative({ count, of: modes.nodeOf.map((node) => of[node]) }, modes.vectors)
     modes = coarse
-    return isSmoothed ? bothWays(level, (side) => smoothed(side, T)) : unsmoothed(T)
+    yield
+    if (!isSmoothed) return yield* unsmoothed(T)
+    return { ...(yield* bothWays(level, (side) => smoothed(side, T))), sparsest: () => T }
   }
 }
 
-function unsmoothed(T: CsrMatrix): Transfer {
-  return { P: T, R: transpose(T) }
+function* unsmoothed(T: CsrMatrix): Resumable<Transfer> {
+  return { P: T, R: yield* findTranspose(T) }
 }
 
 /** R is smoothed by A^T. Under convection, P^T would lean the wrong way and make the coarse matrix unstable. */
-function bothWays(level: Level, smooth: (side: Level) => CsrMatrix): Transfer {
-  const P = smooth(level)
-  return { P, R: transpose(level.isSymmetric ? P : smooth({ ...level, A: transpose(level.A) })) }
+function* bothWays(level: Level, smooth: (side: Level) => Resumable<CsrMatrix>): Resumable<Transfer> {
+  const P = yield* smooth(level)
+  const other = level.isSymmetric ? P : yield* smooth({ ...level, A: yield* findTranspose(level.A) })
+  return { P, R: yield* findTranspose(other) }
 }

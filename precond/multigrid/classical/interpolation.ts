@@ -1,3 +1,4 @@
+import { eachIndex, type Resumable } from '../../../base/resumable.ts'
 import type { CsrMatrix, Pattern } from '../../../matrix/csr.ts'
 import { RowSums } from '../../../matrix/product.ts'
 import type { Level } from '../level.ts'
@@ -13,12 +14,12 @@ const TRUNCATION = 0.2
  * neighbours standing in for all the others. Standard interpolation first eliminates its strong fine neighbours by
  * their own equations, and takes their coarse points too.
  */
-export function interpolate(
+export function* interpolate(
   { A, diagonal }: Level,
   S: Pattern,
   kind: Uint8Array,
   how: Interpolation,
-): CsrMatrix {
+): Resumable<CsrMatrix> {
   const { rows, rowPtr, colIdx, values } = A
   const coarseOf = new Int32Array(rows)
   let cols = 0
@@ -27,6 +28,7 @@ export function interpolate(
   const equation = new RowSums(0, rows, 0)
   const serves = new Int32Array(rows).fill(-1)
   const [picks, weights] = [new Int32Array(rows), new Float64Array(rows)]
+  let visited = 0
 
   function enlist(i: number, j: number): void {
     for (let k = S.rowPtr[j]; k < S.rowPtr[j + 1]; k++)
@@ -48,7 +50,7 @@ export function interpolate(
       enlist(i, j)
     }
     equation.discard()
-    equation.addRows(A, picks, weights, 0, count)
+    visited += equation.addRows(A, picks, weights, 0, count)
   }
 
   /** Writes row i of P. False if the equation has lost its diagonal, and cannot be used. */
@@ -78,7 +80,8 @@ export function interpolate(
   }
 
   const isStandard = how === 'standard'
-  for (let i = 0; i < rows; i++) {
+  yield* eachIndex(rows, (i) => {
+    visited = 0
     if (kind[i] === COARSE) P.add(coarseOf[i], 1)
     else {
       pose(i, isStandard)
@@ -88,6 +91,7 @@ export function interpolate(
       }
     }
     P.close()
-  }
+    return visited
+  })
   return P.matrix()
 }

@@ -1,27 +1,31 @@
+import { eachIndex, eachRange, type Resumable } from '../../../base/resumable.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
-import { transposePattern } from '../../../matrix/structure.ts'
+import { findTransposePattern } from '../../../matrix/structure.ts'
 import { COARSE, FINE, UNDECIDED } from './dependence.ts'
 
 /** The two-pass splitting of Ruge and Stüben (1987), for the strong dependences S. */
-export function rugeStuben(S: Pattern): Uint8Array {
-  const kind = firstPass(S)
-  secondPass(S, kind)
+export function* rugeStuben(S: Pattern): Resumable<Uint8Array> {
+  const kind = yield* firstPass(S)
+  yield* secondPass(S, kind)
   return kind
 }
 
 /** Makes coarse the point on which most others depend, counting fine ones twice, and makes those others fine. */
-function firstPass(S: Pattern): Uint8Array {
+function* firstPass(S: Pattern): Resumable<Uint8Array> {
   const { rows, rowPtr, colIdx } = S
-  const { rowPtr: dependantPtr, colIdx: dependants } = transposePattern(S)
+  const { rowPtr: dependantPtr, colIdx: dependants } = yield* findTransposePattern(S)
   const kind = new Uint8Array(rows)
   const measure = new Int32Array(rows)
   for (let i = 0; i < rows; i++) measure[i] = dependantPtr[i + 1] - dependantPtr[i]
   const queue = new MeasureQueue(measure)
-  for (let c = queue.top(); c >= 0; c = queue.top()) {
+  yield* eachIndex(rows, () => {
+    const c = queue.top()
+    if (c < 0) return -1
+    let visited = 0
     queue.remove(c)
     if (measure[c] === 0) {
       kind[c] = FINE
-      continue
+      return 0
     }
     kind[c] = COARSE
     for (let edge = dependantPtr[c]; edge < dependantPtr[c + 1]; edge++) {
@@ -29,37 +33,41 @@ function firstPass(S: Pattern): Uint8Array {
       if (kind[f] !== UNDECIDED) continue
       kind[f] = FINE
       queue.remove(f)
+      visited += rowPtr[f + 1] - rowPtr[f]
       for (let k = rowPtr[f]; k < rowPtr[f + 1]; k++)
         if (kind[colIdx[k]] === UNDECIDED) queue.move(colIdx[k], 1)
     }
     for (let k = rowPtr[c]; k < rowPtr[c + 1]; k++)
       if (kind[colIdx[k]] === UNDECIDED) queue.move(colIdx[k], -1)
-  }
+    return visited
+  })
   return kind
 }
 
 /** Adds coarse points until a fine point shares one with each fine point on which it depends. */
-function secondPass({ rows, rowPtr, colIdx }: Pattern, kind: Uint8Array): void {
+function* secondPass({ rows, rowPtr, colIdx }: Pattern, kind: Uint8Array): Resumable<void> {
   const serves = new Int32Array(rows).fill(-1)
-  for (let i = 0; i < rows; i++) {
-    if (kind[i] !== FINE) continue
-    for (let k = rowPtr[i]; k < rowPtr[i + 1]; k++) if (kind[colIdx[k]] === COARSE) serves[colIdx[k]] = i
-    let candidate = -1
-    for (let k = rowPtr[i]; k < rowPtr[i + 1]; k++) {
-      const j = colIdx[k]
-      if (kind[j] !== FINE) continue
-      let edge = rowPtr[j]
-      while (edge < rowPtr[j + 1] && serves[colIdx[edge]] !== i) edge++
-      if (edge < rowPtr[j + 1]) continue
-      if (candidate >= 0) {
-        candidate = i
-        break
+  yield* eachRange(rowPtr, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (kind[i] !== FINE) continue
+      for (let k = rowPtr[i]; k < rowPtr[i + 1]; k++) if (kind[colIdx[k]] === COARSE) serves[colIdx[k]] = i
+      let candidate = -1
+      for (let k = rowPtr[i]; k < rowPtr[i + 1]; k++) {
+        const j = colIdx[k]
+        if (kind[j] !== FINE) continue
+        let edge = rowPtr[j]
+        while (edge < rowPtr[j + 1] && serves[colIdx[edge]] !== i) edge++
+        if (edge < rowPtr[j + 1]) continue
+        if (candidate >= 0) {
+          candidate = i
+          break
+        }
+        candidate = j
+        serves[j] = i
       }
-      candidate = j
-      serves[j] = i
+      if (candidate >= 0) kind[candidate] = COARSE
     }
-    if (candidate >= 0) kind[candidate] = COARSE
-  }
+  })
 }
 
 /** Points by measure, first in and first out among equals. Each measure has a ring, whose head follows the points. */

@@ -47,7 +47,11 @@ export class TiledOperations implements Operations {
     const steps = await withFactors(given, (problem, values) => factorOnThreads(this.engine, problem, values))
     for (const step of steps) if ('A' in step) await storage.encode(step.A)
     const shared: Shared = { arena, storage, values: new Map(), report: new Float64Array(0) }
-    const segments = segmentsOf(steps).map((segment) => new Segment(shared, segment, team.threads))
+    const segments: Segment[] = []
+    for (const segment of segmentsOf(steps)) {
+      await this.engine.pacer.pause()
+      segments.push(new Segment(shared, segment, team.threads))
+    }
     for (const { program } of segments)
       this.threads = Math.max(this.threads, program.entries.filter(Boolean).length)
     return {

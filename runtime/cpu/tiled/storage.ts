@@ -63,7 +63,20 @@ export class Storage {
   }
 
   async encode(A: Operator): Promise<void> {
-    if (!this.operators.has(A)) this.operators.set(A, await this.pack(A))
+    if (this.operators.has(A)) return
+    // Each stage is a few passes over the pattern, and keeps its result for those that follow.
+    const stages = [
+      () => this.tilesOf(A.rows),
+      () => this.tilesOf(A.cols),
+      () => this.pattern(A.pattern),
+      () => this.reach(A),
+    ]
+    for (const stage of stages) {
+      await this.engine.pacer.pause()
+      stage()
+    }
+    await this.engine.pacer.pause()
+    this.operators.set(A, await this.pack(A))
   }
 
   array(operand: Vector | Basis | Scalar): Float64Array {
@@ -101,6 +114,7 @@ export class Storage {
     const diagonals = isOwn && rows.distances && packDiagonals(scope, spec, rows.distances, rows.ranges)
     if (diagonals) return diagonals
     const batches = engine.inspect(() => rows.batchesOf(A, pattern))
+    await engine.pacer.pause()
     return PackedRows.encode(scope, spec, batches, engine.runEach)
   }
 

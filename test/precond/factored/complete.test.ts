@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { runToEnd } from '../../../base/resumable.ts'
 import { gallery, multiply } from '../../../index.ts'
 import { predictFill } from '../../../precond/factored/index.ts'
 import { levelFilled } from '../../../precond/factored/stages/level-fill.ts'
@@ -25,8 +26,10 @@ test('lu copes without a diagonal at any threshold', async () => {
 test('the predicted fill is that of elimination', () => {
   for (const perRow of [0, 1, 2, 5]) {
     const A = randomMatrix({ rows: 150, perRow, symmetric: true })
-    const filled = levelFilled(reordered(A, orderingOf(A, 'amd')).matrix, A.rows, Infinity).matrix
-    expect(predictFill(A).entries).toBe(filled.colIdx.length)
+    const filled = runToEnd(
+      levelFilled(runToEnd(reordered(A, orderingOf(A, 'amd'))).matrix, A.rows, Infinity),
+    ).matrix
+    expect(runToEnd(predictFill(A)).entries).toBe(filled.colIdx.length)
   }
 })
 

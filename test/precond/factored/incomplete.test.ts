@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { runToEnd } from '../../../base/resumable.ts'
 import { gallery } from '../../../index.ts'
 import { patternLu, ssor } from '../../../precond/factored/incomplete/pattern-lu.ts'
 import { thresholdCholesky } from '../../../precond/factored/incomplete/threshold-cholesky.ts'
@@ -21,7 +22,7 @@ const kershaw = dense([
 ])
 
 test('ILU(1) of a 300 by 300 grid has the published number of entries', () => {
-  expect(levelFilled(gallery('poisson2d:300'), 1, Infinity).matrix.colIdx.length).toBe(627_602)
+  expect(runToEnd(levelFilled(gallery('poisson2d:300'), 1, Infinity)).matrix.colIdx.length).toBe(627_602)
 })
 
 test.each([0, 1, 2, 4])('level %i has the pattern of the definition, and L U = A on it', (limit) => {
@@ -29,13 +30,13 @@ test.each([0, 1, 2, 4])('level %i has the pattern of the definition, and L U = A
   for (const k of level.keys())
     for (let i = k + 1; i < 50; i++)
       for (let j = k + 1; j < 50; j++) level[i][j] = Math.min(level[i][j], level[i][k] + level[k][j] + 1)
-  const [padded, symmetric] = [general, definite].map((A) => levelFilled(A, limit, Infinity).matrix)
+  const [padded, symmetric] = [general, definite].map((A) => runToEnd(levelFilled(A, limit, Infinity)).matrix)
   expect(entriesOf(padded).map(([i, j]) => 50 * i + j)).toEqual(
     level.flat().flatMap((l, at) => (l <= limit ? [at] : [])),
   )
   for (const [A, factors] of [
-    [padded, patternLu(padded)],
-    [symmetric, thresholdCholesky(symmetric, { drop: 1, fill: 0 }, Infinity)],
+    [padded, runToEnd(patternLu(padded))],
+    [symmetric, runToEnd(thresholdCholesky(symmetric, { drop: 1, fill: 0 }, Infinity))],
   ]) {
     const M = productOf(factors)
     for (const [i, j, value] of entriesOf(A)) expect(M[i][j]).toBeCloseTo(value, 12)
@@ -56,14 +57,14 @@ test('ILUT copes without a diagonal, by matching or by pivoting alone', async ()
 })
 
 test('ILUT keeps to its limit on fill', () => {
-  const { matrix } = thresholdLu(general, { drop: 0, fill: 2, pivot: 0 }, Infinity)
+  const { matrix } = runToEnd(thresholdLu(general, { drop: 0, fill: 2, pivot: 0 }, Infinity))
   expect(matrix.colIdx.length).toBeGreaterThan(general.colIdx.length)
   expect(matrix.colIdx.length).toBeLessThanOrEqual(general.colIdx.length + 4 * general.rows)
 })
 
 test.each([0, 2])('MIC with fill %i keeps the row sums', (fill) => {
   const A = gallery('poisson2d:7')
-  const M = productOf(thresholdCholesky(A, { drop: 0, fill, compensation: 'row-sum' }, Infinity))
+  const M = productOf(runToEnd(thresholdCholesky(A, { drop: 0, fill, compensation: 'row-sum' }, Infinity)))
   expect(distance(rowSums(dense(M)), rowSums(A))).toBeLessThan(1e-13)
 })
 
@@ -75,12 +76,14 @@ test('a breakdown is met with a shift, which absolute compensation never needs',
 
 test('SSOR is its formula', () => {
   const M = productOf(
-    ssor(
-      dense([
-        [2, 1],
-        [4, 8],
-      ]),
-      0.5,
+    runToEnd(
+      ssor(
+        dense([
+          [2, 1],
+          [4, 8],
+        ]),
+        0.5,
+      ),
     ),
   )
   expect(
@@ -109,8 +112,9 @@ test('multicolour factors have no more levels than colours', async () => {
     return Math.max(...level)
   }
   const crowded = randomMatrix({ rows: 400, perRow: 14 })
-  expect(levelsOf(coloured(grid, Infinity).matrix)).toBe(2)
-  expect(levelsOf(coloured(crowded, Infinity).matrix)).toBeGreaterThan(6)
-  for (const colors of [1, 4]) expect(levelsOf(coloured(crowded, colors).matrix)).toBeLessThanOrEqual(colors)
+  expect(levelsOf(runToEnd(coloured(grid, Infinity)).matrix)).toBe(2)
+  expect(levelsOf(runToEnd(coloured(crowded, Infinity)).matrix)).toBeGreaterThan(6)
+  for (const colors of [1, 4])
+    expect(levelsOf(runToEnd(coloured(crowded, colors)).matrix)).toBeLessThanOrEqual(colors)
   expect(await iterations(crowded, 'mc-ilu0:4')).toBeLessThan(20)
 })
