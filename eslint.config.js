@@ -11,6 +11,7 @@ const layers = 'base matrix reorder gallery dag kernels runtime direct precond s
 const nodeFiles = [
   'matrix/io/files.ts',
   'runtime/cpu/host.ts',
+  'runtime/mpi/launcher.ts',
   'api/hosted/thread.ts',
   'api/hosted/worker.ts',
   'api/mpi.ts',

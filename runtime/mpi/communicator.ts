@@ -1,4 +1,5 @@
 import { InputError, reviveError, SparseloomError } from '../../base/errors.ts'
+import { launcherMismatch, requireLauncherSocket } from './launcher.ts'
 import { type Library, loadLibrary } from './library.ts'
 
 /** Only the main thread calls MPI. */
@@ -36,9 +37,15 @@ export class Communicator {
       out[0]
     )
     this.mpi = mpi
+    requireLauncherSocket()
     mpi.Init_thread(null, null, THREAD_FUNNELED, out)
     this.rank = ask(mpi.Comm_rank, mpi.world)
     this.size = ask(mpi.Comm_size, mpi.world)
+    const mismatch = launcherMismatch(this.size)
+    if (mismatch) {
+      mpi.Finalize()
+      throw mismatch
+    }
     mpi.Comm_split_type(mpi.world, mpi.sharedMemory, 0, mpi.noInfo, out)
     this.neighbours = ask(
       mpi.Comm_size,

@@ -52,6 +52,9 @@ const KOFFI_PACKAGE = 'koffi'
 const OPEN_MPI = ['libmpi.so.40', 'libmpi.40.dylib']
 const MPICH = ['libmpich.so.12', 'libmpi.so.12', 'libmpi.12.dylib']
 
+/** Homebrew's folders on Apple silicon, on Intel and on Linux, which the loader does not search. */
+const HOMEBREW = ['/opt/homebrew/lib', '/usr/local/lib', '/home/linuxbrew/.linuxbrew/lib']
+
 const MPICH_CONSTANTS: Constants = {
   world: 0x44000000,
   byte: 0x4c00010d,
@@ -81,11 +84,8 @@ export async function loadLibrary(): Promise<Library> {
       [...args].map((type) => types[type as keyof typeof types]),
     ),
   ])
-  const version = new Uint8Array(8192)
-  library.func('MPI_Get_library_version', 'int', ['void *', 'void *'])(version, new Int32Array(1))
-  const isOpenMpi = new TextDecoder().decode(version).includes('Open MPI')
   const at = (name: string): bigint => koffi.address(library.symbol(`ompi_mpi_${name}`, 'int'))
-  const constants: Constants = isOpenMpi
+  const constants: Constants = isOpenMpi(library)
     ? {
         world: at('comm_world'),
         byte: at('byte'),
@@ -102,12 +102,28 @@ export async function loadLibrary(): Promise<Library> {
   return { ...constants, ...Object.fromEntries(functions) }
 }
 
+/** By a symbol, since libraries that derive from Open MPI keep its ABI but not its name. */
+function isOpenMpi(library: ReturnType<Koffi['load']>): boolean {
+  try {
+    return !!library.symbol('ompi_mpi_comm_world', 'int')
+  } catch {
+    return false
+  }
+}
+
 /** The library must be the launcher's own, or each process would run alone. */
 function open(koffi: Koffi): ReturnType<Koffi['load']> {
-  const { SPARSELOOM_MPI_LIBRARY: named, OMPI_COMM_WORLD_SIZE, PMI_SIZE } = process.env
-  const names = named ? [named] : OMPI_COMM_WORLD_SIZE ? OPEN_MPI : PMI_SIZE ? MPICH : [...OPEN_MPI, ...MPICH]
+  const { SPARSELOOM_MPI_LIBRARY: named, OMPI_COMM_WORLD_SIZE, PMI_SIZE, PMI_PORT } = process.env
+  const names = named
+    ? [named]
+    : OMPI_COMM_WORLD_SIZE
+      ? OPEN_MPI
+      : PMI_SIZE || PMI_PORT
+        ? MPICH
+        : [...OPEN_MPI, ...MPICH]
   let failure: unknown
-  for (const name of names) {
+  const inHomebrew = named ? [] : HOMEBREW.flatMap((folder) => names.map((name) => `${folder}/${name}`))
+  for (const name of [...names, ...inHomebrew]) {
     try {
       return koffi.load(name, { global: true })
     } catch (error) {

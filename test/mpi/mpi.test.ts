@@ -6,6 +6,7 @@ import { afterAll, describe, expect, test } from 'vitest'
 import { BlockCyclic, childrenOf, parentOf, predictSolve } from '../../dag/block-cyclic.ts'
 import { gallery, readVector, writeMatrix } from '../../index.ts'
 import { gpuRuntime } from '../support/gpu.ts'
+import { HARD_SYSTEMS } from '../support/hard-systems.js'
 import { distance, ones } from '../support/matrices.ts'
 import { node, ROOT } from '../support/runtimes.ts'
 
@@ -54,6 +55,27 @@ function mpirun(ranks, args, name = present[0]) {
 
 describe.runIf(present.length > 0)('under MPI', () => {
   const jobs = present.flatMap((name, k) => (k === 0 ? [1, 2, 3, 4] : [2]).map((ranks) => [name, ranks]))
+
+  test('uneven rows and Neumann problems give the right x on 2 ranks', async () => {
+    const { stdout, stderr } = await mpirun(2, ['test/mpi/answers.js'])
+    expect(stdout, stderr).not.toBe('')
+    for (const [name, { converges = true }] of Object.entries(HARD_SYSTEMS)) {
+      const { converged, error, backwardError, iterations } = JSON.parse(stdout)[name]
+      expect(converged, name).toBe(converges)
+      expect(error, name).toBeLessThan(1e-5)
+      expect(backwardError, name).toBeLessThan(converges ? 1e-7 : 1e-4)
+      expect(iterations, name).toBeLessThan(500)
+    }
+  })
+
+  test.each([
+    ['a library that sees one rank of several', { MPI_LOCALNRANKS: '2' }, 'sees only this one'],
+    ["a launcher's socket that a wrapper closed", { PMI_FD: '999' }, 'a wrapper such as npx'],
+  ])('refuses %s', async (_, variables, words) => {
+    const env = { ...process.env, OMPI_MCA_btl: 'self', ...variables }
+    const { status, stderr } = await node([MAIN, 'solve', 'poisson2d:5', '--mpi'], { env })
+    expect([status, stderr]).toEqual([2, expect.stringContaining(words)])
+  })
 
   test.each(jobs)(
     '%s on %i uneven ranks agrees with one process, and shares its errors',
