@@ -11,7 +11,7 @@ import { scratchAllocatorOf } from './cpu/scratch.ts'
 import { independently } from './cpu/program.ts'
 import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
-import { Device } from './gpu/device.ts'
+import type { Device } from './gpu/device.ts'
 import { CallQueue } from './call-queue.ts'
 import { Vectors } from './vectors.ts'
 import { WriteCounts } from './written-values.ts'
@@ -66,7 +66,7 @@ export class Engine {
 
   /** The GPU, opened when it is first needed, and again if it was lost. */
   async device(): Promise<Device> {
-    if (!this.gpu || this.gpu.lost) this.gpu = await Device.open()
+    if (!this.gpu || this.gpu.lost) this.gpu = await (await import('./gpu/self-test.ts')).openTestedDevice()
     return this.gpu
   }
 

@@ -28,6 +28,8 @@ export interface CustomOptions<Args extends object = Record<string, unknown>> {
   readonly wgsl?: string
   /** Typed arrays, at any depth, are shared between the threads. Anything else is copied to each, and is read-only. */
   readonly args?: Args
+  /** For `wgsl`: the type of some numbers of `args`. A whole number without one divides as an integer. */
+  readonly types?: Readonly<Record<string, 'f32' | 'i32' | 'u32'>>
   /** About how many nanoseconds a node takes: one figure, or one for each. Without it, threads steal work. */
   readonly costs?: number | ArrayLike<number>
   /** What a node reads of each array in `args`, by a name such as `v` or `mesh.v`. An array named in neither is read and written anywhere. */
@@ -35,7 +37,7 @@ export interface CustomOptions<Args extends object = Record<string, unknown>> {
   readonly writes?: Record<string, Elements>
 }
 
-const OPTIONS = ['dag', 'kernel', 'module', 'wgsl', 'args', 'costs', 'reads', 'writes']
+const OPTIONS = ['dag', 'kernel', 'module', 'wgsl', 'args', 'types', 'costs', 'reads', 'writes']
 
 /** Without costs, a run is taken to last this long, so that a small graph is one of heavy nodes. */
 const ASSUMED_RUN_NS = 1e7
@@ -44,7 +46,7 @@ const MIN_ASSUMED_NS = 10
 /** The caller's own kernel, called once for each node of a graph. */
 export function custom<Args extends object = Record<string, unknown>>(options: CustomOptions<Args>): Loop {
   checkOptions(options, OPTIONS, 'loops.custom')
-  const { dag, kernel, module, wgsl, costs, reads = {}, writes = {} } = options ?? {}
+  const { dag, kernel, module, wgsl, types, costs, reads = {}, writes = {} } = options ?? {}
   const { args = {} } = (options ?? {}) as CustomOptions
   if (!(dag instanceof Dag)) throw invalid('dag', 'a Dag, such as Dag.fromEdges(count, from, to)', dag)
   if (typeof args !== 'object' || args === null) throw invalid('args', 'an object', args)
@@ -76,7 +78,7 @@ export function custom<Args extends object = Record<string, unknown>>(options: C
     },
     onDevice() {
       if (wgsl === undefined) throw invalid('wgsl', 'given for a loop that runs on the GPU', wgsl)
-      return customOnDevice(wgsl, args)
+      return customOnDevice(wgsl, args, types)
     },
   }
   return new Loop([loop], [], wgsl === undefined ? 'cpu' : code ? undefined : 'gpu')

@@ -1,6 +1,7 @@
 /* What a loop gives the GPU: WGSL for one row, which the skeletons of skeleton.ts run under any schedule. */
 import type { Traversal } from '../../dag/schedule.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
+import type { Division } from './constants.ts'
 import type { PatternCode } from './pattern.ts'
 
 /** Binds buffers to a shader, and gives their names in it. */
@@ -27,11 +28,20 @@ export interface RowCode {
   readonly finish: string
 }
 
+/** The caller's own WGSL. `before` opens the function that it is the body of. */
+export interface KernelSource {
+  readonly before: string
+  readonly body: string
+  readonly divisions: readonly Division[]
+}
+
 export interface DeviceLoop {
   /** With `fine`, the loop's own results pass through the ready flags, and `finish` publishes the row's. */
   code(names: Names, fine?: Traversal): RowCode
   /** How many terms of a row its lanes can share. Default: none. */
   terms?(row: number, polls: boolean): number
+  /** About how many loop iterations a row takes on one lane. Default: its terms, or else its cost. */
+  iterations?(row: number): number
   /** Present if the loop can poll: the flags that it needs besides one for each row. */
   extraFlags?(fine: Traversal): number
   /** A shader that runs the whole loop better than its row code does. Its `packing` is due whenever `values` change. */
@@ -39,7 +49,7 @@ export interface DeviceLoop {
   /** Whether it must run `alone`, and so cannot share a shader. */
   readonly staysAlone?: boolean
   /** The caller's own WGSL, to be compiled by itself so that errors have the caller's lines. */
-  readonly source?: { readonly before: string; readonly body: string }
+  readonly source?: KernelSource
   /** Throws unless the device can work with the loop's matrices. `valuesOf` gives any values that are new. */
   admit?(valuesOf: (A: CsrMatrix) => Float64Array | undefined): void
   /** After a run, with the results on the host: throws if the arithmetic failed. */

@@ -10,6 +10,9 @@ export const PIVOT_TOLERANCE = 1e-7
 /** Two lists with more entries than this between them meet by binary search, not by a merge (Freire et al.). */
 export const MERGE_LIMIT = 128
 
+/** The loop iterations of one entry's merge, for each entry of its row. */
+const MERGE_STEP = 3
+
 export interface FactorSpec {
   readonly kind: FactorKind
   readonly pattern: Pattern
@@ -28,6 +31,10 @@ export function factorOnDevice(spec: FactorSpec): DeviceLoop {
   return {
     code: (names, fine) => factorCode(names, spec, fine !== undefined),
     terms: (row, polls) => (polls ? rowPtr[row + 1] - rowPtr[row] : 0),
+    iterations(row) {
+      const length = rowPtr[row + 1] - rowPtr[row]
+      return length * (MERGE_STEP * Math.min(length, MERGE_LIMIT) + 1)
+    },
     extraFlags: () => colIdx.length,
   }
 }

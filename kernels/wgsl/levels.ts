@@ -8,6 +8,7 @@ import type { DeviceLoop } from './code.ts'
 export function levelsOnDevice({ size, predPtr, preds }: Graph): DeviceLoop {
   const pattern = { rows: size, cols: size, rowPtr: predPtr, colIdx: preds }
   return {
+    iterations: (node) => predPtr[node + 1] - predPtr[node],
     extraFlags: () => 0,
     code(names) {
       const P = names.pattern(pattern)

@@ -78,7 +78,10 @@ fn poll(@builtin(local_invocation_index) lane: u32) {
 /** One workgroup goes on from the first unit that was given up. It takes them in order, so it never has to wait. */
 @compute @workgroup_size(LANES)
 fn complete(@builtin(local_invocation_index) lane: u32) {
-  if (lane == 0u) { told = range.end - atomicLoad(&cells[GAVE_UP]); }
+  if (lane == 0u) {
+    atomicStore(&cells[TICKETS], 0u);
+    told = range.end - atomicExchange(&cells[GAVE_UP], 0u);
+  }
   for (var unit = workgroupUniformLoad(&told); unit < range.end; unit++) { run(unit, lane); }
 }
 `

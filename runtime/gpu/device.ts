@@ -15,6 +15,15 @@ const WANTED_LIMITS = [
 /** A software adapter runs few workgroups at once, and starting one costs it as much as thousands of rows. */
 const SOFTWARE_GROUPS = 4
 
+/** The loop iterations that one invocation is given at most, to stay well under a driver's watchdog. */
+const MAX_ITERATIONS = 2 ** 21
+
+/** Where loops are limited, work is planned for this share of the limit, since it is only estimated. */
+const PLANNED_SHARE = 0.5
+
+/** Where loops are limited, waiting uses them up, so a polling workgroup gives up almost at once. */
+const LIMITED_PATIENCE = 2
+
 /** What has reached a device. */
 export interface DeviceCounts {
   dispatches: number
@@ -40,6 +49,10 @@ export class Device {
   patience = 50_000
   /** The most workgroups of a dispatch. Each kernel loops over any work that is left. */
   maxGroups: number
+  /** Dispatches are cut so that an invocation does about this many loop iterations at most. */
+  maxIterations = MAX_ITERATIONS
+  /** On a driver that cuts long loops short, shaders note here that it did. */
+  overrun?: GPUBuffer
   lost?: ExecutionError
   private encoder?: GPUCommandEncoder
   private pass?: GPUComputePassEncoder
@@ -58,6 +71,14 @@ export class Device {
     this.isSoftware = isSoftware(adapter)
     this.maxGroups = this.isSoftware ? SOFTWARE_GROUPS : raw.limits.maxComputeWorkgroupsPerDimension
     void raw.lost.then(({ message }) => (this.lost ??= lostError(message)))
+  }
+
+  /** Adapts to a driver that ends an invocation's loops after so many iterations in all. */
+  limitLoops(iterations: number): void {
+    this.maxIterations = PLANNED_SHARE * iterations
+    this.maxGroups = this.raw.limits.maxComputeWorkgroupsPerDimension
+    this.patience = LIMITED_PATIENCE
+    this.overrun = this.buffer(8, 'The overrun flag')
   }
 
   /** A function that gives the counts since now. */
@@ -132,6 +153,17 @@ export class Device {
 
   /** Sends the commands at once, waits for them, and gives up some staging buffers for their contents. */
   async fetch(staging: readonly GPUBuffer[]): Promise<ArrayBuffer[]> {
+    if (!this.overrun) return this.fetchAll(staging)
+    const flag = this.staging(this.overrun.size)
+    this.copy(this.overrun, flag)
+    this.clear(this.overrun)
+    const [word, ...contents] = await this.fetchAll([flag, ...staging])
+    if (new Uint32Array(word)[0] === 0) return contents
+    const message = `The driver of '${this.name}' cut a shader's loops short, as a row or a kernel is too long for it. Use backend: 'cpu'.`
+    throw new ExecutionError('TOO_LARGE', message)
+  }
+
+  private async fetchAll(staging: readonly GPUBuffer[]): Promise<ArrayBuffer[]> {
     try {
       this.submit()
       this.counts.readbacks++

@@ -1,3 +1,4 @@
+import { boundedRanges } from '../../dag/device/bounded.ts'
 import type { Graph } from '../../dag/graph.ts'
 import { depthOf, levelSets, levelsOf } from '../../dag/levels.ts'
 import { fillLayout, type Layout } from '../../kernels/layouts/layout.ts'
@@ -17,8 +18,8 @@ import { scaledExecutor } from './triangular.ts'
 /** A layout and the WGSL for a unit of it. Units either poll, or run by levels. */
 export type DeviceForm = (system: LowerSystem) => { layout: Layout; kernel: UnitCode; polls: boolean }
 
-/** A lone workgroup stops after this much work, well before a driver's watchdog would stop it. */
-const MAX_SERIAL_COST = 2 ** 20
+/** The loop iterations of a unit besides one for each step of its cost. */
+const UNIT_ITERATIONS = 128
 
 /** The polls of one lane that take as long as a pass of a workgroup over rows, which `patience` counts. */
 const POLLS_A_PASS = 4
@@ -42,7 +43,7 @@ export function laidOutOnDevice(
     const system = lowerSystem(T, options)
     const { layout, kernel, polls } = form(system)
     const { rowOf, span, units } = layout
-    const { order, dispatches } = polls ? byTickets(units) : byLevels(units)
+    const { order, dispatches } = (polls ? byTickets : byLevels)(units, device.maxIterations)
     const buffers = new Buffers(device, lifetime)
     const values = buffers.own(device.buffer(4 * layout.slots.length, "The matrix's values"))
     const b = buffers.own(device.buffer(4 * rowOf.length, 'The right-hand side'))
@@ -108,23 +109,29 @@ export function laidOutOnDevice(
   })
 }
 
-function byTickets({ size }: Graph): { order?: Int32Array; dispatches: Dispatch[] } {
-  const poll: Dispatch = { entry: 'poll', first: 0, end: size, groups: size }
-  return { dispatches: size === 0 ? [] : [poll, { ...poll, entry: 'complete', groups: 1 }] }
+/** In ranges that one workgroup could finish alone within `limit` loop iterations. */
+function byTickets({ size, cost }: Graph, limit: number): { order?: Int32Array; dispatches: Dispatch[] } {
+  const ranges = boundedRanges(0, size, (unit) => cost[unit] + UNIT_ITERATIONS, limit)
+  const dispatches = ranges.flatMap((range): Dispatch[] => [
+    { ...range, entry: 'poll', groups: range.end - range.first },
+    { ...range, entry: 'complete', groups: 1 },
+  ])
+  return { dispatches }
 }
 
 /** A dispatch for each level, but one workgroup for each range of levels that have a single unit. */
-function byLevels(units: Graph): { order?: Int32Array; dispatches: Dispatch[] } {
+function byLevels(units: Graph, limit: number): { order?: Int32Array; dispatches: Dispatch[] } {
   const { ptr, idx } = levelSets(levelsOf(units))
   const dispatches: Dispatch[] = []
   for (let level = 0, cost = 0; level + 1 < ptr.length; level++) {
     const [first, end, last] = [ptr[level], ptr[level + 1], dispatches.at(-1)]
-    if (end - first === 1 && last?.groups === 1 && cost < MAX_SERIAL_COST) last.end = end
+    const own = units.cost[idx[first]] + UNIT_ITERATIONS
+    if (end - first === 1 && last?.groups === 1 && cost + own <= limit) last.end = end
     else {
       dispatches.push({ entry: 'levelled', first, end, groups: end - first })
       cost = 0
     }
-    cost += units.cost[idx[first]]
+    cost += own
   }
   return { order: idx, dispatches }
 }

@@ -1,4 +1,5 @@
 /* The GPU's executor of loops over rows. */
+import { bounded } from '../../dag/device/bounded.ts'
 import { type DeviceSchedule, type DeviceStrategy } from '../../dag/device/schedule.ts'
 import { levelset, syncfreePush } from '../../dag/device/strategies.ts'
 import type { Graph } from '../../dag/graph.ts'
@@ -31,7 +32,7 @@ export class RowPlan {
   private readonly ranges: GPUBuffer
   private readonly flags?: GPUBuffer
 
-  /** Only a single loop can poll, and not each; other graphs run by levels whatever the strategy. */
+  /** Only a single loop can poll, not each, and not with a row too long for an invocation. Others run by levels. */
   static async create(
     buffers: Buffers,
     members: readonly Member[],
@@ -46,10 +47,13 @@ export class RowPlan {
     const polling = strategy === levelset ? undefined : scheduleFor(true)
     const isAllPolling = polling?.dispatches.every(({ mode }) => mode === 'polling')
     const schedule = polling && isAllPolling ? polling : scheduleFor(false)
-    return new RowPlan(buffers, members, schedule, countLevels(strategy.usesLevels ? level : levelsOf(graph)))
+    const work = workOf(members, graph, schedule.fine === 'push')
+    const { schedule: cut, fits } = bounded(schedule, work, buffers.device.maxIterations)
+    if (!fits && strategy !== levelset) return RowPlan.create(buffers, members, levelset)
+    return new RowPlan(buffers, members, cut, countLevels(strategy.usesLevels ? level : levelsOf(graph)))
   }
 
-  /** The level of each node, found on the device. */
+  /** The level of each node, found on the device unless a node has too many edges for one invocation. */
   static async analyse(parent: Buffers, graph: Graph): Promise<Int32Array> {
     if (graph.preds.length === 0) return new Int32Array(graph.size)
     const lifetime = new Lifetime()
@@ -57,12 +61,14 @@ export class RowPlan {
       const buffers = new Buffers(parent.device, lifetime)
       const member = { shape: { graph, accesses: [] }, device: levelsOnDevice(graph) }
       const none = new Int32Array(0)
-      const plan = new RowPlan(
-        buffers,
-        [member],
-        syncfreePush.schedule({ ...graph, level: none, terms: none }),
-        0,
+      const polling = syncfreePush.schedule({ ...graph, level: none, terms: none })
+      const { schedule, fits } = bounded(
+        polling,
+        workOf([member], graph, false),
+        buffers.device.maxIterations,
       )
+      if (!fits) return levelsOf(graph)
+      const plan = new RowPlan(buffers, [member], schedule, 0)
       const record = await plan.bind([member.device])
       record()
       const [flags] = await buffers.device.read([plan.flags!])
@@ -155,6 +161,24 @@ function termsOf(members: readonly Member[], size: number, polls: boolean): Int3
     first += graph.size
   }
   return terms
+}
+
+/** The loop iterations of each node on one lane. A node that `pushes` also visits its successors. */
+function workOf(members: readonly Member[], { size, preds }: Graph, pushes: boolean): Float32Array {
+  const work = new Float32Array(size)
+  let first = 0
+  for (const {
+    shape: { graph, rowOf },
+    device,
+  } of members) {
+    for (let node = 0; node < graph.size; node++) {
+      const row = rowOf ? rowOf[node] : node
+      work[first + node] = device.iterations?.(row) ?? device.terms?.(row, false) ?? graph.cost[node]
+    }
+    first += graph.size
+  }
+  if (pushes) for (const pred of preds) work[pred]++
+  return work
 }
 
 function packSchedule({ order, chunkPtr, lanes }: DeviceSchedule, members: readonly Member[]): Int32Array {

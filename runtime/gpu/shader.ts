@@ -1,5 +1,6 @@
-import { elementOf, type Launch, type Names } from '../../kernels/wgsl/code.ts'
+import { elementOf, type KernelSource, type Launch, type Names } from '../../kernels/wgsl/code.ts'
 import { PatternCode } from '../../kernels/wgsl/pattern.ts'
+import { withOverrunCheck } from '../../kernels/wgsl/probes.ts'
 import type { Pattern } from '../../matrix/csr.ts'
 import { ExecutionError, InputError } from '../../base/errors.ts'
 import { cached } from '../../base/cached.ts'
@@ -35,6 +36,8 @@ export class Shader implements Names {
 
   constructor(buffers: Buffers) {
     this.buffers = buffers
+    const { overrun } = buffers.device
+    if (overrun) this.bind(overrun, 'storage', 'array<atomic<u32>>', 'overrun')
   }
 
   /** Whether the device allows this many storage buffers. */
@@ -75,7 +78,7 @@ export class Shader implements Names {
     const bindings = [...this.bindings.values()]
     const declare = ({ name, kind, type }: Binding, k: number): string =>
       `@group(0) @binding(${k}) var<${ADDRESS_SPACES[kind]}> ${name}: ${type};\n`
-    const code = bindings.map(declare).join('') + body
+    const code = bindings.map(declare).join('') + (device.overrun ? withOverrunCheck(body, entryPoint) : body)
     if (!pipelines.has(device)) pipelines.set(device, new Map())
     const pipeline = await cached(pipelines.get(device)!, entryPoint + code, () =>
       compile(device, code, entryPoint, bindings),
@@ -100,19 +103,24 @@ export async function launcher(buffers: Buffers, write: (names: Names) => Launch
   return () => buffers.device.dispatch(program, groups)
 }
 
-/** Throws the first error in the caller's WGSL, at its line there. `before` opens the function that it is the body of. */
-export async function requireValid(
-  device: Device,
-  { before, body }: { before: string; body: string },
-): Promise<void> {
+/** Throws the first error in the caller's WGSL, at its line there. */
+export async function requireValid(device: Device, { before, body, divisions }: KernelSource): Promise<void> {
   const error = await firstError(device, `${before}\n${body}\n}`)
-  if (!error) return
-  const line = Math.max(1, error.lineNum - before.split('\n').length)
-  throw new InputError(
-    'INVALID_KERNEL',
-    `Line ${line} of the WGSL kernel does not compile: ${error.message}`,
-    { line },
-  )
+  if (error) {
+    const line = Math.max(1, error.lineNum - before.split('\n').length)
+    throw new InputError(
+      'INVALID_KERNEL',
+      `Line ${line} of the WGSL kernel does not compile: ${error.message}`,
+      { line },
+    )
+  }
+  for (const { text, line, probe } of divisions) {
+    if (await firstError(device, `${before}\n${probe}\n}`)) continue
+    const message =
+      `Line ${line} of the WGSL kernel divides whole numbers in '${text}', which drops the remainder. ` +
+      "Say what they are in the option types, as in types: { h: 'f32' }, or 'u32' if that is meant."
+    throw new InputError('INVALID_KERNEL', message, { line })
+  }
 }
 
 async function firstError({ raw }: Device, code: string): Promise<GPUCompilationMessage | undefined> {
