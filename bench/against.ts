@@ -13,6 +13,8 @@ export interface Baseline {
   /** The commit's short hash, which heads its columns. */
   readonly name: string
   readonly library: Library
+  /** Where it was built. */
+  readonly folder: string
 }
 
 const ROOT = pathOf('..')
@@ -22,7 +24,11 @@ export async function baselineAt(commit: string): Promise<Baseline> {
   const hash = hashOf(commit)
   const folder = join(ROOT, 'build/commits', hash)
   if (!existsSync(folder)) build(hash, folder)
-  return { name: hash.slice(0, 7), library: await import(pathToFileURL(join(folder, 'dist/index.js')).href) }
+  return {
+    name: hash.slice(0, 7),
+    folder,
+    library: await import(pathToFileURL(join(folder, 'dist/index.js')).href),
+  }
 }
 
 function hashOf(commit: string): string {
