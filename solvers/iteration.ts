@@ -235,6 +235,12 @@ export class Iteration implements Corrector {
       square && (steps === iteration || steps === stride?.steps)
         ? { value: square, bound: this.bound }
         : undefined
-    return cached(this.routines, steps, () => this.ops.compile(steps, guard))
+    return cached(this.routines, steps, () =>
+      this.ops.compile(steps, guard).catch((error) => {
+        // An abort while compiling must not fail the next solve too.
+        this.routines.delete(steps)
+        throw error
+      }),
+    )
   }
 }

@@ -1,6 +1,7 @@
 import { requireSquare } from '../base/checks.ts'
 import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
+import type { Resumable } from '../base/resumable.ts'
 import { checkOptions } from '../base/options.ts'
 import type { Engine } from '../runtime/engine.ts'
 import type { DeviceCounts } from '../runtime/gpu/device.ts'
@@ -127,7 +128,7 @@ export class Solver extends Resource {
               engine.callBack.bind(engine),
             ),
           }
-        : problemOf(order.matrix, isOneShot)
+        : await pacer.run(problemOf(order.matrix, isOneShot))
       await pacer.pause()
       const own = isOperator(A) ? matrixFree(A, settings) : settings
       const escalation = new Escalation(engine, problem, own, isOneShot)
@@ -170,7 +171,9 @@ export class Solver extends Resource {
       }
       const A = { ...this.#matrix, values: finiteValues(values, this.#matrix.values.length, 'values') }
       requireSuitable(A, this.#settings)
-      const problem = problemOf({ ...this.#order.matrix, values: this.#order.values(A.values) }, false)
+      const problem = await this.#engine.pacer.run(
+        problemOf({ ...this.#order.matrix, values: this.#order.values(A.values) }, false),
+      )
       await this.#explaining(() => this.#escalation.update(problem))
     })
   }
@@ -213,8 +216,9 @@ export class Solver extends Resource {
 }
 
 /** A solver that outlives its call keeps a copy of the values, as the caller may change their array. */
-function problemOf(A: CsrMatrix, isOneShot: boolean): Problem {
+function* problemOf(A: CsrMatrix, isOneShot: boolean): Resumable<Problem> {
   const matrix = isOneShot ? A : { ...A, values: A.values.slice() }
+  yield
   return { matrix, equations: equationsOf(matrix) }
 }
 

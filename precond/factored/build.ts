@@ -60,8 +60,7 @@ export async function build(
   } catch (error) {
     throw renumbered(error, frame)
   }
-  await pacer.pause()
-  const M = frame ? framed(A, frame, inner) : inner
+  const M = frame ? await pacer.run(framed(A, frame, inner)) : inner
   return 'factor' in factoriser ? M : iterated(M, A, factoriser.steps)
 }
 

@@ -1,7 +1,8 @@
 /* Permutations, scalings, restriction and prolongation, folded into two sparse operators around the factors. */
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
+import type { Resumable } from '../../base/resumable.ts'
 import { withRowRenamed } from '../../base/errors.ts'
-import { transpose } from '../../matrix/structure.ts'
+import { findTranspose } from '../../matrix/structure.ts'
 import { gatherValues, identity } from '../../reorder/permutation.ts'
 import { matrixIn, vectorIn } from '../../runtime/steps/operands.ts'
 import { fill, multiply } from '../../runtime/steps/steps.ts'
@@ -47,10 +48,11 @@ function nestSide(outer: Side, inner: Side): Side {
 }
 
 /** M^-1 = E inner^-1 R, for a matrix of this pattern. */
-export function framed(pattern: Pattern, frame: Frame, inner: Preconditioner): Framed {
+export function* framed(pattern: Pattern, frame: Frame, inner: Preconditioner): Resumable<Framed> {
   const space = { pattern, isSwept: false }
   const restriction = gatherMatrix(frame.rows, pattern.rows)
-  const extension = transpose(gatherMatrix(frame.cols, pattern.rows))
+  yield
+  const extension = yield* findTranspose(gatherMatrix(frame.cols, pattern.rows))
   const R = matrixIn(restriction, inner.space, space)
   const E = matrixIn(extension, space, inner.space)
   const [given, solved] = [vectorIn(inner.space), vectorIn(inner.space)]
@@ -74,8 +76,13 @@ function gatherMatrix({ index, weight }: Side, cols: number): CsrMatrix {
   const rowPtr = identity(rows + 1)
   if (!weight.includes(0)) return { rows, cols, rowPtr, colIdx: index.slice(), values: weight }
   for (let row = 0; row < rows; row++) rowPtr[row + 1] = rowPtr[row] + (weight[row] === 0 ? 0 : 1)
-  const isKept = (_: number, row: number): boolean => weight[row] !== 0
-  return { rows, cols, rowPtr, colIdx: index.filter(isKept), values: weight.filter(isKept) }
+  const [colIdx, values] = [new Int32Array(rowPtr[rows]), new Float64Array(rowPtr[rows])]
+  for (let row = 0; row < rows; row++) {
+    if (weight[row] === 0) continue
+    colIdx[rowPtr[row]] = index[row]
+    values[rowPtr[row]] = weight[row]
+  }
+  return { rows, cols, rowPtr, colIdx, values }
 }
 
 /** An error about a row of the inner matrix, as one about the outer. */

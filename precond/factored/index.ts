@@ -3,8 +3,6 @@ import type { Family } from '../preconditioner.ts'
 import { familyOf, withDefaults } from './composition.ts'
 import { FACTORISATIONS } from './table.ts'
 
-export { type Fill, predictFill } from './prediction.ts'
-
 /** A fixed number, so that a solve does not depend on the machine. */
 const DEFAULT_PARTS = 4
 

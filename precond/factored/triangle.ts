@@ -47,7 +47,9 @@ export function* joinTriangles(
 ): Resumable<CsrMatrix> {
   const { rows } = upper
   const rowPtr = new Int32Array(rows + 1)
-  countColumns(columns.colIdx, rowPtr)
+  yield* eachRange(columns.rowPtr, (from, to) =>
+    countColumns(columns.colIdx.subarray(columns.rowPtr[from], columns.rowPtr[to]), rowPtr),
+  )
   for (let row = 0; row < rows; row++) rowPtr[row + 1] += 1 + upper.rowPtr[row + 1] - upper.rowPtr[row]
   accumulate(rowPtr)
   const [colIdx, values] = [new Int32Array(rowPtr[rows]), new Float64Array(rowPtr[rows])]

@@ -42,7 +42,9 @@ export function* thresholdCholesky(
     if (!(root[row] > 0)) throw breakdown(row)
   }
   for (let shift = 0; ; shift = Math.max(FIRST_SHIFT, 2 * shift)) {
+    yield
     const state = new ColumnElimination(A, entries, root, rule, shift)
+    yield
     const row = yield* eachIndex(A.rows, (next) => {
       if (!state.factorRow(next)) return -1
       requireBudget(A.rows + 2 * state.U.ptr[next + 1], budget)

@@ -31,6 +31,7 @@ export function* levelFilled(A: CsrMatrix, maxLevel: number, budget: number): Re
 export function* levelPattern(A: Pattern, maxLevel: number, budget: number, area = 1): Resumable<Pattern> {
   const { rows, cols, rowPtr: givenPtr, colIdx: givenIdx } = A
   const { right: upperCounts, below } = triangleCounts(A)
+  yield
   if (maxLevel > 0) requireBudget(area * fewestEntries(A, upperCounts), budget)
   yield
   const rowPtr = new Int32Array(rows + 1)

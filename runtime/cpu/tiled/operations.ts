@@ -8,8 +8,11 @@ import type { Operations, Routine } from '../../steps/operations.ts'
 import { segmentsOf } from '../../steps/segments.ts'
 import type { Step } from '../../steps/steps.ts'
 import { factorOnThreads } from './blocks.ts'
-import { Segment, type Shared } from './segment.ts'
+import { Segment, type Shared, uploadValues } from './segment.ts'
 import { Storage } from './storage.ts'
+
+/** A routine that fills or factors this many entries lets the event loop turn while it runs. */
+const MIN_PACED_ENTRIES = 1_000_000
 
 /** Runs a solver's steps on the threads of a runtime, fused tile by tile. */
 export class TiledOperations implements Operations {
@@ -42,14 +45,16 @@ export class TiledOperations implements Operations {
   }
 
   private async compileIn(arena: Arena, given: readonly Step[]): Promise<Routine> {
-    const { storage } = this
-    const { team } = this.engine
+    const { storage, engine } = this
+    const { team, pacer } = engine
     const steps = await withFactors(given, (problem, values) => factorOnThreads(this.engine, problem, values))
     for (const step of steps) if ('A' in step) await storage.encode(step.A)
     const shared: Shared = { arena, storage, values: new Map(), report: new Float64Array(0) }
+    const entries = await pacer.run(uploadValues(shared, steps))
+    const isPaced = entries >= MIN_PACED_ENTRIES
     const segments: Segment[] = []
     for (const segment of segmentsOf(steps)) {
-      await this.engine.pacer.pause()
+      await pacer.pause()
       segments.push(new Segment(shared, segment, team.threads))
     }
     for (const { program } of segments)
@@ -62,7 +67,8 @@ export class TiledOperations implements Operations {
             const pending = action()
             if (pending instanceof Promise) await pending
           }
-          if (!team.runsAtOnce(program)) await team.run(program)
+          if (isPaced) await team.run(program, { pacer: engine.pacer })
+          else if (!team.runsAtOnce(program)) await team.run(program)
           for (const action of after) action()
         }
         return [shared.report]

@@ -1,8 +1,8 @@
 import type { Access } from '../../../dag/joint.ts'
-import { type Arena, reals, record, upload } from '../../../kernels/arena.ts'
+import { type Arena, reals, record } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
 import { type Kernel, kernelOf } from '../../../kernels/batches.ts'
-import { cached } from '../../../base/cached.ts'
+import { type Resumable, SLICE_WORK } from '../../../base/resumable.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
 import type { Scalar, Space } from '../../steps/operands.ts'
 import { isLocal, type LocalStep, type MatrixStep, operandsOf, type PlainStep } from '../../steps/steps.ts'
@@ -18,6 +18,23 @@ export interface Shared {
   /** The copy of each array of values that the routine fills from or factors. */
   readonly values: Map<Float64Array, Float64Array>
   report: Float64Array
+}
+
+/** Copies the values that some steps fill from or factor into `shared`. Returns how many there are. */
+export function* uploadValues(shared: Shared, steps: readonly PlainStep[]): Resumable<number> {
+  let entries = 0
+  for (const step of steps) {
+    if ((step.op !== 'fill' && step.op !== 'factor') || shared.values.has(step.values)) continue
+    const { values } = step
+    const copy = shared.arena.allocate<Float64Array>(Float64Array, values.length, false)
+    shared.values.set(values, copy)
+    entries += values.length
+    for (let start = 0; start < values.length; start += SLICE_WORK) {
+      copy.set(values.subarray(start, start + SLICE_WORK), start)
+      yield
+    }
+  }
+  return entries
 }
 
 /** Steps with no reduction between them, as one program. Each is a loop over tiles, so the joint graph is small. */
@@ -162,7 +179,7 @@ export class Segment {
   }
 
   private valuesOf(values: Float64Array): Float64Array {
-    return cached(this.shared.values, values, () => upload(this.shared.arena, values))
+    return this.shared.values.get(values)!
   }
 
   /** A cell that holds a formula's value, as of this step, while the program runs. */

@@ -1,10 +1,5 @@
 import { expect, test } from 'vitest'
-import { runToEnd } from '../../../base/resumable.ts'
 import { gallery, multiply } from '../../../index.ts'
-import { predictFill } from '../../../precond/factored/index.ts'
-import { levelFilled } from '../../../precond/factored/stages/level-fill.ts'
-import { reordered } from '../../../precond/factored/stages/rearranging.ts'
-import { orderingOf } from '../../../reorder/orderings.ts'
 import { dense, fromEntries, randomMatrix, randomVector } from '../../support/matrices.ts'
 import { rejection } from '../../support/runtimes.ts'
 import { entriesOf, iterations, run, scrambled } from './support.ts'
@@ -20,16 +15,6 @@ test.each([1, 2, 7, 60, 400])('complete factors of %i rows solve in one iteratio
 test('lu copes without a diagonal at any threshold', async () => {
   for (let seed = 1; seed <= 20; seed++) {
     expect(await iterations(scrambled(12 * seed, seed), `lu,matching=false,pivot=${seed / 20}`)).toBe(1)
-  }
-})
-
-test('the predicted fill is that of elimination', () => {
-  for (const perRow of [0, 1, 2, 5]) {
-    const A = randomMatrix({ rows: 150, perRow, symmetric: true })
-    const filled = runToEnd(
-      levelFilled(runToEnd(reordered(A, orderingOf(A, 'amd'))).matrix, A.rows, Infinity),
-    ).matrix
-    expect(runToEnd(predictFill(A)).entries).toBe(filled.colIdx.length)
   }
 })
 
