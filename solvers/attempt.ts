@@ -70,6 +70,7 @@ export class IterativeAttempt implements Attempt {
             strategyFor(settings.strategy, 'gpu').onDevice,
           )
         : new TiledOperations(engine, scope, engine.backend === 'cpu' ? settings.strategy : 'auto')
+      await engine.pacer.pause()
       const { matrix, unit } = inRange(problem, !!device)
       const { create, isStationary } = METHODS[choice.method]
       const { budget, precision, format } = settings

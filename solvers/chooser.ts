@@ -66,6 +66,8 @@ export class Chooser {
     const isFirst = this.visits.size === 0
     const best = isFirst && this.survey?.hasPivots ? this.others[0] : this.cheapest(this.others)
     if (best && isFirst && this.isAskedToIterate) return this.visit(best)
+    // The survey and the guess at the fill are each a few passes over the matrix.
+    await this.engine.pacer.pause()
     for (let direct; (direct = this.openFactorisation()); await this.analyse(direct)) {
       const canAnalyse = !this.isAnalysed && isDirect(direct.choice.method)
       if (best && this.beats(best, direct, isFirst)) {

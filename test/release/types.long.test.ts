@@ -72,7 +72,7 @@ function complaintsAbout(texts) {
     const found = [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)]
     return found.map(
       ({ start, messageText }) =>
-        `${file.text.slice(start).split('\n')[0]}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
+        `${file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line]}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
     )
   })
 }
@@ -82,5 +82,5 @@ test('the present declarations can stand in for those of the release', () => {
   const withLostOption = programs[0].replace('interface RuntimeOptions {', '$& readonly lost?: number;')
   const [lost, ...complaints] = complaintsAbout([withLostOption, ...programs])
   expect(complaints.flat()).toEqual([])
-  expect(lost).toHaveLength(1)
+  expect(lost.join()).toContain('keyof RuntimeOptions')
 })
