@@ -16,6 +16,9 @@ const DEVICE = { workers: 8192, launchCost: 5000 / UNIT_NS }
 /** A level of at most this many chunks takes one workgroup less time than a dispatch of its own would cost. */
 const NARROW_CHUNKS = 4
 
+/** A lone workgroup stops after this many chunks, well before a driver's watchdog would stop it. */
+const MAX_SERIAL_CHUNKS = 16_384
+
 /** From this many terms a row, a segment is better solved by a warp a row (Zhang et al. 2021, §6.2). */
 const WARP_THRESHOLD = 10
 
@@ -49,7 +52,7 @@ export const levelset: DeviceStrategy = {
       if (list.open - narrow > NARROW_CHUNKS) {
         list.dispatch('serial', narrow)
         list.dispatch('wide')
-      }
+      } else if (list.open >= MAX_SERIAL_CHUNKS) list.dispatch('serial')
     }
     list.dispatch('serial')
     return list.finish()
