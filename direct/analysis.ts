@@ -43,9 +43,8 @@ export function* analyseMatrix(machine: Machine, A: CsrMatrix, settings: DirectS
   let analysis: Analysis | undefined
   try {
     machine.progress = { phase: 'analyse', fraction: 0 }
-    const given = residentCopy(machine, scope, A)
-    yield
-    const symmetry = settings.kind === 'lu' ? 'none' : symmetryOf(machine, given)
+    const given = yield* residentCopy(machine, scope, A)
+    const symmetry = settings.kind === 'lu' ? 'none' : yield* symmetryOf(machine, given)
     if (symmetry === 'none' && settings.kind !== 'lu' && settings.kind !== 'auto')
       throw notSymmetric(given, settings.kind)
     const system = new System(machine, scope, given, symmetry !== 'none')

@@ -8,7 +8,7 @@ import { notDefinite, overflowed, singular, unstable } from './failures.ts'
 import { type Job, type Machine, rawReals } from './machine.ts'
 import type { FactorKind } from './options.ts'
 import { Refinement } from './refinement.ts'
-import { asCsrMatrix, couplingEntries } from './resident.ts'
+import { asCsrMatrix, copyInto, couplingEntries } from './resident.ts'
 import { notSymmetric, symmetryOf } from './system.ts'
 import { settlePivots } from './zero-pivots.ts'
 
@@ -82,10 +82,9 @@ export class Factorisation {
     const { machine } = this
     const { system, settings, scope } = this.analysis
     this.discard()
-    system.given.values.set(values)
     system.isScaled = false
-    yield
-    if (system.isSymmetric && symmetryOf(machine, system.given) === 'none') {
+    yield* copyInto(system.given.values, values)
+    if (system.isSymmetric && (yield* symmetryOf(machine, system.given)) === 'none') {
       if (settings.kind !== 'auto') throw notSymmetric(system.given, settings.kind)
       this.analysis = yield* analyseMatrix(machine, asCsrMatrix(system.given), settings)
       scope.dispose()

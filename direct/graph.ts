@@ -1,4 +1,6 @@
 import type { Adjacency } from '../reorder/adjacency.ts'
+import { NONE } from '../reorder/passes/graph.ts'
+import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { GraphHandle } from './kernels.ts'
 import { identityIn, type Job, type Machine, rawInts } from './machine.ts'
@@ -20,19 +22,28 @@ export interface Labels {
   readonly count: number
 }
 
-/** The graph of B + Bᵀ, where B is the diagonal blocks of a matrix in the rows [from, to). */
+/** The graph of B + Bᵀ, where B is the diagonal blocks of a matrix in the rows [first, end). */
 export function* symmetrized(
   machine: Machine,
   scope: Scope,
   matrix: ResidentMatrix,
-  from: number,
-  to: number,
+  first: number,
+  end: number,
 ): Job<Adjacency> {
-  const size = to - from
-  const ptr = rawInts(scope, size + 1)
-  const adj = rawInts(scope, 2 * (matrix.rowPtr[to] - matrix.rowPtr[from]))
-  machine.withWorkspace(8 * size, () => machine.kernels.symmetrize(matrix.handle, from, to, ptr, adj))
-  yield
+  const { kernels } = machine
+  const size = end - first
+  const entries = matrix.rowPtr[end] - matrix.rowPtr[first]
+  const [ptr, adj] = [rawInts(scope, size + 1), rawInts(scope, 2 * entries)]
+  yield* machine.borrow(function* (work) {
+    const [next, seenBy] = [machine.filledInts(work, size + 1, 0), machine.filledInts(work, size, NONE)]
+    yield* inRanges(size, entries, (from, to) => kernels.countBothWays(matrix.handle, first, from, to, next))
+    kernels.accumulate(size, next)
+    yield* inRanges(size, entries, (from, to) =>
+      kernels.listBothWays(matrix.handle, first, from, to, next, adj),
+    )
+    ptr[0] = 0
+    yield* inRanges(size, entries, (from, to) => kernels.dropRepeats(next, seenBy, from, to, ptr, adj))
+  })
   return { size, ptr, adj }
 }
 
@@ -45,36 +56,52 @@ export function* rowGraphOf(
 ): Job<RowGraph> {
   const { kernels } = machine
   const rows = pattern.size
-  let labels: Labels
-  if (joining === 'twins') {
-    const label = rawInts(scope, rows)
-    const count = machine.withWorkspace(8 * rows, () =>
-      kernels.labelIndistinguishable(rows, pattern.ptr, pattern.adj, label),
-    )
-    labels = { label, count }
-    yield
-  } else labels = joining === 'none' ? { label: identityIn(scope, rows), count: rows } : joining
-
-  const size = labels.count
-  const [memberPtr, ptr] = [rawInts(scope, size + 1), rawInts(scope, size + 1)]
-  const [members, weight, adj] = [rows, size, pattern.ptr[rows]].map((length) => rawInts(scope, length))
-  const edges = machine.withWorkspace(4 * size, () =>
+  const entries = pattern.ptr[rows]
+  const areTwins = joining === 'twins'
+  const { label, count: size } = areTwins
+    ? yield* twinsOf(machine, scope, pattern)
+    : joining === 'none'
+      ? { label: identityIn(scope, rows), count: rows }
+      : joining
+  const [memberPtr, ptr, members, weight, adj] = [size + 1, size + 1, rows, size, entries].map((length) =>
+    rawInts(scope, length),
+  )
+  const seenBy = machine.filledInts(scope, size, NONE)
+  kernels.listMembers(rows, label, size, memberPtr, members, weight)
+  ptr[0] = 0
+  yield* inRanges(size, entries, (from, to) =>
     kernels.contractLabels(
-      rows,
       pattern.ptr,
       pattern.adj,
-      labels.label,
-      size,
-      joining === 'twins',
+      label,
+      areTwins,
       memberPtr,
       members,
-      weight,
+      seenBy,
+      from,
+      to,
       ptr,
       adj,
     ),
   )
+  scope.free(seenBy)
   machine.openWorkspace(scope)
   const handle = kernels.newGraph(size, ptr, adj, weight)
-  yield
-  return { handle, size, rows, edges, ptr, adj, memberPtr, members }
+  return { handle, size, rows, edges: ptr[size], ptr, adj, memberPtr, members }
+}
+
+function twinsOf(machine: Machine, scope: Scope, { size, ptr, adj }: Adjacency): Job<Labels> {
+  const { kernels } = machine
+  const label = machine.filledInts(scope, size, NONE)
+  return machine.borrow(function* (work) {
+    const [hash, seenBy] = [rawInts(work, size), machine.filledInts(work, size, NONE)]
+    let count = 0
+    yield* inRanges(size, ptr[size], (from, to) => kernels.hashNeighborhoods(ptr, adj, from, to, hash))
+    yield* inRanges(
+      size,
+      ptr[size],
+      (from, to) => (count = kernels.labelTwins(ptr, adj, hash, seenBy, from, to, label, count)),
+    )
+    return { label, count }
+  })
 }

@@ -20,9 +20,18 @@ export interface Kernels {
   runTask(job: Ints, task: number, thread: number): void
   openWorkspace(block: Reals, bytes: number): Handle<'Workspace'>
 
-  labelIndistinguishable(size: number, ptr: Ints, adj: Ints, label: Ints): number
-  contractLabels(size: number, ptr: Ints, adj: Ints, label: Ints, count: number, areTwins: boolean,
-    memberPtr: Ints, members: Ints, weight: Ints, newPtr: Ints, newAdj: Ints): number
+  fillInts(size: number, array: Ints, value: number): void
+  accumulate(size: number, counts: Ints): void
+  countBothWays(matrix: MatrixHandle, first: number, from: number, to: number, next: Ints): void
+  listBothWays(matrix: MatrixHandle, first: number, from: number, to: number, next: Ints, adj: Ints): void
+  dropRepeats(ends: Ints, seenBy: Ints, from: number, to: number, ptr: Ints, adj: Ints): void
+  hashNeighborhoods(ptr: Ints, adj: Ints, from: number, to: number, hash: Ints): void
+  labelTwins(ptr: Ints, adj: Ints, hash: Ints, seenBy: Ints, from: number, to: number, label: Ints,
+    count: number): number
+  listMembers(size: number, label: Ints, count: number, memberPtr: Ints, members: Ints, weight: Ints): void
+  contractLabels(ptr: Ints, adj: Ints, label: Ints, areTwins: boolean, memberPtr: Ints, members: Ints,
+    seenBy: Ints, from: number, to: number, newPtr: Ints, newAdj: Ints): void
+
   newGraph(size: number, ptr: Ints, adj: Ints, weight: Ints): GraphHandle
   degreeSum(graph: GraphHandle, vertices: Ints, count: number): number
   newMinimumDegree(graph: GraphHandle, order: Ints): Handle<'MinimumDegree'>
@@ -30,8 +39,9 @@ export interface Kernels {
   newDissection(graph: GraphHandle, order: Ints, start: number, count: number): Handle<'Dissection'>
   spareSize(dissection: Handle<'Dissection'>): number
   giveAway(dissection: Handle<'Dissection'>): number
-  postorder(graph: GraphHandle, order: Ints, position: Ints, parent: Ints): void
-  countColumns(graph: GraphHandle, order: Ints, position: Ints, parent: Ints, count: Ints): void
+  newSymbolicCholesky(graph: GraphHandle, order: Ints, position: Ints, parent: Ints,
+    count: Ints): Handle<'SymbolicCholesky'>
+  advanceSymbolicCholesky(symbolic: Handle<'SymbolicCholesky'>, nodes: number): Flag
   measureFactor(graph: GraphHandle, order: Ints, count: Ints, totals: Reals): void
 
   amalgamate(graph: GraphHandle, order: Ints, parent: Ints, count: Ints, frontOf: Ints): number
@@ -39,8 +49,9 @@ export interface Kernels {
     firstDescendant: Ints): TreeHandle
   placeRows(tree: TreeHandle, graph: GraphHandle, order: Ints, parent: Ints, count: Ints, frontOf: Ints,
     memberPtr: Ints, members: Ints, placeOf: Ints): number
-  findBorders(tree: TreeHandle, border: Ints, graph: GraphHandle, order: Ints, position: Ints, frontOf: Ints,
-    placeOf: Ints): void
+  newBorderSearch(tree: TreeHandle, border: Ints, graph: GraphHandle, order: Ints, frontOf: Ints,
+    placeOf: Ints): Handle<'BorderSearch'>
+  findBorders(search: Handle<'BorderSearch'>, to: number): void
   findGroups(tree: TreeHandle, groupPtr: Ints, isLarge: Ints): number
   measureGroups(tree: TreeHandle, groups: number, groupPtr: Ints, time: Reals, entries: Reals): void
   predictKeptBytes(tree: TreeHandle, kind: number, from: number, to: number): number
@@ -48,12 +59,13 @@ export interface Kernels {
   largestOrder(tree: TreeHandle): number
 
   newMatrix(size: number, rowPtr: Ints, blockStart: Ints, colIdx: Ints, values: Reals): MatrixHandle
-  isMirrored(matrix: MatrixHandle): Flag
+  isMirrored(matrix: MatrixHandle, from: number, to: number, unmatched: Ints): Flag
   findDiagonal(matrix: MatrixHandle, diagonal: Reals): void
   findBlocks(size: number, rowPtr: Ints, colIdx: Ints, rowOf: Ints, block: Ints): number
-  permute(from: MatrixHandle, rowOf: Ints, positionOf: Ints, blockPtr: Ints, to: MatrixHandle, source: Ints): void
-  transpose(from: MatrixHandle, to: MatrixHandle, source: Ints): void
-  symmetrize(matrix: MatrixHandle, from: number, to: number, ptr: Ints, adj: Ints): void
+  permute(matrix: MatrixHandle, rowOf: Ints, colOf: Ints, positionOf: Ints, block: Ints, from: number,
+    to: number, result: MatrixHandle, source: Ints): void
+  countInColumns(matrix: MatrixHandle, from: number, to: number, next: Ints): void
+  listInColumns(matrix: MatrixHandle, from: number, to: number, next: Ints, rowIdx: Ints, source: Ints): void
   uncouple(matrix: MatrixHandle, from: number, to: number, x: Reals, isTransposed: boolean): void
   newResidual(matrix: MatrixHandle, taskPtr: Ints, b: Reals, x: Reals, largestX: number, r: Reals,
     errors: Reals): Handle<'Residual'>
@@ -97,7 +109,9 @@ export interface Kernels {
   newSlots(ptr: Ints, link: Ints): Handle<'Slots'>
   newSubstitution(fronts: Reals, pivots: PivotsHandle, groups: number, groupPtr: Ints, childPtr: Ints,
     children: Ints, pivotPtr: Ints, lower: Handle<'Slots'>, upper: Handle<'Slots'>): Handle<'Substitution'>
-  renumber(substitution: Handle<'Substitution'>, order: Ints): void
+  gatherPivots(substitution: Handle<'Substitution'>): void
+  newRenumbering(substitution: Handle<'Substitution'>, isLower: boolean, order: Ints): Handle<'Renumbering'>
+  renumber(renumbering: Handle<'Renumbering'>, from: number, to: number): void
   prepareSolve(substitution: Handle<'Substitution'>, given: Reals, stride: number, count: number,
     isTransposed: boolean, x: Reals, length: number, work: Reals, maxOrder: number): void
   solveBackward(substitution: Handle<'Substitution'>, group: number): void

@@ -70,6 +70,12 @@ export class Machine {
     }
   }
 
+  filledInts(scope: Scope, length: number, value: number): Int32Array {
+    const array = rawInts(scope, length)
+    this.kernels.fillInts(length, array, value)
+    return array
+  }
+
   /** Lends a scope for the length of a job. */
   *borrow<T>(use: (scope: Scope) => Job<T>): Job<T> {
     const scope = new Scope(this.heap)

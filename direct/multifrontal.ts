@@ -80,13 +80,15 @@ export class MultifrontalPlan implements BlockPlan {
       if (failure === OUT_OF_ROOM) continue
       if (failure < tree.rows) return from + tree.order[failure]
       const { entries, flops } = this
-      return new SupernodalFactors(
+      const factors = new SupernodalFactors(
         machine,
         scope,
         system.matrix,
         { from, tree, fronts, entries, flops },
         pivoting.kind,
       )
+      yield* machine.borrow((work) => factors.renumber(work))
+      return factors
     }
   }
 

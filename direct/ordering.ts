@@ -1,6 +1,6 @@
 /* Chooses a fill-reducing order by the work that it leaves. */
-import { READS_PER_STEP } from '../reorder/amd.ts'
 import { orderGraph, type OrderingName } from '../reorder/orderings.ts'
+import { READS_PER_STEP, stepOf } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { dissect } from './dissection.ts'
 import type { RowGraph } from './graph.ts'
@@ -11,7 +11,6 @@ export interface Elimination {
   readonly ordering: OrderingName
   readonly graph: RowGraph
   readonly order: Int32Array
-  readonly position: Int32Array
   readonly parent: Int32Array
   /** The rows of each node's first column. */
   readonly count: Int32Array
@@ -61,12 +60,14 @@ function* eliminate(
   const order = yield* orderOf(machine, scope, graph, ordering)
   const [position, parent, count] = [size, size, size].map((length) => rawInts(scope, length))
   const totals = rawReals(scope, 2)
-  machine.withWorkspace(12 * size, () => kernels.postorder(handle, order, position, parent))
-  yield
-  machine.withWorkspace(12 * size, () => kernels.countColumns(handle, order, position, parent, count))
+  yield* machine.borrow(function* (work) {
+    machine.openWorkspace(work, 12 * size)
+    const symbolic = kernels.newSymbolicCholesky(handle, order, position, parent, count)
+    while (!kernels.advanceSymbolicCholesky(symbolic, stepOf(size, graph.edges))) yield
+  })
   kernels.measureFactor(handle, order, count, totals)
   yield
-  return { ordering, graph, order, position, parent, count, entries: totals[0], flops: totals[1] }
+  return { ordering, graph, order, parent, count, entries: totals[0], flops: totals[1] }
 }
 
 function* orderOf(machine: Machine, scope: Scope, graph: RowGraph, ordering: OrderingName): Job<Int32Array> {

@@ -1,4 +1,6 @@
+import type { Resumable } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
+import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { MatrixHandle } from './kernels.ts'
 import { type Machine, rawInts, rawReals } from './machine.ts'
@@ -29,12 +31,16 @@ export function emptyMatrix(
   return { handle, rows, rowPtr, blockStart, colIdx, values }
 }
 
-export function residentCopy(machine: Machine, scope: Scope, A: CsrMatrix): ResidentMatrix {
+export function* residentCopy(machine: Machine, scope: Scope, A: CsrMatrix): Resumable<ResidentMatrix> {
   const matrix = emptyMatrix(machine, scope, A.rows, A.colIdx.length)
   matrix.rowPtr.set(A.rowPtr)
-  matrix.colIdx.set(A.colIdx)
-  matrix.values.set(A.values)
+  yield* copyInto(matrix.colIdx, A.colIdx)
+  yield* copyInto(matrix.values, A.values)
   return matrix
+}
+
+export function copyInto<T extends Int32Array | Float64Array>(target: T, source: T): Resumable<void> {
+  return inRanges(source.length, 0, (from, to) => target.set(source.subarray(from, to), from))
 }
 
 export const asCsrMatrix = ({ rows, rowPtr, colIdx, values }: ResidentMatrix): CsrMatrix => ({

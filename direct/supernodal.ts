@@ -1,6 +1,7 @@
 /* Factors that stay in their fronts, and the solves with them. */
 import type { Resumable } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
+import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { type BlockFactors, emptyPivots, type Pivots, withTriangles } from './blocks.ts'
 import type { Handle } from './kernels.ts'
@@ -29,6 +30,7 @@ export class SupernodalFactors implements BlockFactors {
   private readonly matrix: ResidentMatrix
   private readonly tree: FrontTree
   private readonly substitution: Handle<'Substitution'>
+  private readonly isSymmetric: boolean
   private readonly maxOrder: number
   /** Of a solve's vector: the pivots and the slots. */
   private readonly length: number
@@ -83,7 +85,22 @@ export class SupernodalFactors implements BlockFactors {
       lower,
       upper,
     )
-    machine.withWorkspace(16 * rows, () => kernels.renumber(this.substitution, tree.order))
+    this.isSymmetric = kind !== 'lu'
+  }
+
+  /** Gathers the pivots, and turns the fronts' indices into those of a solve's vector. This comes first, and once. */
+  *renumber(work: Scope): Resumable<void> {
+    const { machine, substitution, tree } = this
+    const { kernels } = machine
+    kernels.gatherPivots(substitution)
+    for (const isLower of this.isSymmetric ? [true] : [true, false]) {
+      yield
+      machine.openWorkspace(work, 8 * tree.rows)
+      const renumbering = kernels.newRenumbering(substitution, isLower, tree.order)
+      yield* inRanges(tree.groups.count, tree.borderPtr[tree.size], (from, to) =>
+        kernels.renumber(renumbering, from, to),
+      )
+    }
   }
 
   *solve(x: Float64Array, count: number, isTransposed: boolean): Job<void> {

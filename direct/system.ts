@@ -2,11 +2,11 @@
 import { InputError } from '../base/errors.ts'
 import type { Resumable } from '../base/resumable.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
-import { READS_PER_STEP } from '../reorder/amd.ts'
 import { invert, orderByLabel } from '../reorder/permutation.ts'
+import { inRanges, READS_PER_STEP } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { AssignmentHandle } from './kernels.ts'
-import { identityIn, intsIn, type Machine, rawInts, rawReals } from './machine.ts'
+import { identityIn, intsIn, type Job, type Machine, rawInts, rawReals } from './machine.ts'
 import { asCsrMatrix, emptyMatrix, type ResidentMatrix } from './resident.ts'
 
 /** Each sweep halves the logarithm of the imbalance, so these bring 1e300 within the tolerance. */
@@ -68,11 +68,9 @@ export class System {
     const { kernels } = machine
     const { rows, handle } = given
     const [cost, rowLog] = [rawReals(scope, given.colIdx.length), rawReals(scope, rows)]
-    const step = Math.ceil((READS_PER_STEP * rows) / (cost.length + 1))
-    for (let row = 0; row < rows; row += step) {
-      kernels.findMatchingCosts(handle, row, Math.min(row + step, rows), cost, rowLog)
-      yield
-    }
+    yield* inRanges(rows, cost.length, (from, to) =>
+      kernels.findMatchingCosts(handle, from, to, cost, rowLog),
+    )
     machine.openWorkspace(scope, 64 * rows)
     const assignment = kernels.newAssignment(handle, cost)
     while (!kernels.advanceAssignment(assignment, READS_PER_STEP)) yield
@@ -90,30 +88,32 @@ export class System {
     const { kernels } = machine
     const { rows, rowPtr, colIdx } = given
     const rowOfCol = matched ?? identityIn(work, rows)
-    const block = isWhole ? rawInts(work, rows).fill(0) : rawInts(work, rows)
+    const block = machine.filledInts(work, rows, 0)
     const blocks = isWhole
       ? 1
       : machine.withWorkspace(20 * rows, () => kernels.findBlocks(rows, rowPtr, colIdx, rowOfCol, block))
     yield
     if (blocks === 1 && !matched) return intsIn(scope, [0, rows])
     const { order, ptr } = orderByLabel(block, blocks)
-    const blockPtr = intsIn(scope, ptr)
-    this.colOf = intsIn(scope, order)
-    this.rowOf = rawInts(scope, rows)
-    for (let i = 0; i < rows; i++) this.rowOf[i] = rowOfCol[order[i]]
-    this.source = rawInts(scope, colIdx.length)
-    this.matrix = emptyMatrix(machine, scope, rows, colIdx.length, true)
-    kernels.permute(
-      given.handle,
-      this.rowOf,
+    const [rowOf, colOf, positionOf] = [
+      rawInts(scope, rows),
+      intsIn(scope, order),
       intsIn(work, invert(order)),
-      blockPtr,
-      this.matrix.handle,
-      this.source,
+    ]
+    for (let i = 0; i < rows; i++) rowOf[i] = rowOfCol[order[i]]
+    const [matrix, source] = [
+      emptyMatrix(machine, scope, rows, colIdx.length, true),
+      rawInts(scope, colIdx.length),
+    ]
+    matrix.rowPtr[0] = 0
+    yield* inRanges(rows, colIdx.length, (from, to) =>
+      kernels.permute(given.handle, rowOf, colOf, positionOf, block, from, to, matrix.handle, source),
     )
-
-    yield
-    return blockPtr
+    this.matrix = matrix
+    this.source = source
+    this.rowOf = rowOf
+    this.colOf = colOf
+    return intsIn(scope, ptr)
   }
 
   /** Gives B its values, once the scales are final. `magnitudes`, in the place of a diagonal, overrule them. */
@@ -129,7 +129,7 @@ export class System {
     this.isScaled = true
     if (this.mirror) this.mirror.isFilled = false
     yield
-    if (source) kernels.gatherScaled(source.length, matrix.values, given.values, source)
+    if (source) yield* this.gather(matrix, given, source)
   }
 
   /** Gives A its own values back. Powers of two have rounded nothing. */
@@ -150,28 +150,50 @@ export class System {
   *transposed(): Resumable<ResidentMatrix> {
     const { machine, scope, matrix } = this
     if (this.isSymmetric) return matrix
+    const { kernels } = machine
+    const { rows, handle } = matrix
     const entries = matrix.colIdx.length
     if (!this.mirror) {
-      const [to, source] = [emptyMatrix(machine, scope, matrix.rows, entries), rawInts(scope, entries)]
-      machine.withWorkspace(4 * matrix.rows, () =>
-        machine.kernels.transpose(matrix.handle, to.handle, source),
+      const [result, source] = [emptyMatrix(machine, scope, rows, entries), rawInts(scope, entries)]
+      const next = result.rowPtr.subarray(1)
+      kernels.fillInts(rows + 1, result.rowPtr, 0)
+      yield* inRanges(rows, entries, (from, to) => kernels.countInColumns(handle, from, to, next))
+      kernels.accumulate(rows, next)
+      yield* inRanges(rows, entries, (from, to) =>
+        kernels.listInColumns(handle, from, to, next, result.colIdx, source),
       )
-      this.mirror = { matrix: to, source, isFilled: false }
-      yield
+      this.mirror = { matrix: result, source, isFilled: false }
     }
     const { mirror } = this
-    if (!mirror.isFilled)
-      machine.kernels.gatherScaled(entries, mirror.matrix.values, matrix.values, mirror.source)
+    if (!mirror.isFilled) yield* this.gather(mirror.matrix, matrix, mirror.source)
     mirror.isFilled = true
     return mirror.matrix
+  }
+
+  /** Gives one matrix the values of another, whose entry source[k] is its entry k. */
+  private gather({ values }: ResidentMatrix, other: ResidentMatrix, source: Int32Array): Resumable<void> {
+    return inRanges(source.length, 0, (from, to) =>
+      this.machine.kernels.gatherScaled(
+        to - from,
+        values.subarray(from),
+        other.values,
+        source.subarray(from),
+      ),
+    )
   }
 }
 
 /** How a matrix is symmetric: in its pattern too, or only because the entries that have no mirror are zero. */
-export function symmetryOf(machine: Machine, matrix: ResidentMatrix): 'mirrored' | 'in values' | 'none' {
-  if (machine.withWorkspace(4 * matrix.rows, () => machine.kernels.isMirrored(matrix.handle)))
-    return 'mirrored'
-  return firstAsymmetry(asCsrMatrix(matrix)) ? 'none' : 'in values'
+export function symmetryOf(machine: Machine, matrix: ResidentMatrix): Job<'mirrored' | 'in values' | 'none'> {
+  return machine.borrow(function* (scope) {
+    const unmatched = rawInts(scope, matrix.rows)
+    let isMirrored = true
+    yield* inRanges(matrix.rows, matrix.colIdx.length, (from, to) => {
+      isMirrored &&= machine.kernels.isMirrored(matrix.handle, from, to, unmatched) !== 0
+    })
+    if (isMirrored) return 'mirrored'
+    return firstAsymmetry(asCsrMatrix(matrix)) ? 'none' : 'in values'
+  })
 }
 
 export function notSymmetric(matrix: ResidentMatrix, kind: string): InputError {

@@ -1,6 +1,7 @@
 /* The symbolic factorisation: the tree of fronts, and its groups. */
 import type { Resumable } from '../base/resumable.ts'
 import { orderByLabel } from '../reorder/permutation.ts'
+import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { TreeHandle } from './kernels.ts'
 import { intsIn, type Machine, rawInts, rawReals } from './machine.ts'
@@ -42,7 +43,7 @@ export function* frontTreeOf(
   elimination: Elimination,
 ): Resumable<FrontTree> {
   const { kernels } = machine
-  const { graph, order: nodes, position, parent: nodeParent, count } = elimination
+  const { graph, order: nodes, parent: nodeParent, count } = elimination
   const { rows } = graph
   const [frontOf, placeOf] = [rawInts(work, graph.size), rawInts(work, graph.size)]
   const size = machine.withWorkspace(24 * graph.size, () =>
@@ -70,10 +71,9 @@ export function* frontTreeOf(
   )
   yield
   const border = rawInts(scope, borders)
-  machine.withWorkspace(8 * size + 8 * rows, () =>
-    kernels.findBorders(handle, border, graph.handle, nodes, position, frontOf, placeOf),
-  )
-  yield
+  machine.openWorkspace(work, 8 * size + 8 * rows)
+  const search = kernels.newBorderSearch(handle, border, graph.handle, nodes, frontOf, placeOf)
+  yield* inRanges(rows, graph.edges + borders, (_, to) => kernels.findBorders(search, to))
   const groups = groupsOf(machine, scope, work, handle, parent)
   const [largestOrder, updateBytes] = [kernels.largestOrder(handle), kernels.predictUpdateBytes(handle)]
   return { handle, rows, size, order, pivotPtr, borderPtr, largestOrder, updateBytes, groups }

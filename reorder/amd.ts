@@ -1,18 +1,21 @@
 import type { Resumable } from '../base/resumable.ts'
 import type { Adjacency } from './adjacency.ts'
-import { postorder } from './passes/elimination-tree.ts'
+import { SymbolicCholesky } from './passes/elimination-tree.ts'
 import { unweighted } from './passes/graph.ts'
 import { MinimumDegree } from './passes/minimum-degree.ts'
+import { READS_PER_STEP, stepOf } from './steps.ts'
 
-/** An ordering pauses after about this many reads of its graph, which take a few milliseconds. */
-export const READS_PER_STEP = 500_000
-
-/** Approximate minimum degree, in the postorder of its elimination tree. */
-export function* approximateMinimumDegree({ size, ptr, adj }: Adjacency): Resumable<Int32Array> {
+/** Approximate minimum degree, in the postorder of its elimination tree, and the entries in each column of the factor. */
+export function* approximateMinimumDegree({
+  size,
+  ptr,
+  adj,
+}: Adjacency): Resumable<{ order: Int32Array; count: Int32Array }> {
   const graph = unweighted(size, ptr, adj)
-  const order = new Int32Array(size)
+  const [order, position, parent, count] = Array.from({ length: 4 }, () => new Int32Array(size))
   const ordering = new MinimumDegree(graph, size, order)
   while (!ordering.advance(READS_PER_STEP)) yield
-  postorder(graph, order, new Int32Array(size), new Int32Array(size))
-  return order
+  const symbolic = new SymbolicCholesky(graph, order, position, parent, count)
+  while (!symbolic.advance(stepOf(size, ptr[size]))) yield
+  return { order, count }
 }

@@ -1,9 +1,9 @@
 import type { Resumable } from '../base/resumable.ts'
 import type { Adjacency } from './adjacency.ts'
-import { READS_PER_STEP } from './amd.ts'
 import { Dissection } from './passes/dissection.ts'
 import { unweighted } from './passes/graph.ts'
 import { identity } from './permutation.ts'
+import { READS_PER_STEP } from './steps.ts'
 
 /** Nested dissection on the calling thread. direct/ runs the same passes compiled, on every thread. */
 export function* nestedDissection({ size, ptr, adj }: Adjacency): Resumable<Int32Array> {

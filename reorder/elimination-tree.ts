@@ -12,6 +12,6 @@ interface Predecessors {
 export function eliminationTree({ size, predPtr, preds }: Predecessors): Int32Array {
   const parent = new Int32Array(size)
   const order = identity(size)
-  findParents(size, predPtr, preds, order, order, parent)
+  findParents(size, predPtr, preds, order, order, 0, size, new Int32Array(size), parent)
   return parent
 }

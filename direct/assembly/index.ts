@@ -1,6 +1,7 @@
 /* The exports of the direct solver's module. direct/kernels.ts gives their types. An object is its address. */
 import { Assignment } from '../../reorder/passes/assignment'
 import { Dissection } from '../../reorder/passes/dissection'
+import { SymbolicCholesky } from '../../reorder/passes/elimination-tree'
 import { WeightedGraph } from '../../reorder/passes/graph'
 import { MinimumDegree } from '../../reorder/passes/minimum-degree'
 import { Random } from '../../reorder/passes/random'
@@ -12,28 +13,30 @@ import { Matrix, subtractCoupling, subtractCouplingTransposed } from './matrix'
 import { Multifrontal } from './multifrontal'
 import { PivotRule } from './pivoting'
 import { Ints, Reals } from './portable'
+import { Renumbering } from './renumbering'
 import { Residual } from './residual'
 import { fromReal, magnitude, Scalars } from './scalar'
 import { Slots, Substitution } from './substitution'
-import { FrontTree } from './supernodes'
+import { BorderSearch, FrontTree } from './supernodes'
 import { enterWorkspace, Workspace } from './workspace'
 
-export { contractLabels, labelIndistinguishable } from '../../reorder/passes/compression'
-export { countColumns, postorder } from '../../reorder/passes/elimination-tree'
+export { contractLabels, hashNeighborhoods, labelTwins, listMembers } from '../../reorder/passes/compression'
 export { degreeSum } from '../../reorder/passes/graph'
 export { findBlocks } from '../../reorder/passes/strong-components'
 export { listColumns, measureFronts, resolveSlots } from './census'
 export { largest } from './columns'
 export { findGroups, largestOrder, measureGroups, predictKeptBytes, predictUpdateBytes } from './groups'
+export { findDiagonal, gatherScaled, isMirrored, scatterScaled } from './matrix'
 export {
-  findDiagonal,
-  gatherScaled,
-  isMirrored,
+  accumulate,
+  countBothWays,
+  countInColumns,
+  dropRepeats,
+  fillInts,
+  listBothWays,
+  listInColumns,
   permute,
-  scatterScaled,
-  symmetrize,
-  transpose,
-} from './matrix'
+} from './patterns'
 export { scratchBytes } from './multifrontal'
 export { panelWidth } from './panel'
 export {
@@ -46,7 +49,7 @@ export {
   scaleByDuals,
   scaleByRows,
 } from './scaling'
-export { amalgamate, findBorders, measureFactor, placeRows } from './supernodes'
+export { amalgamate, measureFactor, placeRows } from './supernodes'
 export { enterWorkspace, openWorkspace } from './workspace'
 
 /** The order is that of OPERATIONS in direct/machine.ts. */
@@ -84,6 +87,20 @@ export function newMinimumDegree(graph: WeightedGraph, order: Ints): MinimumDegr
 
 export function advanceMinimumDegree(ordering: MinimumDegree, reads: f64): bool {
   return ordering.advance(reads)
+}
+
+export function newSymbolicCholesky(
+  graph: WeightedGraph,
+  order: Ints,
+  position: Ints,
+  parent: Ints,
+  count: Ints,
+): SymbolicCholesky {
+  return new SymbolicCholesky(graph, order, position, parent, count)
+}
+
+export function advanceSymbolicCholesky(symbolic: SymbolicCholesky, nodes: i32): bool {
+  return symbolic.advance(nodes)
 }
 
 export function newDissection(graph: WeightedGraph, order: Ints, start: i32, count: i32): Dissection {
@@ -205,6 +222,21 @@ export function newFrontTree(
   )
 }
 
+export function newBorderSearch(
+  tree: FrontTree,
+  border: Ints,
+  graph: WeightedGraph,
+  order: Ints,
+  frontOf: Ints,
+  placeOf: Ints,
+): BorderSearch {
+  return new BorderSearch(tree, border, graph, order, frontOf, placeOf)
+}
+
+export function findBorders(search: BorderSearch, to: i32): void {
+  search.advanceTo(to)
+}
+
 export function newMultifrontal(
   kind: Kind,
   rule: PivotRule,
@@ -260,8 +292,16 @@ export function newSubstitution(
   return new Substitution(fronts, pivots, groups, groupPtr, childPtr, children, pivotPtr, lower, upper)
 }
 
-export function renumber(substitution: Substitution, order: Ints): void {
-  substitution.renumber(order)
+export function gatherPivots(substitution: Substitution): void {
+  substitution.gatherPivots()
+}
+
+export function newRenumbering(substitution: Substitution, isLower: bool, order: Ints): Renumbering {
+  return new Renumbering(substitution, isLower, order)
+}
+
+export function renumber(renumbering: Renumbering, from: i32, to: i32): void {
+  for (let group = from; group < to; group++) renumbering.renumber(group)
 }
 
 export function prepareSolve(

@@ -3,13 +3,12 @@
  * for each pivot, and then for each group a slot for each later pivot that its fronts reach. A group writes only its
  * own places and slots, and its parent adds those in, so no two tasks race and the sums have one order.
  */
-import { NONE } from '../../reorder/passes/graph'
 import { clear } from './columns'
 import { Pivots } from './diagonal'
 import { Front, packedColumn } from './front'
 import { solveLower, solveUpper } from './front-solves'
 import { frontAt } from './multifrontal'
-import { filledInts, Ints, rawInts } from './portable'
+import { Ints } from './portable'
 import { plus, Scalars, scalarsAt } from './scalar'
 
 /** The slots of L or of Uᵀ. */
@@ -54,75 +53,15 @@ export class Substitution {
     readonly upper: Slots,
   ) {}
 
-  /** Gathers the pivots from the fronts, and makes the fronts' indices refer to the vector. `order` is the tree's. */
-  renumber(order: Ints): void {
-    const pivots = this.pivots
+  /** Copies the pivots out of the fronts. Their rows and columns are places of the analysis until they are renumbered. */
+  gatherPivots(): void {
     let p = 0
     for (let group = 0; group < this.groups; group++) {
       this.pivotPtr[group] = p
       for (let s = this.groupPtr[group]; s < this.groupPtr[group + 1]; s++)
-        p = gatherPivots(frontAt(this.fronts, s), pivots, p)
+        p = copyPivots(frontAt(this.fronts, s), this.pivots, p)
     }
     this.pivotPtr[this.groups] = p
-    this.renumberTriangles(true, pivots.rowOf, order)
-    if (this.upper != this.lower) this.renumberTriangles(false, pivots.colOf, order)
-  }
-
-  private renumberTriangles(isLower: bool, placeOfPivot: Ints, order: Ints): void {
-    const size = this.pivots.size
-    const slots = isLower ? this.lower : this.upper
-    const link = slots.link.from(-size)
-    const pivotAt = rawInts(size)
-    const slotOf = filledInts(size, NONE)
-    for (let p = 0; p < size; p++) {
-      pivotAt[placeOfPivot[p]] = p
-      placeOfPivot[p] = order[placeOfPivot[p]]
-    }
-    slots.ptr[0] = size
-    for (let group = 0; group < this.groups; group++) {
-      slots.ptr[group + 1] = slots.ptr[group]
-      for (let k = this.childPtr[group]; k < this.childPtr[group + 1]; k++) {
-        const child = this.children[k]
-        this.translate(link, slots.ptr[child], slots.ptr[child + 1], group, slots, pivotAt, slotOf)
-      }
-      for (let s = this.groupPtr[group]; s < this.groupPtr[group + 1]; s++) {
-        const front = frontAt(this.fronts, s)
-        this.translate(
-          (isLower ? front.lower : front.upper).indices,
-          front.pivots,
-          front.order,
-          group,
-          slots,
-          pivotAt,
-          slotOf,
-        )
-      }
-    }
-  }
-
-  /** Turns places of the analysis into a group's elements of the vector. A new slot's link is a place until its parent's turn. */
-  private translate(
-    indices: Ints,
-    from: i32,
-    to: i32,
-    group: i32,
-    slots: Slots,
-    pivotAt: Ints,
-    slotOf: Ints,
-  ): void {
-    const end = this.pivotPtr[group + 1]
-    const firstSlot = slots.ptr[group]
-    for (let i = from; i < to; i++) {
-      const place = indices[i]
-      const p = pivotAt[place]
-      if (p >= end && slotOf[place] < firstSlot) {
-        const slot = slots.ptr[group + 1]
-        slots.ptr[group + 1] = slot + 1
-        slots.link[slot - this.pivots.size] = place
-        slotOf[place] = slot
-      }
-      indices[i] = p < end ? p : slotOf[place]
-    }
   }
 
   prepare(
@@ -220,8 +159,8 @@ export class Substitution {
   }
 }
 
-/** Copies a front's pivots to those from `first` on, with their rows and columns as places. Returns where they end. */
-function gatherPivots(front: Front, pivots: Pivots, first: i32): i32 {
+/** Copies a front's pivots to those from `first` on. Returns where they end. */
+function copyPivots(front: Front, pivots: Pivots, first: i32): i32 {
   for (let j = 0; j < front.pivots; j++) {
     pivots.rowOf[first + j] = front.lower.indices[j]
     pivots.colOf[first + j] = front.upper.indices[j]

@@ -188,39 +188,59 @@ export function placeRows(
 }
 
 /** Fills the borders. Each row, in ascending order, joins the fronts on the paths up from its neighbours. */
-export function findBorders(
-  tree: FrontTree,
-  border: Ints,
-  graph: WeightedGraph,
-  order: Ints,
-  position: Ints,
-  frontOf: Ints,
-  placeOf: Ints,
-): void {
-  const size = graph.size
-  const ptr = graph.ptr
-  const adj = graph.adj
-  const parent = tree.parent
-  const next = rawInts(tree.size)
-  const seenBy = filledInts(tree.size, NONE)
-  const frontOfVertex = rawInts(size)
-  const vertexAt = rawInts(graph.totalWeight)
-  tree.border = border
-  for (let s = 0; s < tree.size; s++) next[s] = tree.borderPtr[s]
-  for (let v = 0; v < size; v++) frontOfVertex[v] = frontOf[position[v]]
-  for (let node = 0; node < size; node++) vertexAt[placeOf[node]] = order[node]
-  for (let place = 0; place < graph.totalWeight;) {
-    const v = vertexAt[place]
-    const own = frontOfVertex[v]
-    const end = place + graph.weight[v]
-    for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++) {
-      for (let s = frontOfVertex[adj[edge]]; s < own && seenBy[s] != v; s = parent[s]) {
-        seenBy[s] = v
-        let at = next[s]
-        for (let row = place; row < end; row++) border[at++] = row
-        next[s] = at
-      }
+@unmanaged
+@final
+export class BorderSearch {
+  private place: i32 = 0
+  private next: Ints
+  private seenBy: Ints
+  private frontOfVertex: Ints
+  /** Set at the first place of each vertex. */
+  private vertexAt: Ints
+
+  constructor(
+    readonly tree: FrontTree,
+    border: Ints,
+    readonly graph: WeightedGraph,
+    order: Ints,
+    frontOf: Ints,
+    placeOf: Ints,
+  ) {
+    this.next = rawInts(tree.size)
+    this.seenBy = filledInts(tree.size, NONE)
+    this.frontOfVertex = rawInts(graph.size)
+    this.vertexAt = rawInts(graph.totalWeight)
+    tree.border = border
+    for (let s = 0; s < tree.size; s++) this.next[s] = tree.borderPtr[s]
+    for (let node = 0; node < graph.size; node++) {
+      this.frontOfVertex[order[node]] = frontOf[node]
+      this.vertexAt[placeOf[node]] = order[node]
     }
-    place = end
+  }
+
+  /** Goes on until the places before `to` are done. */
+  advanceTo(to: i32): void {
+    const graph = this.graph
+    const adj = graph.adj
+    const parent = this.tree.parent
+    const border = this.tree.border
+    const frontOfVertex = this.frontOfVertex
+    const seenBy = this.seenBy
+    let place = this.place
+    while (place < to) {
+      const v = this.vertexAt[place]
+      const own = frontOfVertex[v]
+      const end = place + graph.weight[v]
+      for (let edge = graph.ptr[v], stop = graph.ptr[v + 1]; edge < stop; edge++) {
+        for (let s = frontOfVertex[adj[edge]]; s < own && seenBy[s] != v; s = parent[s]) {
+          seenBy[s] = v
+          let at = this.next[s]
+          for (let row = place; row < end; row++) border[at++] = row
+          this.next[s] = at
+        }
+      }
+      place = end
+    }
+    this.place = place
   }
 }

@@ -1,96 +1,98 @@
-/* Graphs in which several rows of a matrix are one vertex. They are ordered and analysed in a fraction of the time. */
-import {
-  allocationMark,
-  filledInts,
-  type Int,
-  type Ints,
-  rawInts,
-  releaseTo,
-  wrappingProduct,
-} from '../../base/portable.ts'
+/*
+ * Graphs in which several rows of a symmetric pattern are one vertex. They are ordered and analysed in a fraction of
+ * the time. The passes over edges take a range at a time, and `seenBy` is their own, which starts as NONE.
+ */
+import { type Int, type Ints, wrappingProduct } from '../../base/portable.ts'
 import { NONE } from './graph.ts'
 
-/**
- * Labels the rows of a symmetric pattern so that those with the same neighbours, themselves included, share a label,
- * as the unknowns of a mesh's node do (Ashcraft 1995). Returns the count of labels.
- */
-export function labelIndistinguishable(size: Int, ptr: Ints, adj: Ints, label: Ints): Int {
-  const mark = allocationMark()
-  const hash = rawInts(size)
-  const seenBy = filledInts(size, NONE)
-  for (let v = 0; v < size; v++) {
-    hash[v] = neighborhoodHash(ptr, adj, v)
-    label[v] = NONE
+/** Fills a hash of each row's neighbours, itself included. */
+export function hashNeighborhoods(ptr: Ints, adj: Ints, from: Int, to: Int, hash: Ints): void {
+  for (let v = from; v < to; v++) {
+    let sum = mixed(v)
+    for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++)
+      sum = (sum + (adj[edge] === v ? 0 : mixed(adj[edge]))) | 0
+    hash[v] = sum
   }
-  let count = 0
-  for (let v = 0; v < size; v++) {
+}
+
+// @inline
+function mixed(v: Int): Int {
+  return wrappingProduct(v, v + 40503)
+}
+
+/**
+ * Labels rows so that twins share a label: rows with the same neighbours, themselves included, as the unknowns of a
+ * mesh's node are (Ashcraft 1995). Labels start as NONE, and `count` are taken so far. Returns the new count.
+ */
+export function labelTwins(
+  ptr: Ints,
+  adj: Ints,
+  hash: Ints,
+  seenBy: Ints,
+  from: Int,
+  to: Int,
+  label: Ints,
+  count: Int,
+): Int {
+  for (let v = from; v < to; v++) {
     if (label[v] !== NONE) continue
     label[v] = count++
-    labelTwins(ptr, adj, hash, seenBy, v, label)
+    const own = hash[v]
+    for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++) {
+      const u = adj[edge]
+      if (hash[u] === own && label[u] === NONE && meetsNoMore(ptr, adj, seenBy, u, v)) label[u] = label[v]
+    }
   }
-  releaseTo(mark)
   return count
 }
 
-function neighborhoodHash(ptr: Ints, adj: Ints, v: Int): Int {
-  let sum = wrappingProduct(v, v + 40503)
-  for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++) {
-    const u = adj[edge]
-    if (u !== v) sum = (sum + wrappingProduct(u, u + 40503)) | 0
+/** Whether u meets nothing that v does not. */
+function meetsNoMore(ptr: Ints, adj: Ints, seenBy: Ints, u: Int, v: Int): boolean {
+  if (seenBy[v] !== v) {
+    seenBy[v] = v
+    for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++) seenBy[adj[edge]] = v
   }
-  return sum
+  for (let edge = ptr[u], stop = ptr[u + 1]; edge < stop; edge++) if (seenBy[adj[edge]] !== v) return false
+  return true
 }
 
-/** Gives v's label to each neighbour that has the same hash and meets nothing that v does not. */
-function labelTwins(ptr: Ints, adj: Ints, hash: Ints, seenBy: Ints, v: Int, label: Ints): void {
-  const own = hash[v]
-  for (let edge = ptr[v], stop = ptr[v + 1]; edge < stop; edge++) {
-    const u = adj[edge]
-    if (hash[u] !== own || label[u] !== NONE) continue
-    if (seenBy[v] !== v) {
-      seenBy[v] = v
-      for (let k = ptr[v]; k < stop; k++) seenBy[adj[k]] = v
-    }
-    let k = ptr[u]
-    const end = ptr[u + 1]
-    while (k < end && seenBy[adj[k]] === v) k++
-    if (k === end) label[u] = label[v]
-  }
-}
-
-/**
- * The graph of `count` labels of a symmetric pattern, and the rows of each: members[memberPtr[c]..memberPtr[c + 1]).
- * If `areTwins`, a label's first row meets all that its others do. Returns the count of edges.
- */
-export function contractLabels(
+/** Fills the rows of each of `count` labels, members[memberPtr[c]..memberPtr[c + 1]), and how many they are. */
+export function listMembers(
   size: Int,
-  ptr: Ints,
-  adj: Ints,
   label: Ints,
   count: Int,
-  areTwins: boolean,
   memberPtr: Ints,
   members: Ints,
   weight: Ints,
-  newPtr: Ints,
-  newAdj: Ints,
-): Int {
-  const mark = allocationMark()
-  const seenBy = filledInts(count, NONE)
+): void {
   for (let c = 0; c < count; c++) weight[c] = 0
   for (let v = 0; v < size; v++) weight[label[v]] += 1
   memberPtr[0] = 0
-  for (let c = 0; c < count; c++) {
-    memberPtr[c + 1] = memberPtr[c] + weight[c]
-    newPtr[c] = memberPtr[c]
+  for (let c = 0, start = 0; c < count; c++) {
+    memberPtr[c + 1] = start
+    start += weight[c]
   }
   for (let v = 0; v < size; v++) {
-    members[newPtr[label[v]]] = v
-    newPtr[label[v]] += 1
+    members[memberPtr[label[v] + 1]] = v
+    memberPtr[label[v] + 1] += 1
   }
-  let end = 0
-  for (let c = 0; c < count; c++) {
-    newPtr[c] = end
+}
+
+/** Fills the edges of the labels [from, to), from newPtr[from] on. If they `areTwins`, a label's first row has them all. */
+export function contractLabels(
+  ptr: Ints,
+  adj: Ints,
+  label: Ints,
+  areTwins: boolean,
+  memberPtr: Ints,
+  members: Ints,
+  seenBy: Ints,
+  from: Int,
+  to: Int,
+  newPtr: Ints,
+  newAdj: Ints,
+): void {
+  for (let c = from, end = newPtr[from]; c < to; c++) {
     seenBy[c] = c
     for (let k = memberPtr[c], last = areTwins ? k + 1 : memberPtr[c + 1]; k < last; k++) {
       for (let edge = ptr[members[k]], stop = ptr[members[k] + 1]; edge < stop; edge++) {
@@ -100,8 +102,6 @@ export function contractLabels(
         newAdj[end++] = neighbor
       }
     }
+    newPtr[c + 1] = end
   }
-  newPtr[count] = end
-  releaseTo(mark)
-  return end
 }
