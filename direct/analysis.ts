@@ -47,6 +47,7 @@ export function* analyseMatrix(machine: Machine, A: CsrMatrix, settings: DirectS
     const symmetry = settings.kind === 'lu' ? 'none' : yield* symmetryOf(machine, given)
     if (symmetry === 'none' && settings.kind !== 'lu' && settings.kind !== 'auto')
       throw notSymmetric(given, settings.kind)
+    yield
     const system = new System(machine, scope, given, symmetry !== 'none')
     const planner = new Planner(machine, scope, system, settings)
     const kind = yield* machine.borrow((work) =>
@@ -98,6 +99,7 @@ class Planner {
     // Holds room below the temporary arrays for the tree, so that the factors can then take over their pages.
     const roomForTree = rawInts(this.scope, TREE_INTS_PER_ROW * rows + colIdx.length)
     const diagonal = system.diagonalIn(work)
+    yield
     const notPositive = machine.kernels.scaleByDiagonal(rows, diagonal, system.rowScale)
     if (settings.kind === 'cholesky' && notPositive >= 0) throw notDefinite(notPositive)
     const kind = settings.kind === 'ldlt' || notPositive >= 0 ? 'ldlt' : 'cholesky'
@@ -115,11 +117,10 @@ class Planner {
   *planUnsymmetric(work: Scope): Job<FactorKind> {
     const { machine, system, settings } = this
     if (system.given.rows === 0) return 'lu'
-    const isStrong = machine.kernels.scaleByRows(
-      system.given.handle,
-      system.diagonalIn(work),
-      system.rowScale,
-    )
+    const diagonal = system.diagonalIn(work)
+    yield
+    const isStrong = machine.kernels.scaleByRows(system.given.handle, diagonal, system.rowScale)
+    yield
     const matching = isStrong ? undefined : yield* system.match(work)
     if (matching && matching.unmatched >= 0 && settings.zeroPivots === 'refuse')
       throw structurallySingular(matching.unmatched)

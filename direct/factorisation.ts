@@ -105,8 +105,7 @@ export class Factorisation {
       const [b, x] = [rhs.slice(first, first + BATCH), solutions.slice(first, first + BATCH)]
       const error = yield* this.machine.borrow((scope) => this.solveBatch(scope, b, x, settings))
       if (error === undefined) {
-        this.threshold = STRICT_THRESHOLD
-        yield* this.factoriseAs(this.factors.kind)
+        yield* this.tighten(this.factors.kind)
         continue
       }
       worst = Math.max(worst, error)
@@ -150,14 +149,26 @@ export class Factorisation {
       const block = yield* plan.factor(scope, system, pivoting)
       if (typeof block === 'number') return yield* this.goOnIndefinite(block)
       yield
-      zeros += yield* settlePivots(machine, block, system.isSymmetric)
+      const verdict = yield* settlePivots(machine, block, system.isSymmetric)
+      zeros += verdict.zeros
       if (zeros > 0 && settings.zeroPivots === 'refuse') throw singular(this.rowOfZeroPivot(block), zeros)
+      if (!verdict.revealsRank && this.mayTighten(kind)) return yield* this.tighten(kind)
       blocks.push(block)
     }
     const sum = (field: 'entries' | 'flops'): number => blocks.reduce((sum, block) => sum + block[field], 0)
     const refinement = new Refinement(machine, scope, system, blocks)
     const entries = sum('entries') + couplingEntries(system.matrix, 0, system.matrix.rows)
     this.latest = { kind, blocks, zeros, refinement, entries, flops: sum('flops'), bytes: scope.bytes }
+  }
+
+  private mayTighten(kind: FactorKind): boolean {
+    return kind !== 'cholesky' && this.threshold < STRICT_THRESHOLD
+  }
+
+  /** Factorises again with strict pivots, as it will from now on. */
+  private tighten(kind: FactorKind): Job<void> {
+    this.threshold = STRICT_THRESHOLD
+    return this.factoriseAs(kind)
   }
 
   /** After Cholesky has failed in a row. A diagonal says nothing of the other entries of an indefinite matrix, so it is scaled anew. */
@@ -198,9 +209,8 @@ export class Factorisation {
     if (refine) kernels.gatherScaled(count * rows, b, x)
     yield* refinement.substitute(x, count, isTransposed)
     const error = refine ? yield* refinement.refine(scope, b, x, count, isTransposed) : NaN
-    // With pivots set aside, a large error only says that the system is not consistent.
-    const mayImprove = zeros === 0 && kind !== 'cholesky' && this.threshold < STRICT_THRESHOLD
-    if (error > ACCEPTABLE_ERROR && mayImprove) return undefined
+    if (error > ACCEPTABLE_ERROR && this.mayTighten(kind)) return undefined
+    // With pivots set aside, a large error may only say that the system is not consistent.
     if (error > WORST_ERROR && zeros === 0) throw error === Infinity ? overflowed() : unstable(error)
     solutions.forEach((solution, k) => {
       if (!kernels.scatterScaled(rows, outside, x.subarray(k * rows), ...(isTransposed ? byRows : byColumns)))

@@ -2,6 +2,7 @@
 import { orderGraph, type OrderingName } from '../reorder/orderings.ts'
 import { READS_PER_STEP, stepOf } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
+import { CAPACITY_BYTES } from './capacity.ts'
 import { dissect } from './dissection.ts'
 import type { RowGraph } from './graph.ts'
 import { identityIn, intsIn, type Job, type Machine, rawInts, rawReals } from './machine.ts'
@@ -29,6 +30,9 @@ const dissectionNs = ({ size, edges }: RowGraph): number => 6e6 + 900 * size + 1
 const expectedSavingNs = ({ entries, flops }: Elimination): number =>
   0.25 * ENTRY_NS * entries + 0.6 * FLOP_NS * flops
 
+/** Nested dissection is not tried where it would need to leave this many times fewer entries for the factors to fit. */
+const BEST_FILL_RATIO = 4
+
 /** Whether an ordering is of the whole of each set of indistinguishable rows, which it may then take as one. */
 export const joinsTwins = (ordering: OrderingName | 'auto'): boolean =>
   ['auto', 'amd', 'nd'].includes(ordering)
@@ -44,6 +48,7 @@ export function* chooseElimination(
   machine.progress = { phase: 'analyse', fraction: 0.1 }
   const first = yield* eliminate(machine, scope, graph, ordering === 'auto' ? 'amd' : ordering)
   if (ordering !== 'auto' || triangles * expectedSavingNs(first) < dissectionNs(graph)) return first
+  if (8 * first.entries > BEST_FILL_RATIO * CAPACITY_BYTES) return first
   machine.progress = { phase: 'analyse', fraction: 0.4 }
   const second = yield* eliminate(machine, scope, graph, 'nd')
   return factorNs(second) < factorNs(first) ? second : first

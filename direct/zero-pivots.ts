@@ -15,14 +15,32 @@ const ROUNDING = Number.EPSILON
 /** Random vectors for each estimate. With fewer, one is too often far below the truth. */
 const PROBES = 4
 
-/** Inverts the pivots, with zeros in place of those that are zero to rounding, and returns how many those are. */
-export function* settlePivots(machine: Machine, factors: BlockFactors, isSymmetric: boolean): Job<number> {
+/** A row of L⁻¹ or a column of U⁻¹ with a larger squared norm hides a near singularity that no pivot shows. */
+const MAX_SQUARED_NORM = 1 / Number.EPSILON ** 1.5
+
+export interface PivotVerdict {
+  readonly zeros: number
+  /** Whether the triangles are well enough conditioned for the zero pivots to mark the dependent rows. */
+  readonly revealsRank: boolean
+}
+
+/** Inverts the pivots, with zeros in place of those that are zero to rounding. */
+export function* settlePivots(
+  machine: Machine,
+  factors: BlockFactors,
+  isSymmetric: boolean,
+): Job<PivotVerdict> {
   const { handle } = factors.pivots
-  if (machine.kernels.invertPivots(handle) > SUSPECT) return 0
+  if (machine.kernels.invertPivots(handle) > SUSPECT) return { zeros: 0, revealsRank: true }
   return yield* machine.borrow(function* (scope) {
     const rowNorms = yield* squaredRowNorms(machine, scope, factors, false)
     const columnNorms = isSymmetric ? rowNorms : yield* squaredRowNorms(machine, scope, factors, true)
-    return machine.kernels.dropRounding(handle, rowNorms, columnNorms, ROUNDING, SUSPECT)
+    const zeros = machine.kernels.dropRounding(handle, rowNorms, columnNorms, ROUNDING, SUSPECT)
+    const isModerate = (norm: number): boolean => norm < MAX_SQUARED_NORM
+    return {
+      zeros,
+      revealsRank: zeros === 0 || (rowNorms.every(isModerate) && columnNorms.every(isModerate)),
+    }
   })
 }
 

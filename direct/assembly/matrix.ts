@@ -3,7 +3,7 @@ import { copy } from './columns'
 import { Ints, Reals } from './portable'
 import { fromReal, magnitude, minus, Scalars, scaled, times } from './scalar'
 
-/** Mirror entries may differ by this much, relatively, as in matrix/structure.ts. */
+/** Mirror entries may differ by this much, relatively. What fails this goes to the looser test of matrix/structure.ts. */
 const SYMMETRY_TOLERANCE = 8 * f64.EPSILON
 
 /** Compressed rows. In block triangular form, a row's entries in earlier blocks come before blockStart[row]. */

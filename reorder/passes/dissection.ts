@@ -35,9 +35,10 @@ export class Dissection {
   /** The start and the size of each waiting piece, largest first. */
   private readonly pending: Ints
   private pendingCount: Int = 0
-  /** The piece in hand, and one of the two things that may be happening to it. */
+  /** The piece in hand, and at most one of: its graph, the search for its separator, and its ordering as a leaf. */
   private start: Int = 0
   private count: Int = 0
+  private piece: WeightedGraph | null = null
   private search: SeparatorSearch | null = null
   private leaf: MinimumDegree | null = null
   private leafOrder: Ints
@@ -58,7 +59,12 @@ export class Dissection {
     while (reads > 0) {
       const search = this.search
       const leaf = this.leaf
-      if (search !== null) {
+      const piece = this.piece
+      if (piece !== null) {
+        this.search = new SeparatorSearch(piece, this.start + this.count)
+        this.piece = null
+        reads -= piece.ptr[piece.size] >> 2
+      } else if (search !== null) {
         reads -= search.step()
         if (search.isDone) this.split(search.side)
       } else if (leaf !== null) {
@@ -75,7 +81,7 @@ export class Dissection {
 
   /** The size of the largest piece that it could spare, or 0. */
   get spareSize(): Int {
-    const isBusy = this.search !== null || this.leaf !== null
+    const isBusy = this.piece !== null || this.search !== null || this.leaf !== null
     return this.pendingCount > (isBusy ? 0 : 1) ? this.pending[1] : 0
   }
 
@@ -103,7 +109,7 @@ export class Dissection {
       return count
     }
     const piece = inducedSubgraph(this.graph, intsFrom(this.order, start), count, this.local)
-    this.search = new SeparatorSearch(piece, start + count)
+    this.piece = piece
     return piece.ptr[count]
   }
 

@@ -205,6 +205,21 @@ describe('zero pivots', () => {
     expect((await factorised(A)).inertia()).toEqual({ positive: 3600, negative: 0, zero: 0 })
   })
 
+  test('constraints that leave unknowns free are set aside where the rest stays well conditioned', async () => {
+    // Solved for the first unknown of each, the constraints x[i] + 4 x[i + 1] + x[i + 2] grow as 3.7^i.
+    const entries: Entry[] = []
+    for (let i = 0; i < 300; i++)
+      [1, 4, 1].forEach((value, k) => entries.push([302 + i, i + k, value], [i + k, 302 + i, value]))
+    const A = matrixOf(602, entries)
+    for (const kind of ['ldlt', 'lu']) {
+      const solver = await factorised(A, { kind, zeroPivots: 'set aside' })
+      const [b, x] = [multiply(A, knownSolution(602)), new Float64Array(602)]
+      await solver.solve(b, x, { ...watch, refine: false })
+      expect(solver.stats.zeros).toBe(2)
+      expect(distance(multiply(A, x), b)).toBeLessThan(1e-12)
+    }
+  })
+
   test('a column that repeats another is set aside', async () => {
     const entries = entriesOf(gallery('convdiff2d:12', { seed: 1 })).filter(([, col]) => col !== 41)
     const A = matrixOf(144, [
