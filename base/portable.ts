@@ -1,11 +1,12 @@
 /*
  * A portable file is written in what TypeScript and AssemblyScript share, imports only other portable files, and is
- * compiled as both. The kernels' build puts direct/assembly/portable.ts in this file's place. There, arrays have no
- * length, and arrays and objects come from a workspace that is used as a stack.
+ * compiled as both. The build of a module of kernels puts that module's portable.ts in this file's place. There,
+ * arrays have no length. Only direct/assembly can allocate, from a workspace that it uses as a stack.
  */
 export type Int = number
 export type Real = number
 export type Ints = Int32Array
+export type Floats = Float32Array
 export type Reals = Float64Array
 
 export const INFINITY = Infinity

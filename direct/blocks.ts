@@ -25,6 +25,7 @@ export interface Pivoting {
   readonly kind: FactorKind
   readonly threshold: number
   readonly negligible: number
+  readonly rowThreshold: number
 }
 
 /** How to factorise the diagonal blocks in the rows [from, to) of a system. */

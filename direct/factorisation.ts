@@ -47,14 +47,13 @@ export class Factorisation {
   analysis: Analysis
   private readonly scope: Scope
   private latest?: Factors
-  private threshold: number
+  private isTightened = false
 
   /** It takes over the memory of the analysis. Nothing can be solved before `factorise`. */
   constructor(machine: Machine, analysis: Analysis) {
     this.machine = machine
     this.analysis = analysis
     this.scope = new Scope(machine.heap)
-    this.threshold = analysis.settings.threshold
   }
 
   get factors(): Factors {
@@ -138,8 +137,11 @@ export class Factorisation {
   private *factoriseAs(kind: FactorKind): Job<void> {
     const { machine, scope } = this
     const { system, settings, plans } = this.analysis
-    const threshold = kind === 'ldlt' ? Math.min(this.threshold, STRICT_THRESHOLD) : this.threshold
-    const pivoting = { kind, threshold, negligible: NEGLIGIBLE[settings.zeroPivots] }
+    const wanted = this.isTightened ? Math.max(settings.threshold, STRICT_THRESHOLD) : settings.threshold
+    // Above a half, a symmetric matrix may have no pivot at all.
+    const threshold = kind === 'ldlt' ? Math.min(wanted, 0.5) : wanted
+    const rowThreshold = this.isTightened && settings.zeroPivots === 'set aside' ? STRICT_THRESHOLD : 0
+    const pivoting = { kind, threshold, rowThreshold, negligible: NEGLIGIBLE[settings.zeroPivots] }
     this.discard()
     machine.progress = { phase: 'factor', fraction: 0 }
     if (!system.isScaled) yield* system.fill(settings.magnitudes)
@@ -162,12 +164,12 @@ export class Factorisation {
   }
 
   private mayTighten(kind: FactorKind): boolean {
-    return kind !== 'cholesky' && this.threshold < STRICT_THRESHOLD
+    return kind !== 'cholesky' && !this.isTightened
   }
 
   /** Factorises again with strict pivots, as it will from now on. */
   private tighten(kind: FactorKind): Job<void> {
-    this.threshold = STRICT_THRESHOLD
+    this.isTightened = true
     return this.factoriseAs(kind)
   }
 

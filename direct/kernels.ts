@@ -89,7 +89,7 @@ export interface Kernels {
   addSquares(size: number, sums: Reals, x: Reals, weight: number): void
   fillRandom(size: number, x: Reals): void
 
-  newPivotRule(threshold: number, negligible: number): Rule
+  newPivotRule(threshold: number, negligible: number, rowThreshold: number): Rule
   newPivots(size: number, rowOf: Ints, colOf: Ints, diagonal: Reals, subdiagonal: Reals | undefined,
     inverse: Reals, inverseSubdiagonal: Reals | undefined): PivotsHandle
   invertPivots(pivots: PivotsHandle): number

@@ -124,7 +124,7 @@ export class LeftLookingPlan implements BlockPlan {
     const job = kernels.newLeftLooking(
       lu,
       capacity,
-      kernels.newPivotRule(pivoting.threshold, pivoting.negligible),
+      kernels.newPivotRule(pivoting.threshold, pivoting.negligible, pivoting.rowThreshold),
     )
     let outcome
     while ((outcome = OUTCOMES[kernels.advanceLeftLooking(job, FLOPS_PER_STEP)]) === 'unfinished') {

@@ -119,7 +119,7 @@ export class MultifrontalPlan implements BlockPlan {
     const sizes = this.sizesFor(pivoting.kind)
     const [kept, pool] = [rawBytes(scope, sizes.kept), rawBytes(work, sizes.pool)]
     machine.openWorkspace(work, sizes.scratch)
-    const rule = kernels.newPivotRule(pivoting.threshold, pivoting.negligible)
+    const rule = kernels.newPivotRule(pivoting.threshold, pivoting.negligible, pivoting.rowThreshold)
     const job = kernels.newMultifrontal(
       kind,
       rule,

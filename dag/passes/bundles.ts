@@ -1,5 +1,5 @@
 /* The inner loop of cluster/interleave.ts. */
-import { type Floats, type Int, type Ints, larger } from './portable.ts'
+import { type Floats, type Int, type Ints, larger } from '../../base/portable.ts'
 
 /** Independent rows in a bundle: more hide more latency and give longer runs, but scatter the accesses. */
 const BUNDLE_WIDTH = 64

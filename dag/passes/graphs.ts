@@ -1,5 +1,5 @@
 /* The inner loops of graph.ts, levels.ts and triangle.ts. */
-import { type Floats, type Int, type Ints, larger, type Real } from './portable.ts'
+import { type Floats, type Int, type Ints, larger, type Real } from '../../base/portable.ts'
 
 /** Fills `level`, and returns how many levels there are. */
 export function findLevels(size: Int, predPtr: Ints, preds: Ints, level: Ints): Int {

@@ -170,8 +170,8 @@ export function newPivots(
   return new Pivots(size, rowOf, colOf, diagonal, subdiagonal, inverse, inverseSubdiagonal)
 }
 
-export function newPivotRule(threshold: f64, negligible: f64): PivotRule {
-  return new PivotRule(threshold, negligible)
+export function newPivotRule(threshold: f64, negligible: f64, rowThreshold: f64): PivotRule {
+  return new PivotRule(threshold, negligible, rowThreshold)
 }
 
 export function invertPivots(pivots: Pivots): f64 {

@@ -17,6 +17,8 @@ export class PivotRule {
     readonly threshold: f64,
     /** The matrix is equilibrated, so a column with nothing larger than this is the rounding of a zero column. */
     readonly negligible: f64,
+    /** In LU, a pivot is also this share of the largest entry of its row, which bounds U too, and so reveals the rank. */
+    readonly rowThreshold: f64,
   ) {}
 }
 
@@ -53,7 +55,7 @@ export function factorPivotingPanel(panel: Panel, kind: Kind, rule: PivotRule, w
   while (front.pivots < end) {
     if (front.pivots >= panel.untried) {
       if (front.pivots == panel.pivotsAtRetry) {
-        // At a root any column that is not negligible gives a pivot.
+        // At a root the largest entry would have been a pivot, so all that is left is negligible.
         if (front.summed < front.order) break
         setAside(panel)
         panel.pivotsAtRetry++
@@ -87,15 +89,26 @@ function tryUnsymmetric(panel: Panel, rule: PivotRule, weights: Scalars): bool {
   loadColumn(panel, column, p, weights)
   const most = largest(column, p, order)
   if (!(most > rule.negligible)) return false
-  if (!isStable(column[p], most, threshold)) {
-    const row = indexOfLargest(column, p, front.summed)
-    if (!isStable(column[row], most, threshold)) return false
-    front.swapRows(p, row)
-    swap(column.address(p), column.address(row))
-  }
+  if (isStable(column[p], most, threshold) && tryRow(panel, p, rule, weights)) return true
+  const row = indexOfLargest(column, p, front.summed)
+  return row != p && isStable(column[row], most, threshold) && tryRow(panel, row, rule, weights)
+}
+
+/** Makes a row the next, and pivots on its entry in the candidate column unless the row has a far larger one. */
+function tryRow(panel: Panel, row: i32, rule: PivotRule, weights: Scalars): bool {
+  const front = panel.front
+  const order = front.order
+  const p = front.pivots
+  const column = panel.candidate
   const upper = packedColumn(front.upper.kept, order, p)
-  panel.updateColumn(upper, front.upper, p, p + 1, order, weights)
-  scale(upper, upper, reciprocal(column[p]), p + 1, order)
+  const updated = rule.rowThreshold > 0 ? panel.partner : upper
+  front.swapRows(p, row)
+  swap(column.address(p), column.address(row))
+  if (updated != upper) copy(updated, upper, p + 1, order)
+  panel.updateColumn(updated, front.upper, p, p + 1, order, weights)
+  if (updated != upper && !isStable(column[p], largest(updated, p + 1, order), rule.rowThreshold))
+    return false
+  scale(upper, updated, reciprocal(column[p]), p + 1, order)
   upper[p] = column[p]
   acceptSingle(panel, column)
   return true

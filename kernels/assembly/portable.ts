@@ -1,4 +1,4 @@
-/* What dag/passes/portable.ts is to the passes when they are compiled as kernels. */
+/* What base/portable.ts is to dag/passes when they are compiled as kernels. */
 export { Ints } from './arrays'
 
 export type Int = i32
