@@ -22,7 +22,7 @@ export function* orderGraph(graph: Adjacency, name: OrderingName): Resumable<Int
     case 'rcm':
       return reverseCuthillMcKee(graph)
     case 'amd':
-      return (yield* approximateMinimumDegree(graph)).order
+      return yield* approximateMinimumDegree(graph)
     case 'nd':
       return yield* nestedDissection(graph)
     case 'multicolor':
