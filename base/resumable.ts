@@ -43,3 +43,20 @@ export function* eachRange(rowPtr: Int32Array, run: (from: number, to: number) =
     yield
   }
 }
+
+/** How many of `count` items, which have so many entries in all, make a slice of work. */
+export const sliceOf = (count: number, entries: number): number =>
+  Math.ceil((SLICE_WORK * count) / (count + entries + 1))
+
+/** As `eachRange`, for `count` items that are taken to share their entries evenly. */
+export function* eachEvenRange(
+  count: number,
+  entries: number,
+  run: (from: number, to: number) => unknown,
+): Resumable<void> {
+  const step = sliceOf(count, entries)
+  for (let from = 0; from < count; from += step) {
+    run(from, Math.min(from + step, count))
+    yield
+  }
+}

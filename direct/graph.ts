@@ -1,6 +1,6 @@
+import { eachEvenRange, eachRange } from '../base/resumable.ts'
 import type { Adjacency } from '../reorder/adjacency.ts'
 import { NONE } from '../reorder/passes/graph.ts'
-import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { GraphHandle } from './kernels.ts'
 import { identityIn, type Job, type Machine, rawInts } from './machine.ts'
@@ -36,13 +36,15 @@ export function* symmetrized(
   const [ptr, adj] = [rawInts(scope, size + 1), rawInts(scope, 2 * entries)]
   yield* machine.borrow(function* (work) {
     const [next, seenBy] = [machine.filledInts(work, size + 1, 0), machine.filledInts(work, size, NONE)]
-    yield* inRanges(size, entries, (from, to) => kernels.countBothWays(matrix.handle, first, from, to, next))
+    yield* eachEvenRange(size, entries, (from, to) =>
+      kernels.countBothWays(matrix.handle, first, from, to, next),
+    )
     kernels.accumulate(size, next)
-    yield* inRanges(size, entries, (from, to) =>
+    yield* eachEvenRange(size, entries, (from, to) =>
       kernels.listBothWays(matrix.handle, first, from, to, next, adj),
     )
     ptr[0] = 0
-    yield* inRanges(size, entries, (from, to) => kernels.dropRepeats(next, seenBy, from, to, ptr, adj))
+    yield* eachEvenRange(size, entries, (from, to) => kernels.dropRepeats(next, seenBy, from, to, ptr, adj))
   })
   return { size, ptr, adj }
 }
@@ -69,7 +71,7 @@ export function* rowGraphOf(
   const seenBy = machine.filledInts(scope, size, NONE)
   kernels.listMembers(rows, label, size, memberPtr, members, weight)
   ptr[0] = 0
-  yield* inRanges(size, entries, (from, to) =>
+  yield* eachEvenRange(size, entries, (from, to) =>
     kernels.contractLabels(
       pattern.ptr,
       pattern.adj,
@@ -96,8 +98,8 @@ function twinsOf(machine: Machine, scope: Scope, { size, ptr, adj }: Adjacency):
   return machine.borrow(function* (work) {
     const [hash, seenBy] = [rawInts(work, size), machine.filledInts(work, size, NONE)]
     let count = 0
-    yield* inRanges(size, ptr[size], (from, to) => kernels.hashNeighborhoods(ptr, adj, from, to, hash))
-    yield* inRanges(
+    yield* eachRange(ptr, (from, to) => kernels.hashNeighborhoods(ptr, adj, from, to, hash))
+    yield* eachEvenRange(
       size,
       ptr[size],
       (from, to) => (count = kernels.labelTwins(ptr, adj, hash, seenBy, from, to, label, count)),

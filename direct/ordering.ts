@@ -1,6 +1,6 @@
 /* Chooses a fill-reducing order by the work that it leaves. */
+import { SLICE_WORK, sliceOf } from '../base/resumable.ts'
 import { orderGraph, type OrderingName } from '../reorder/orderings.ts'
-import { READS_PER_STEP, stepOf } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { CAPACITY_BYTES } from './capacity.ts'
 import { dissect } from './dissection.ts'
@@ -68,7 +68,7 @@ function* eliminate(
   yield* machine.borrow(function* (work) {
     machine.openWorkspace(work, 12 * size)
     const symbolic = kernels.newSymbolicCholesky(handle, order, position, parent, count)
-    while (!kernels.advanceSymbolicCholesky(symbolic, stepOf(size, graph.edges))) yield
+    while (!kernels.advanceSymbolicCholesky(symbolic, sliceOf(size, graph.edges))) yield
   })
   kernels.measureFactor(handle, order, count, totals)
   yield
@@ -86,5 +86,5 @@ function* orderOf(machine: Machine, scope: Scope, graph: RowGraph, ordering: Ord
 function* minimumDegree(machine: Machine, scope: Scope, graph: RowGraph, order: Int32Array): Job<void> {
   machine.openWorkspace(scope, 6 * graph.edges + 64 * graph.size + 4 * graph.rows)
   const ordering = machine.kernels.newMinimumDegree(graph.handle, order)
-  while (!machine.kernels.advanceMinimumDegree(ordering, READS_PER_STEP)) yield
+  while (!machine.kernels.advanceMinimumDegree(ordering, SLICE_WORK)) yield
 }

@@ -1,6 +1,5 @@
-import type { Resumable } from '../base/resumable.ts'
+import { eachEvenRange, type Resumable } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { MatrixHandle } from './kernels.ts'
 import { type Machine, rawInts, rawReals } from './machine.ts'
@@ -40,7 +39,7 @@ export function* residentCopy(machine: Machine, scope: Scope, A: CsrMatrix): Res
 }
 
 export function copyInto<T extends Int32Array | Float64Array>(target: T, source: T): Resumable<void> {
-  return inRanges(source.length, 0, (from, to) => target.set(source.subarray(from, to), from))
+  return eachEvenRange(source.length, 0, (from, to) => target.set(source.subarray(from, to), from))
 }
 
 export const asCsrMatrix = ({ rows, rowPtr, colIdx, values }: ResidentMatrix): CsrMatrix => ({

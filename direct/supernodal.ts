@@ -1,7 +1,6 @@
 /* Factors that stay in their fronts, and the solves with them. */
-import type { Resumable } from '../base/resumable.ts'
+import { eachEvenRange, type Resumable } from '../base/resumable.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { type BlockFactors, emptyPivots, type Pivots, withTriangles } from './blocks.ts'
 import type { Handle } from './kernels.ts'
@@ -97,7 +96,7 @@ export class SupernodalFactors implements BlockFactors {
       yield
       machine.openWorkspace(work, 8 * tree.rows)
       const renumbering = kernels.newRenumbering(substitution, isLower, tree.order)
-      yield* inRanges(tree.groups.count, tree.borderPtr[tree.size], (from, to) =>
+      yield* eachEvenRange(tree.groups.count, tree.borderPtr[tree.size], (from, to) =>
         kernels.renumber(renumbering, from, to),
       )
     }

@@ -1,9 +1,8 @@
 /* The matrix that is factorised in place of A: B = P R A C Q, where R and C equilibrate, and P and Q permute. */
 import { InputError } from '../base/errors.ts'
-import type { Resumable } from '../base/resumable.ts'
+import { eachEvenRange, eachRange, type Resumable, SLICE_WORK } from '../base/resumable.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
 import { invert, orderByLabel } from '../reorder/permutation.ts'
-import { inRanges, READS_PER_STEP } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { AssignmentHandle } from './kernels.ts'
 import { identityIn, intsIn, type Job, type Machine, rawInts, rawReals } from './machine.ts'
@@ -68,12 +67,10 @@ export class System {
     const { kernels } = machine
     const { rows, handle } = given
     const [cost, rowLog] = [rawReals(scope, given.colIdx.length), rawReals(scope, rows)]
-    yield* inRanges(rows, cost.length, (from, to) =>
-      kernels.findMatchingCosts(handle, from, to, cost, rowLog),
-    )
+    yield* eachRange(given.rowPtr, (from, to) => kernels.findMatchingCosts(handle, from, to, cost, rowLog))
     machine.openWorkspace(scope, 64 * rows)
     const assignment = kernels.newAssignment(handle, cost)
-    while (!kernels.advanceAssignment(assignment, READS_PER_STEP)) yield
+    while (!kernels.advanceAssignment(assignment, SLICE_WORK)) yield
     const rowOf = rawInts(scope, rows)
     const unmatched = kernels.finishAssignment(assignment, rows, rowOf)
     const areSet =
@@ -106,7 +103,7 @@ export class System {
       rawInts(scope, colIdx.length),
     ]
     matrix.rowPtr[0] = 0
-    yield* inRanges(rows, colIdx.length, (from, to) =>
+    yield* eachEvenRange(rows, colIdx.length, (from, to) =>
       kernels.permute(given.handle, rowOf, colOf, positionOf, block, from, to, matrix.handle, source),
     )
     this.matrix = matrix
@@ -157,9 +154,9 @@ export class System {
       const [result, source] = [emptyMatrix(machine, scope, rows, entries), rawInts(scope, entries)]
       const next = result.rowPtr.subarray(1)
       kernels.fillInts(rows + 1, result.rowPtr, 0)
-      yield* inRanges(rows, entries, (from, to) => kernels.countInColumns(handle, from, to, next))
+      yield* eachRange(matrix.rowPtr, (from, to) => kernels.countInColumns(handle, from, to, next))
       kernels.accumulate(rows, next)
-      yield* inRanges(rows, entries, (from, to) =>
+      yield* eachRange(matrix.rowPtr, (from, to) =>
         kernels.listInColumns(handle, from, to, next, result.colIdx, source),
       )
       this.mirror = { matrix: result, source, isFilled: false }
@@ -172,7 +169,7 @@ export class System {
 
   /** Gives one matrix the values of another, whose entry source[k] is its entry k. */
   private gather({ values }: ResidentMatrix, other: ResidentMatrix, source: Int32Array): Resumable<void> {
-    return inRanges(source.length, 0, (from, to) =>
+    return eachEvenRange(source.length, 0, (from, to) =>
       this.machine.kernels.gatherScaled(
         to - from,
         values.subarray(from),
@@ -188,7 +185,7 @@ export function symmetryOf(machine: Machine, matrix: ResidentMatrix): Job<'mirro
   return machine.borrow(function* (scope) {
     const unmatched = rawInts(scope, matrix.rows)
     let isMirrored = true
-    yield* inRanges(matrix.rows, matrix.colIdx.length, (from, to) => {
+    yield* eachRange(matrix.rowPtr, (from, to) => {
       isMirrored &&= machine.kernels.isMirrored(matrix.handle, from, to, unmatched) !== 0
     })
     if (isMirrored) return 'mirrored'

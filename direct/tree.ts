@@ -1,7 +1,6 @@
 /* The symbolic factorisation: the tree of fronts, and its groups. */
-import type { Resumable } from '../base/resumable.ts'
+import { eachEvenRange, type Resumable } from '../base/resumable.ts'
 import { orderByLabel } from '../reorder/permutation.ts'
-import { inRanges } from '../reorder/steps.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { TreeHandle } from './kernels.ts'
 import { intsIn, type Machine, rawInts, rawReals } from './machine.ts'
@@ -73,7 +72,7 @@ export function* frontTreeOf(
   const border = rawInts(scope, borders)
   machine.openWorkspace(work, 8 * size + 8 * rows)
   const search = kernels.newBorderSearch(handle, border, graph.handle, nodes, frontOf, placeOf)
-  yield* inRanges(rows, graph.edges + borders, (_, to) => kernels.findBorders(search, to))
+  yield* eachEvenRange(rows, graph.edges + borders, (_, to) => kernels.findBorders(search, to))
   const groups = groupsOf(machine, scope, work, handle, parent)
   const [largestOrder, updateBytes] = [kernels.largestOrder(handle), kernels.predictUpdateBytes(handle)]
   return { handle, rows, size, order, pivotPtr, borderPtr, largestOrder, updateBytes, groups }
