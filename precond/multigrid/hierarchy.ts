@@ -4,7 +4,7 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { estimateTripleProduct, tripleProduct } from '../../matrix/product.ts'
 import { diagonalIndex, findTranspose, isSymmetric } from '../../matrix/structure.ts'
 import { type Spectrum, spectrumOf } from '../polynomial/spectrum.ts'
-import type { Coarsening, Level, Proposal, Transfer } from './level.ts'
+import { type Coarsening, hubLength, type Level, type Proposal, type Transfer } from './level.ts'
 
 export interface Hierarchy {
   /** From the finest. */
@@ -29,10 +29,11 @@ const STALLED = 0.9
 const NOISE = 64 * Number.EPSILON
 
 /**
- * Limits on one coarse matrix, for each entry of the finest: its entries, and the terms that form it. Meshes stay well
- * within them, but in a graph of small diameter a few steps of interpolation reach every node.
+ * Limits on one coarse matrix, for each entry of the finest: its entries, and the terms that form it. In a graph of
+ * small diameter a few steps of interpolation reach every node. Hubs are a sign of one. Without them the limits are
+ * looser, since classical coarsening of a mesh in 3D fills in a good deal before it thins out.
  */
-const MAX_GROWTH = { entries: 4, terms: 300 }
+const MAX_GROWTH = { withHubs: { entries: 4, terms: 300 }, without: { entries: 16, terms: 5000 } }
 
 /** The limits take a smaller matrix to be this large, since any product of it is cheap. */
 const MIN_LIMITED_ENTRIES = 50_000
@@ -55,6 +56,7 @@ export function* hierarchyOf(
     }
     return { A, diagonal, magnitude, isSymmetric: symmetric, spectrum }
   }
+  const limit = costLimitOf(A)
   const diagonal = pivotsOf(A, PIVOTS)
   const { levels, transfers }: Hierarchy = { levels: [levelOf(A, diagonal, diagonal)], transfers: [] }
   for (let left = budget; levels.length < depth.maxLevels;) {
@@ -63,7 +65,7 @@ export function* hierarchyOf(
     yield
     const proposal = yield* coarsen(fine)
     if (proposal.P.cols === 0 || proposal.P.cols > STALLED * fine.A.rows) break
-    const { P, R } = yield* affordable(proposal, fine.A, A.values.length)
+    const { P, R } = yield* affordable(proposal, fine.A, limit)
     const coarse = yield* tripleProduct(R, fine.A, P, left)
     const magnitude = restricted(R, fine.magnitude)
     left -= coarse.values.length
@@ -73,12 +75,22 @@ export function* hierarchyOf(
   return { levels, transfers }
 }
 
-/** The proposal, or its sparsest form if R A P would outgrow a finest matrix of so many entries. */
-function* affordable(proposal: Proposal, A: CsrMatrix, finestEntries: number): Resumable<Transfer> {
+type Cost = { readonly entries: number; readonly terms: number }
+
+function costLimitOf(finest: CsrMatrix): Cost {
+  const { rows, rowPtr } = finest
+  let longest = 0
+  for (let row = 0; row < rows; row++) longest = Math.max(longest, rowPtr[row + 1] - rowPtr[row])
+  const { entries, terms } = longest > hubLength(finest) ? MAX_GROWTH.withHubs : MAX_GROWTH.without
+  const size = Math.max(rowPtr[rows], MIN_LIMITED_ENTRIES)
+  return { entries: entries * size, terms: terms * size }
+}
+
+/** The proposal, or its sparsest form if R A P would pass the limit. */
+function* affordable(proposal: Proposal, A: CsrMatrix, limit: Cost): Resumable<Transfer> {
   if (!proposal.sparsest) return proposal
-  const size = Math.max(finestEntries, MIN_LIMITED_ENTRIES)
   const { entries, terms } = yield* estimateTripleProduct(proposal.R, A, proposal.P, SAMPLED_ROWS)
-  if (entries <= MAX_GROWTH.entries * size && terms <= MAX_GROWTH.terms * size) return proposal
+  if (entries <= limit.entries && terms <= limit.terms) return proposal
   const P = proposal.sparsest()
   return { P, R: yield* findTranspose(P) }
 }

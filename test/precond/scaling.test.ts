@@ -87,6 +87,19 @@ describe.each([
   })
 })
 
+test('the limits on growth leave the coarsening of a mesh alone', () => {
+  const coarsen = classical('cljp', 'standard', 0.25)
+  const unlimited = function* (level) {
+    return { ...(yield* coarsen(level)), sparsest: undefined }
+  }
+  const sizes = [coarsen, unlimited].map((own) =>
+    runToEnd(hierarchyOf(gallery('poisson3d:18'), own, depth, Infinity)).levels.map(
+      ({ A }) => A.values.length,
+    ),
+  )
+  expect(sizes[0]).toEqual(sizes[1])
+})
+
 test('fill past the budget is refused before it is built', () => {
   for (const work of [levelFilled(first, 1, 1e8), isai({ isaiPower: 2 })(wheel(ROWS, ROWS / 2))])
     expect(() => within(4e6, work)).toThrow(expect.objectContaining({ code: 'TOO_LARGE' }))

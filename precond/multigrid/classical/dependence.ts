@@ -16,8 +16,8 @@ export function* dependenceOf(A: CsrMatrix, diagonal: Float64Array, threshold: n
   const rowPtr = new Int32Array(rows + 1)
   const colIdx = new Int32Array(values.length)
   const longest = hubLength(A)
-  let count = 0
   yield* eachRange(A.rowPtr, (from, to) => {
+    let count = rowPtr[from]
     for (let row = from; row < to; row++) {
       const sign = -Math.sign(diagonal[row])
       const end = A.rowPtr[row + 1] - A.rowPtr[row] > longest ? A.rowPtr[row] : A.rowPtr[row + 1]
@@ -30,5 +30,5 @@ export function* dependenceOf(A: CsrMatrix, diagonal: Float64Array, threshold: n
       rowPtr[row + 1] = count
     }
   })
-  return { rows, cols, rowPtr, colIdx: colIdx.subarray(0, count) }
+  return { rows, cols, rowPtr, colIdx: colIdx.subarray(0, rowPtr[rows]) }
 }
