@@ -199,8 +199,10 @@ async function compare(
     ])
   }
   if (flops >= SCALING_FLOPS) {
-    const again = (factor: Factor): Promise<number> =>
-      warmMedian(rounds, () => timed(() => factor.update(A.values)))
+    const again = async (factor: Factor): Promise<number> =>
+      factor.stats.factorMs > 4 * LONG_MS
+        ? factor.stats.factorMs
+        : warmMedian(rounds, () => timed(() => factor.update(A.values)))
     const [one, all] = [await again(aloneF), await again(F)]
     rows.push([
       'scaling',

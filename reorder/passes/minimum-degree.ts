@@ -16,12 +16,12 @@ import { DegreeLists, QuotientGraph } from './quotient-graph.ts'
 /** A vertex with more than this many times √n neighbours is dense, and goes last without being looked at. */
 const DENSE_FACTOR = 10.0
 /**
- * A mesh is ordered in a few tens of reads for each vertex and edge. A graph that takes more than this many has hubs,
+ * A mesh is ordered in about ten reads for each vertex and edge. A graph that takes more than this many has hubs,
  * whose long lists are read at every step, and from then on the variables that cost most go last.
  */
-const READS_BEFORE_POSTPONING = 120.0
+const READS_BEFORE_POSTPONING = 40.0
 /** Those are the ones whose lists have cost this many times the mean length of a list. */
-const COSTLY_READS = 200
+const COSTLY_READS = 80
 /** Stamps start again before they could overflow. */
 const MAX_STAMP = 1 << 30
 /** The stamp of an element that another has absorbed. */
