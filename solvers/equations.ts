@@ -1,4 +1,5 @@
 /* The host's view of a system's equations, by which an answer is judged whatever back end found it. */
+import { type Resumable, runToEnd } from '../base/resumable.ts'
 import { seededRandom } from '../base/random.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { type RowTotals, subtractProduct } from '../matrix/exact-product.ts'
@@ -42,14 +43,19 @@ export interface Border {
   operandOf(x: Float64Array): Float64Array
 }
 
-export function equationsOf(A: CsrMatrix, border?: Border): Equations {
+export const equationsOf = (A: CsrMatrix, border?: Border): Equations => runToEnd(findEquations(A, border))
+
+/** The same, with pauses. */
+export function* findEquations(A: CsrMatrix, border?: Border): Resumable<Equations> {
   const parts = border ? [A, border.matrix] : [A]
   const reduce = border?.reduce ?? alone
   const [rowNorms, rowSums] = [new Float64Array(A.rows), new Float64Array(A.rows)]
   for (const part of parts) addUpRows(part, rowNorms, rowSums)
+  yield
   const floating = border
     ? floatingWhole(rowNorms, rowSums, border)
     : floatingComponents(A, rowNorms, rowSums)
+  yield
   const lengths = rowSums.fill(0)
   for (const { rowPtr } of parts)
     for (let row = 0; row < A.rows; row++) lengths[row] += rowPtr[row + 1] - rowPtr[row]

@@ -9,7 +9,7 @@ import type { Scope } from '../runtime/memory.ts'
 import type { Ran } from '../runtime/part.ts'
 import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
 import type { Problem } from './attempt.ts'
-import { equationsOf } from './equations.ts'
+import { findEquations } from './equations.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
 import { isDirect, requireSuitable } from './choose.ts'
@@ -219,7 +219,7 @@ export class Solver extends Resource {
 function* problemOf(A: CsrMatrix, isOneShot: boolean): Resumable<Problem> {
   const matrix = isOneShot ? A : { ...A, values: A.values.slice() }
   yield
-  return { matrix, equations: equationsOf(matrix) }
+  return { matrix, equations: yield* findEquations(matrix) }
 }
 
 /** The settings for an operator, which has no entries to sweep over, reorder or factor. */

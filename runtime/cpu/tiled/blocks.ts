@@ -13,7 +13,7 @@ import {
 import type { CpuLoop } from '../../../kernels/loop.ts'
 import { type Kernel, kernelOf, batchRecords, type RowBatches } from '../../../kernels/batches.ts'
 import { bucketPointers } from '../../../base/buckets.ts'
-import { transposePattern } from '../../../matrix/structure.ts'
+import { findTransposePattern } from '../../../matrix/structure.ts'
 import { identity } from '../../../reorder/permutation.ts'
 import type { Engine } from '../../engine.ts'
 import type { Scope } from '../../memory.ts'
@@ -37,9 +37,12 @@ export function factorOnThreads(
 ): Promise<BlockFactors> {
   return engine.borrow(async (scope) => {
     const { pattern, size, isCholesky } = problem
+    const { pacer } = engine
+    await pacer.pause()
     const rows = engine.resident(scope, pattern)
     // Row j of L is column j of L^T.
-    const columns = isCholesky ? rows : engine.resident(scope, transposePattern(pattern))
+    const columns = isCholesky ? rows : engine.resident(scope, await pacer.run(findTransposePattern(pattern)))
+    await pacer.pause()
     const scratchStride = size * (size + 2) + SCRATCH_GAP
     const arrays = {
       factors: reals(scope, values.length),
@@ -63,7 +66,19 @@ export function factorOnThreads(
     })
     const kernelFor: KernelFor = (pass, batches) => kernelOf(OPS[pass], args, batchRecords(scope, batches))
     const run = (problem.sweeps ? withoutWaits : byWavefronts)(engine, scope, problem, kernelFor)
-    return factorWith({ run, read: async (name) => arrays[name].slice() }, problem, values)
+    const worker: BlockWorker = {
+      async run(pass) {
+        await pacer.pause()
+        await run(pass)
+      },
+      async read(name) {
+        await pacer.pause()
+        return arrays[name].slice()
+      },
+    }
+    const factors = await factorWith(worker, problem, values)
+    await pacer.pause()
+    return factors
   })
 }
 
@@ -80,9 +95,10 @@ function byWavefronts(
       const bind: CpuLoop['bind'] = async (_, batches) => ({ kernel: kernelFor(pass, batches) })
       return [{ name: 'block ILU', shape: { graph, accesses: [] }, bind }]
     }
-    await (
-      await Executable.compile(engine, scope, describe, { constant: [] }, strategyFor('levelset-rows', 'cpu'))
-    ).run()
+    const strategy = strategyFor('levelset-rows', 'cpu')
+    const executable = await Executable.compile(engine, scope, describe, { constant: [] }, strategy)
+    await engine.pacer.pause()
+    await executable.run()
   }
 }
 
