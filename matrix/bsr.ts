@@ -1,4 +1,5 @@
 /* Matrices of dense square blocks. */
+import { type Resumable, runToEnd } from '../base/resumable.ts'
 import {
   requireArray,
   requireDimension,
@@ -64,7 +65,7 @@ export function fromBsr(input: BsrInput): CsrMatrix {
 /** The blocks of a matrix that hold an entry, filled up with zeros. Their size is detected unless it is given. */
 export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
   const A = asCsr(matrix)
-  const size = blockSize ?? blockSizeOf(A)
+  const size = blockSize ?? runToEnd(findBlockSize(A))
   const blocks = blockPattern(A, size)
   const values = Float64Array.from(blockSources(A, blocks, size), (k) => (k < 0 ? 0 : A.values[k]))
   return { ...blocks, rows: A.rows, cols: A.cols, blockSize: size, values }
@@ -72,13 +73,15 @@ export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
 
 /** The largest size, up to 16, at which the aligned blocks of a matrix are nearly full; 1 if there is none. */
 export function detectBlockSize(matrix: CsrMatrix): number {
-  return blockSizeOf(asCsr(matrix))
+  return runToEnd(findBlockSize(asCsr(matrix)))
 }
 
-function blockSizeOf(P: Pattern): number {
+/** The same, with pauses. */
+export function* findBlockSize(P: Pattern): Resumable<number> {
   const entries = P.colIdx.length
   for (let size = MAX_BLOCK_SIZE; size > 1 && entries > 0; size--) {
     if (P.rows % size !== 0 || P.cols % size !== 0) continue
+    yield
     if (entries >= MIN_DENSITY * size * size * blockPattern(P, size).colIdx.length) return size
   }
   return 1

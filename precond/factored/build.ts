@@ -31,7 +31,7 @@ export async function build(
     frame = nest(frame, staged.frame)
     sources.push(staged.source)
   }
-  const size = 'factor' in factoriser ? 1 : factoriser.sizeFor(A)
+  const size = 'factor' in factoriser ? 1 : await pacer.run(factoriser.sizeFor(A))
   try {
     for (const stage of stages) await advance(stage)
     if (!('factor' in factoriser)) {

@@ -31,7 +31,7 @@ export interface Factoriser {
 /** The same for one that the back end computes block by block. It applies the ordering itself, to the blocks. */
 export interface BlockFactoriser extends Pick<BlockProblem, 'isCholesky' | 'sweeps'> {
   /** The size of the blocks. Throws if the shared stages would break them up. */
-  sizeFor(A: CsrMatrix): number
+  sizeFor(A: CsrMatrix): Resumable<number>
   readonly ordering: OrderingName
   readonly level: number
   /** Stationary iterations in one application. */

@@ -1,5 +1,6 @@
+import type { Resumable } from '../../../base/resumable.ts'
 import type { Sweeping } from '../../../kernels/blocks.ts'
-import { detectBlockSize, MAX_BLOCK_SIZE } from '../../../matrix/bsr.ts'
+import { findBlockSize, MAX_BLOCK_SIZE } from '../../../matrix/bsr.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { InputError } from '../../../base/errors.ts'
 import { integerOption, numberOption } from '../../../base/options.ts'
@@ -45,8 +46,8 @@ function inBlocks(options: Options, ordering: OrderingName): BlockFactoriser {
   const { blockSize, matching, parts, innerParts } = options
   const given = blockSize === undefined ? undefined : integerOption(blockSize, 'blockSize', 1, MAX_BLOCK_SIZE)
   const option = matching ? 'matching' : parts !== 1 ? 'parts' : innerParts !== 1 && 'innerParts'
-  const sizeFor = (A: CsrMatrix): number => {
-    const size = given ?? detectBlockSize(A)
+  function* sizeFor(A: CsrMatrix): Resumable<number> {
+    const size = given ?? (yield* findBlockSize(A))
     if (!option || size === 1) return size
     const message = `${option} moves single rows, which would break up the blocks of size ${size}. Leave it out, or set blockSize to 1.`
     throw new InputError('INVALID_OPTION', message, { option })
