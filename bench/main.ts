@@ -21,17 +21,18 @@ import { gpu } from './suites/gpu.ts'
 import { many, mathjs, spmv, trsv } from './suites/kernels.ts'
 import { calibrate, model } from './suites/model.ts'
 import { mpi, mpiLarge } from './suites/mpi.ts'
+import { pipeline } from './suites/pipeline.ts'
 import { selector, train } from './suites/selector.ts'
 import { amg, cg, gmres, scaling } from './suites/solvers.ts'
 import { stealing } from './suites/stealing.ts'
 import { strategies } from './suites/strategies.ts'
-import { unaided } from './suites/unaided.ts'
+import { unaided, unaidedLarge } from './suites/unaided.ts'
 
 const HEADLINE = { trsv, spmv, cg, gmres, mathjs }
 
 const SUITES = {
   ...HEADLINE,
-  ...{ amg, direct, unaided, scaling, small, crowded, reading },
+  ...{ amg, direct, unaided, 'unaided-large': unaidedLarge, pipeline, scaling, small, crowded, reading },
   ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom, stealing },
   ...{ experiment, model, calibrate, train, selector },
   ...{ gpu, mpi, 'mpi-large': mpiLarge },
@@ -48,7 +49,7 @@ const FLAGS = {
   matrix: { value: 'MATRIX', isList: true, help: "a file or a gallery name, in place of the suite's sets" },
   folder: { value: 'PATH', help: 'where the real matrices are (default ../shared/matrices)' },
   loop: { value: 'NAMES', isList: true, help: `for an experiment: ${Object.keys(LOOPS).join(', ')}` },
-  strategy: { value: 'NAMES', isList: true, help: 'for an experiment or the model' },
+  strategy: { value: 'NAMES', isList: true, help: 'for an experiment, the model or strategies' },
   ...IMPORT_FLAG,
   timeout: {
     value: 'SECONDS',

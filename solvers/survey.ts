@@ -82,8 +82,8 @@ export function guessFill({ rows, rowPtr, colIdx }: Pattern): { entries: number;
       }
     }
     const size = tail - first
-    entries += Math.min((size * width) / 2, 3 * edges + 2 * width ** 2)
-    flops += Math.min((size * width ** 2) / 4, 4 * width ** 3)
+    entries += Math.min((size * width) / 2, 4 * edges + 4 * width ** 2)
+    flops += Math.min((size * width ** 2) / 4, 10 * width ** 3)
   }
   return { entries, flops }
 }

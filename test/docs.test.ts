@@ -35,6 +35,11 @@ describe.concurrent('the manual', () => {
     expect((await node(['examples/mandelbrot/main.js'])).stdout).toMatch(/about 1\.5[01],.*work-stealing/)
   })
 
+  test('has an example that solves a system by BiCGStab written as plans', async () => {
+    const { stdout } = await node(['examples/bicgstab/main.js'])
+    expect(Number(/the error is (.*)\./.exec(stdout)[1])).toBeLessThan(1e-7)
+  })
+
   test('has an example that aligns two sequences', async () => {
     // Each of the 40 repeats has 22 matches, a mismatch and a gap.
     expect((await node(['examples/alignment/main.js'])).stdout).toMatch(`Score ${40 * (2 * 22 - 1 - 2)},`)

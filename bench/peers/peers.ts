@@ -12,7 +12,7 @@ export type { PeerName }
 
 export interface PeerSolveOptions {
   readonly method: 'cg' | 'gmres' | 'bicgstab'
-  readonly precond: 'none' | 'jacobi' | 'ic0' | 'ilu0' | 'amg'
+  readonly precond: 'none' | 'jacobi' | 'ic0' | 'ilu0' | 'amg' | 'boomeramg'
   readonly rtol: number
   readonly maxiter: number
 }

@@ -14,7 +14,8 @@ constexpr PetscInt GMRES_RESTART = 30;
 
 const std::map<std::string, KSPType> METHODS{{"cg", KSPCG}, {"gmres", KSPGMRES}, {"bicgstab", KSPBCGS}};
 const std::map<std::string, PCType> PRECONDITIONERS{
-    {"none", PCNONE}, {"jacobi", PCJACOBI}, {"ic0", PCICC}, {"ilu0", PCILU}, {"amg", PCGAMG}};
+    {"none", PCNONE}, {"jacobi", PCJACOBI}, {"ic0", PCICC}, {"ilu0", PCILU}, {"amg", PCGAMG},
+    {"boomeramg", PCHYPRE}};
 
 void check(PetscErrorCode code) {
   if (code == 0) return;
@@ -51,6 +52,7 @@ void configure(KSP ksp, const SolveRequest& request) {
   PC pc;
   check(KSPGetPC(ksp, &pc));
   check(PCSetType(pc, lookUp(PRECONDITIONERS, request.precond)));
+  if (request.precond == "boomeramg") check(PCHYPRESetType(pc, "boomeramg"));
   check(PCFactorSetMatOrderingType(pc, MATORDERINGNATURAL));
   check(PCFactorSetShiftType(pc, MAT_SHIFT_NONE));
 }

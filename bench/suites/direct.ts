@@ -78,7 +78,7 @@ export async function suiteSparse(
 }
 
 /** The median of some runs after one to warm up, or that one if it is long. */
-async function warmMedian(rounds: number, run: () => Promise<number>): Promise<number> {
+export async function warmMedian(rounds: number, run: () => Promise<number>): Promise<number> {
   const times = [await run()]
   if (times[0] > LONG_MS) return times[0]
   for (let round = 0; round < rounds; round++) times.push(await run())

@@ -180,7 +180,7 @@ async function solveOurs(
   return result
 }
 
-async function solveTheirs(
+export async function solveTheirs(
   peer: Peer,
   A: CsrMatrix,
   b: Float64Array,
