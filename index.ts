@@ -1,4 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+export { add, kron, matmul } from './matrix/algebra/arithmetic.ts'
+export { type Assembler, assembler, type ElementMatrix } from './matrix/algebra/assembler.ts'
+export { blocks, submatrix } from './matrix/algebra/blocks.ts'
+export { constrain, type ConstrainedSystem } from './matrix/algebra/constrain.ts'
+export { diag, diagonal, identity } from './matrix/algebra/diagonal.ts'
 export { type BsrInput, type BsrMatrix, detectBlockSize, fromBsr, toBsr } from './matrix/bsr.ts'
 export {
   type CscInput,
