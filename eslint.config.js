@@ -9,7 +9,6 @@ const layers = 'base matrix reorder gallery dag kernels runtime direct precond s
 
 /** The only library files that may touch Node's own modules, so that the rest also runs in a browser. */
 const nodeFiles = [
-  'matrix/io/files.ts',
   'runtime/cpu/host.ts',
   'runtime/mpi/launcher.ts',
   'api/hosted/thread.ts',

@@ -53,3 +53,13 @@ export function inflationProblem(packedBytes: number, unpackedBytes: number): st
   if (unpackedBytes <= Math.max(FREE_INFLATED_BYTES, MAX_INFLATION * packedBytes)) return undefined
   return `expands past the limit of ${MAX_INFLATION} times its size`
 }
+
+/** The indices of a wide band shrink up to 250 times, and those of one entry that is repeated a thousandfold. */
+const MAX_INDEX_INFLATION = 400
+
+/** As `inflationProblem`, for a binary format, whose values may all be equal. So only its indices are judged. */
+export function indexInflationProblem(packedBytes: number, entries: number): string | undefined {
+  if (12 * entries <= FREE_INFLATED_BYTES || 4 * entries <= MAX_INDEX_INFLATION * packedBytes)
+    return undefined
+  return `has indices that expand past the limit of ${MAX_INDEX_INFLATION} times their size`
+}

@@ -3,12 +3,19 @@ import { existsSync } from 'node:fs'
 import { requireLength } from '../base/checks.ts'
 import { SparseloomError } from '../base/errors.ts'
 import { isGalleryName } from '../gallery/index.ts'
-import { type ReadOptions, readVector, writeVector } from '../matrix/io/files.ts'
+import { readVector, writeVector } from '../matrix/io/files.ts'
 import type { RuntimeOptions } from '../runtime/engine.ts'
 import { createWorld, type DistributedMatrix, type World } from '../api/mpi.ts'
 import { BAD_INPUT, type Output } from './command.ts'
 import { usageError } from './flags.ts'
-import { describeSystem, requireWritable, type SystemFlags, type SystemWords } from './problem.ts'
+import {
+  describeSystem,
+  matrixOptions,
+  requireWritable,
+  type SystemFlags,
+  type SystemWords,
+  vectorOptions,
+} from './problem.ts'
 
 /** A system spread over the ranks. */
 export interface DistributedSystem extends SystemWords {
@@ -41,16 +48,14 @@ export async function onAllRanks(
 }
 
 async function loadSystem(world: World, operand: string, flags: SystemFlags): Promise<DistributedSystem> {
-  const { rhs, out, indexBase, symmetry } = flags
+  const { rhs, out } = flags
   const onRoot = (action: () => unknown): Promise<unknown> =>
     world.comm.together(() => world.rank === 0 && action())
   if (out) await onRoot(() => requireWritable(out))
   const isGallery = isGalleryName(operand) && !existsSync(operand)
-  const A = await (isGallery
-    ? world.gallery(operand)
-    : world.readMatrix(operand, { indexBase, symmetry } as ReadOptions))
+  const A = await (isGallery ? world.gallery(operand) : world.readMatrix(operand, matrixOptions(flags)))
   const ownPart = async (file: string): Promise<Float64Array> => {
-    const whole = await readVector(file)
+    const whole = await readVector(file, vectorOptions(flags))
     requireLength(whole, A.rows, `The right-hand side in ${file}`)
     return whole.slice(A.first, A.first + A.local.rows)
   }

@@ -1,12 +1,13 @@
 /* The operands and flags through which commands get their matrix and vectors. */
 import { accessSync, constants, existsSync } from 'node:fs'
-import { writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { requireLength } from '../base/checks.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { FileError } from '../base/errors.ts'
+import { oneOf } from '../base/options.ts'
 import { gallery, isGalleryName } from '../gallery/index.ts'
 import { readMatrix, type ReadOptions, readVector } from '../matrix/io/files.ts'
+import { save } from '../matrix/io/save.ts'
 import { multiply } from '../matrix/structure.ts'
 import { count } from './command.ts'
 import { type Given, usageError } from './flags.ts'
@@ -14,10 +15,24 @@ import { type Given, usageError } from './flags.ts'
 export const MATRIX_FLAGS = {
   indexBase: { value: '0|1', isNumber: true, help: 'what triplet text counts from, where that is ambiguous' },
   symmetry: { value: 'NAME', help: "general, symmetric or skew-symmetric, in place of the file's word" },
+  layout: {
+    value: 'NAME',
+    help: 'triplets or dense: what the lines of a table are, where that is ambiguous',
+  },
+  header: { value: 'yes|no', help: "whether a table's first line is a header, where that is ambiguous" },
+  decimal: { value: 'MARK', help: 'the decimal mark of a table, . or , where that is ambiguous' },
+  variable: { value: 'NAME', help: 'the matrix to take from a MATLAB or Octave file' },
+} as const
+
+export const VECTOR_FLAGS = {
+  rhsLayout: { value: 'list', help: "take all the numbers of a vector's table, line after line" },
+  rhsHeader: { value: 'yes|no', help: 'as --header, for a vector' },
+  rhsVariable: { value: 'NAME', help: 'as --variable, for a vector' },
 } as const
 
 export const SYSTEM_FLAGS = {
   rhs: { value: 'FILE', help: 'the right-hand side (default: A times a vector of ones)' },
+  ...VECTOR_FLAGS,
   out: { value: 'FILE', help: 'where to write x: .mtx, .npy, .txt or .csv' },
   threads: { value: 'N', isNumber: true, help: 'threads that compute (default: the available cores)' },
   backend: { value: 'NAME', help: 'cpu (default), gpu or auto' },
@@ -33,17 +48,34 @@ export interface SystemWords {
   readonly rhs: string
 }
 
-export async function loadMatrix(
-  operand: string,
-  { indexBase, symmetry }: Given<typeof MATRIX_FLAGS>,
-): Promise<CsrMatrix> {
-  const options = { indexBase, symmetry } as ReadOptions
+type ReadFlags = Given<typeof MATRIX_FLAGS & typeof VECTOR_FLAGS>
+
+export function matrixOptions({
+  indexBase,
+  symmetry,
+  layout,
+  header,
+  decimal,
+  variable,
+}: ReadFlags): ReadOptions {
+  const isHeaded = header === undefined ? undefined : oneOf(header, ['yes', 'no'], 'header') === 'yes'
+  return { indexBase, symmetry, layout, header: isHeaded, decimal, variable } as ReadOptions
+}
+
+export function vectorOptions({ rhsLayout, rhsHeader, rhsVariable, decimal }: ReadFlags): ReadOptions {
+  return matrixOptions({ layout: rhsLayout, header: rhsHeader, variable: rhsVariable, decimal })
+}
+
+export async function loadMatrix(operand: string, flags: ReadFlags): Promise<CsrMatrix> {
+  const options = matrixOptions(flags)
   if (operand === '-') return readMatrix(standardInput(), { ...options, name: 'standard input' })
   return isGalleryName(operand) && !existsSync(operand) ? gallery(operand) : readMatrix(operand, options)
 }
 
-export function loadVector(operand: string): Promise<Float64Array> {
-  return operand === '-' ? readVector(standardInput(), { name: 'standard input' }) : readVector(operand)
+export function loadVector(operand: string, flags: ReadFlags): Promise<Float64Array> {
+  const options = vectorOptions(flags)
+  if (operand === '-') return readVector(standardInput(), { ...options, name: 'standard input' })
+  return readVector(operand, options)
 }
 
 /** The matrix and the right-hand side. Fails early if the result could not be saved. */
@@ -55,7 +87,7 @@ export async function loadSystem(
   if (operand === '-' && rhs === '-') throw usageError('The matrix and --rhs cannot both be standard input.')
   if (out) requireWritable(out)
   const A = await loadMatrix(operand, flags)
-  const b = rhs ? await loadVector(rhs) : multiply(A, new Float64Array(A.cols).fill(1))
+  const b = rhs ? await loadVector(rhs, flags) : multiply(A, new Float64Array(A.cols).fill(1))
   requireLength(b, A.rows, `The right-hand side in ${rhs}`)
   return { A, b, ...describeSystem(operand, { ...A, entries: A.values.length }, rhs) }
 }
@@ -84,7 +116,5 @@ export function requireWritable(file: string): void {
 }
 
 export function saveText(file: string, text: string | Iterable<string>): Promise<void> {
-  return writeFile(file, text).catch((cause: Error) => {
-    throw new FileError('FILE_ACCESS', `${file} cannot be written: ${cause.message}.`, { file }, { cause })
-  })
+  return save(file, () => (typeof text === 'string' ? [text] : text))
 }

@@ -1,15 +1,25 @@
 import { writeMatrix, writeVector } from '../../matrix/io/files.ts'
 import { command, count } from '../command.ts'
-import { loadMatrix, loadVector, MATRIX_FLAGS, requireWritable } from '../problem.ts'
+import { loadMatrix, loadVector, MATRIX_FLAGS, requireWritable, VECTOR_FLAGS } from '../problem.ts'
 
 export default command({
   summary: 'Write a matrix in the format that the extension of OUT names',
   operands: ['MATRIX', 'OUT'],
-  flags: { vector: { help: "convert a vector, or a system's right-hand side" }, ...MATRIX_FLAGS },
+  flags: {
+    vector: { help: "convert a vector, or a system's right-hand side" },
+    ...MATRIX_FLAGS,
+    ...VECTOR_FLAGS,
+  },
   async run([operand, out], flags) {
     requireWritable(out)
     if (flags.vector || /\.npy(\.gz)?$/i.test(out)) {
-      const x = await loadVector(operand)
+      const { layout, header, variable } = flags
+      const x = await loadVector(operand, {
+        rhsLayout: layout,
+        rhsHeader: header,
+        rhsVariable: variable,
+        ...flags,
+      })
       await writeVector(out, x)
       return { data: { out, length: x.length }, text: `Wrote ${count(x.length)} numbers to ${out}.` }
     }

@@ -1,6 +1,6 @@
 import { SparseloomError } from '../../base/errors.ts'
 import { inflationProblem } from '../../base/limits.ts'
-import { fileError } from './file-error.ts'
+import { corruptError, fileError } from './file-error.ts'
 import { peek, through, type Bytes, type Peeked } from './streams.ts'
 
 const GZIP_MAGIC = [0x1f, 0x8b]
@@ -41,14 +41,12 @@ async function* boundedGunzip(source: Bytes, file: string, isLimited: () => bool
   }
 }
 
-/** The content of a gzip stream; errors call it `container` data. */
-export async function* inflate(source: Bytes, file: string, container: 'gzip' | 'zip'): Bytes {
+/** The content of a gzip file, or of a variable of MATLAB's, which is a zlib stream. */
+export async function* inflate(source: Bytes, file: string, container: 'gzip' | 'MATLAB'): Bytes {
   try {
-    yield* through(source, new DecompressionStream('gzip'))
+    yield* through(source, new DecompressionStream(container === 'gzip' ? 'gzip' : 'deflate'))
   } catch (error) {
-    if (error instanceof SparseloomError) throw error
-    const problem = `the ${container} data is corrupt or cut short. Download or compress the file again.`
-    throw fileError('MALFORMED_FILE', { file }, problem, error)
+    throw error instanceof SparseloomError ? error : corruptError(file, container, error)
   }
 }
 

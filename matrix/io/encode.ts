@@ -1,6 +1,5 @@
 import type { CsrMatrix } from '../csr.ts'
 import { npyVectorBytes } from './binary/npy.ts'
-import { npzBytes } from './binary/npz.ts'
 import { petscMatrixBytes, petscVectorBytes } from './binary/petsc.ts'
 import { through, type Bytes, type Chunks } from './streams.ts'
 import { columnLines } from './text/column.ts'
@@ -11,14 +10,14 @@ import { tripletLines } from './text/triplets.ts'
 const CHUNK_LENGTH = 2 ** 16
 
 /** By extension. */
-type Writers<T> = ReadonlyMap<string, (data: T) => Chunks>
+type Writers<T> = ReadonlyMap<string, (data: T) => Chunks | Bytes>
 
-const matrixWriters: Writers<CsrMatrix> = new Map([
+const matrixWriters: Writers<CsrMatrix> = new Map<string, (A: CsrMatrix) => Chunks | Bytes>([
   ['mtx', (A) => textBytes(marketMatrixLines(A))],
   ['csv', (A) => textBytes(tripletLines(A, ','))],
   ['tsv', (A) => textBytes(tripletLines(A, '\t'))],
   ['txt', (A) => textBytes(tripletLines(A, ' '))],
-  ['npz', npzBytes],
+  ['npz', zipped],
   ['petsc', petscMatrixBytes],
 ])
 
@@ -48,6 +47,11 @@ function encode<T>(data: T, file: string, writers: Writers<T>): Bytes {
     yield* write(data)
   }
   return /\.gz$/i.test(file) ? through(bytes(), new CompressionStream('gzip')) : bytes()
+}
+
+/** The library for zip is large, and so is loaded on demand. */
+async function* zipped(A: CsrMatrix): Bytes {
+  yield* (await import('./binary/npz.ts')).npzBytes(A)
 }
 
 function* textBytes(lines: Iterable<string>): Chunks {

@@ -23,6 +23,12 @@ export function wholeFile(file: string): Cursor {
   return { error: (code, problem) => fileError(code, { file }, problem) }
 }
 
+/** The error for compressed or archived data that its decoder refuses. `container` names the format. */
+export function corruptError(file: string, container: string, cause: unknown): FileError {
+  const problem = `the ${container} data is corrupt or cut short. Download or save the file again.`
+  return fileError('MALFORMED_FILE', { file }, problem, cause)
+}
+
 export function complexError(at: Cursor): FileError {
   return at.error('UNSUPPORTED_FORMAT', 'the values are complex, and only real ones are supported.')
 }

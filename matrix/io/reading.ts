@@ -3,13 +3,29 @@ import type { Share } from '../share.ts'
 /** Whether a file holds a whole matrix, or one triangle that stands for both. */
 export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric'
 
+/** What settles a file that could be read in two ways. */
+export interface ReadChoices {
+  /** The index of the first row and column, in triplet text or Matrix Market. */
+  readonly indexBase?: 0 | 1
+  /** Overrides what the file declares: 'general' takes the entries as they are, the others mirror one triangle. */
+  readonly symmetry?: Symmetry
+  /** What the lines of a table are: entries, or rows of the matrix. 'list' takes all its numbers in turn as a vector. */
+  readonly layout?: 'triplets' | 'dense' | 'list'
+  /** Whether a table begins with a header, where that could also be a row of numbers. */
+  readonly header?: boolean
+  /** The decimal mark of a table. */
+  readonly decimal?: '.' | ','
+  /** The array to take from a MATLAB or Octave file, as in 'K' or 'Problem.Zeros'. */
+  readonly variable?: string
+}
+
 /** What a reader is asked for. */
-export interface Request {
+export interface Request extends ReadChoices {
   /** What errors call the source. */
   readonly file: string
   readonly wants: 'matrix' | 'system' | 'vector'
-  readonly indexBase?: 0 | 1
-  readonly symmetry?: Symmetry
+  /** Whether the source is a path, and there is a file of that name with this ending added. */
+  readonly hasCompanion?: (ending: string) => Promise<boolean>
   /** A reader may leave out the entries of other rows. */
   readonly share?: Share
 }
@@ -29,8 +45,14 @@ export interface Entries {
   readonly values: Float64Array
 }
 
-/** An option as a message offers it, for both the library and the command line. */
-export function setting(option: 'indexBase' | 'symmetry', value: number | string): string {
-  const flag = option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)
-  return `${option}: ${typeof value === 'string' ? `'${value}'` : value} (--${flag} ${value})`
+/** An option as a message offers it, for both the library and the command line, where a vector has flags of its own. */
+export function setting(
+  { wants }: Pick<Request, 'wants'>,
+  option: keyof ReadChoices,
+  value: number | string | boolean,
+): string {
+  const isOwn = wants === 'vector' && ['layout', 'header', 'variable'].includes(option)
+  const flag = (isOwn ? 'rhs-' : '') + option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)
+  const word = typeof value === 'boolean' ? (value ? 'yes' : 'no') : value
+  return `${option}: ${typeof value === 'string' ? `'${value}'` : value} (--${flag} ${word})`
 }

@@ -41,8 +41,28 @@ export async function peek(source: Bytes): Promise<Peeked> {
   }
 }
 
-/** The output of a compression or decompression stream that is fed `source` as fast as it is read. */
-export async function* through(source: Bytes, codec: GenericTransformStream): Bytes {
+/** The bytes that `write` sends to a stream, as fast as they are read. If it fails, so does the reading. */
+export async function* writtenBy(write: (sink: WritableStream<Uint8Array>) => Promise<unknown>): Bytes {
+  let pipe!: TransformStreamDefaultController<Uint8Array>
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
+    start: (controller) => void (pipe = controller),
+  })
+  const reader = readable.getReader()
+  write(writable)
+    .then(() => writable.close())
+    .catch((error) => pipe.error(error))
+  try {
+    for (let read = await reader.read(); !read.done; read = await reader.read()) yield read.value
+  } finally {
+    await reader.cancel().catch(() => {})
+  }
+}
+
+/** The output of a compressor or a decoder that is fed `source` as fast as it is read. */
+export async function* through<T = Uint8Array>(
+  source: Bytes,
+  codec: GenericTransformStream,
+): AsyncIterable<T> {
   const writer = codec.writable.getWriter()
   const reader = codec.readable.getReader()
   let failure: { error: unknown } | undefined
@@ -61,10 +81,10 @@ export async function* through(source: Bytes, codec: GenericTransformStream): By
     }
     await writer.close().catch(() => {})
   }
-  const cancel = () => reader.cancel().catch(() => {})
+  const cancel = (reason?: unknown) => reader.cancel(reason).catch(() => {})
   feed().catch((error) => {
     failure = { error }
-    return cancel()
+    return cancel(error)
   })
 
   try {

@@ -48,7 +48,7 @@ export function mirrored(at: Cursor, mirror: Mirror, entries: EntryList): AddEnt
       throw at.error(
         'MALFORMED_FILE',
         `the matrix is declared ${nameOf(mirror)}, but both triangles are stored${firstLine ? pair : ''}. ` +
-          `If the file holds the whole matrix, pass ${setting('symmetry', 'general')}.`,
+          `If the file holds the whole matrix, pass ${setting({ wants: 'matrix' }, 'symmetry', 'general')}.`,
       )
     }
     entries.push(col, row, mirror * value)

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import type { ErrorCode } from '../../base/errors.ts'
 import { readMatrix, readSystem, readVector } from '../../matrix/io/files.ts'
 import { toDense } from './dense.ts'
@@ -71,6 +71,49 @@ test.each(
   expect(await readVector(bytes)).toEqual(rhs)
 })
 
+test('a band of ones is read, however well it deflates', async () => {
+  const [rows, width] = [3000, 200]
+  const indices = Array.from({ length: rows * width }, (_, k) => Math.floor(k / width) + (k % width))
+  const arrays = {
+    shape: npy('<i8', [rows, rows + width]),
+    indptr: npy(
+      '<i4',
+      Array.from({ length: rows + 1 }, (_, row) => row * width),
+    ),
+    indices: npy('<i4', indices),
+    data: npy(
+      '<f8',
+      indices.map(() => 1),
+    ),
+  }
+  const bytes = csr(arrays, { deflate: true })
+  expect(12 * indices.length).toBeGreaterThan(100 * bytes.length)
+  expect((await readMatrix(bytes)).colIdx.every((col, k) => col === indices[k])).toBe(true)
+})
+
+test('an upper triangle from PETSc is mirrored on request, and never taken in silence', async () => {
+  const fileOf = (lengths, columns, values) =>
+    Buffer.concat([
+      pack('>i4', [1211216, lengths.length, lengths.length, values.length, ...lengths, ...columns]),
+      pack('>f8', values),
+    ])
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  const scalar = fileOf([2, 1], [0, 1, 1], [4, -1, 5])
+  const blocked = fileOf(
+    [4, 4, 2, 2],
+    [0, 1, 2, 3, 0, 1, 2, 3, 2, 3, 2, 3],
+    [9, 1, 2, 3, 1, 9, 4, 5, 9, 6, 6, 9],
+  )
+  const mirrored = async (bytes) => toDense(await readMatrix(bytes, { symmetry: 'symmetric' })).flat()
+  expect(await mirrored(scalar)).toEqual([4, -1, -1, 5])
+  expect(await mirrored(blocked)).toEqual([9, 1, 2, 3, 1, 9, 4, 5, 2, 4, 9, 6, 3, 5, 6, 9])
+  await readMatrix(scalar, { symmetry: 'general' })
+  expect(warn).not.toHaveBeenCalled()
+  for (const bytes of [scalar, blocked]) await readMatrix(bytes)
+  expect(warn.mock.calls).toEqual(Array(2).fill([expect.stringContaining('--symmetry symmetric')]))
+})
+
 test('a right-hand side matters only when it is asked for', async () => {
   const bytes = tar(main, { ...sides, text: '%%MatrixMarket matrix array real general\n1 1\n5\n' })
   expect(toDense(await readMatrix(bytes))).toEqual(DENSE)
@@ -98,14 +141,14 @@ test.each<[string, ErrorCode, Buffer]>([
   ['zip data is corrupt', 'MALFORMED_FILE', flipped(csr({}), csr({}).indexOf(pack('<f8', [2.5])))],
   ['zip data is corrupt', 'MALFORMED_FILE', csr({}, { deflate: true, claim: 100 })],
   ['inside the values', 'MALFORMED_FILE', petsc('>i4').subarray(0, 50)],
-  ["inside 'm/m.mtx'", 'MALFORMED_FILE', tar(main).subarray(0, 560)],
-  ['tar header at byte 1024', 'MALFORMED_FILE', flipped(tar(main, sides), 1030)],
+  ['tar data is corrupt', 'MALFORMED_FILE', tar(main).subarray(0, 560)],
+  ['tar data is corrupt', 'MALFORMED_FILE', flipped(tar(main, sides), 1030)],
   ['A (m/m.mtx), line 4', 'MALFORMED_FILE', tar({ ...main, text: MARKET.replace('2.5', 'x') })],
   ['may exceed', 'TOO_LARGE', npy('<f8', [], [1e6, 1e6])],
   ['only 3 entries', 'TOO_LARGE', csr({ shape: npy('<i8', [1e9, 1e9]) })],
   ['GiB', 'TOO_LARGE', csr({ data: npy('<f8', [], [1e9]) })],
   ['archive holds', 'TOO_LARGE', csr({}, { zip64: true, claim: 2 ** 40 })],
-  ['64 times', 'TOO_LARGE', csr({ data: npy('<f8', Buffer.alloc(2 ** 23), [2 ** 20]) }, { deflate: true })],
+  ['400 times', 'TOO_LARGE', csr({ data: npy('<f8', Buffer.alloc(2 ** 23), [2 ** 20]) }, { deflate: true })],
   ['GiB', 'TOO_LARGE', pack('>i4', [1211216, 1e8, 1e8, 2e9])],
   ['claims', 'TOO_LARGE', tar({ ...main, claim: 2 ** 35 })],
 ])('an error says "%s" (case %#)', async (text, code, bytes) => {

@@ -7,6 +7,7 @@ import { gunzipSync } from 'node:zlib'
 import { afterEach, beforeEach, describe, expect, test } from 'vitest'
 import { gallery } from '../../gallery/index.ts'
 import { readMatrix, readVector, writeMatrix, writeVector } from '../../matrix/io/files.ts'
+import { script } from '../support/runtimes.ts'
 import { fromEntries } from './dense.ts'
 import { failure } from './failure.ts'
 
@@ -73,7 +74,29 @@ test.each(['x.mtx', 'x.mtx.gz'])('a write to %s that fails midway leaves the old
   expect(await readdir(folder)).toEqual([name])
 })
 
+test('a triangle that PETSc wrote needs its symmetry', async () => {
+  const U = fromEntries(2, 2, [[0, 1, -1]])
+  await writeMatrix(at('A.petsc'), U)
+  await writeFile(at('A.petsc.info'), '-matload_block_size 1\n')
+  await expect(readMatrix(at('A.petsc'))).rejects.toThrow(failure('MALFORMED_FILE', 'SBAIJ'))
+  expect(await readMatrix(at('A.petsc'), { symmetry: 'general' })).toEqual(U)
+})
+
 describe.skipIf(process.platform === 'win32')('special targets', () => {
+  test('Ctrl-C during a write ends the process, and leaves only the old file', async () => {
+    await writeFile(at('x.txt'), 'old')
+    const { status } = await script(`
+      import { watch } from 'node:fs'
+      import { writeVector } from 'sparseloom'
+      const watcher = watch(${JSON.stringify(folder)}, () => (watcher.close(), process.kill(process.pid, 'SIGINT')))
+      await writeVector(${JSON.stringify(at('x.txt'))}, new Float64Array(5e6).fill(Math.PI))`)
+    expect([status, await readdir(folder), await readFile(at('x.txt'), 'utf8')]).toEqual([
+      'SIGINT',
+      ['x.txt'],
+      'old',
+    ])
+  })
+
   test('a link and the mode of its target are kept', async () => {
     await writeFile(at('x.txt'), 'old', { mode: 0o600 })
     await symlink(at('x.txt'), at('link.txt'))

@@ -4,7 +4,7 @@ import { asCsr } from '../../matrix/csr.ts'
 import { FileError } from '../../base/errors.ts'
 import { readSystem, readVector } from '../../matrix/io/files.ts'
 import { seededRandom } from '../../base/random.ts'
-import { HARWELL, MARKET, MARKET_RHS, npy, petsc, scipyMembers, tar, zip } from './samples.ts'
+import { HARWELL, MARKET, MARKET_RHS, matlab, npy, OCTAVE, petsc, scipyMembers, tar, zip } from './samples.ts'
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 300)
 const TELLING_BYTES = Buffer.from('\0\x01\x7f\x80\xff0123456789+-.,;"e(#% \n', 'latin1')
@@ -36,6 +36,8 @@ function damagedMember(format: Parameters<typeof scipyMembers>[0]) {
   }
 }
 
+const mat = matlab()
+
 const samples: Record<string, (damage: Damage) => Buffer> = {
   'Matrix Market': (damage) => damage(MARKET.replace('general\n2', 'symmetric\n3')),
   'a Matrix Market array': (damage) => damage(MARKET_RHS),
@@ -49,6 +51,11 @@ const samples: Record<string, (damage: Damage) => Buffer> = {
   coo: damagedMember('coo'),
   dia: damagedMember('dia'),
   bsr: damagedMember('bsr'),
+  '.mat': (damage) =>
+    damage(mat.file(false, mat.struct('Problem', { A: mat.sparse(''), b: mat.full('', [2, 1], [1, 2]) }))),
+  'compressed .mat': (damage) => mat.file(true, damage(mat.sparse('A'))),
+  Octave: (damage) => damage(OCTAVE),
+  'a dense table': (damage) => damage('"a" "b"\n"1" 1.5 0\n"2" -2 3\n'),
   PETSc: (damage) => damage(petsc('>i4')),
   '64-bit PETSc': (damage) => damage(petsc('>i8')),
   tar: (damage) => damage(tar({ name: 'm/m_b.mtx', text: MARKET_RHS }, { name: 'm/m.rb', text: HARWELL })),

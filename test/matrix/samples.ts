@@ -1,5 +1,5 @@
 // Files built from their specifications, with none of the library's own writers.
-import { deflateRawSync, gzipSync } from 'node:zlib'
+import { deflateRawSync, deflateSync, gzipSync } from 'node:zlib'
 
 /** The system that the samples hold. */
 export const DENSE = [
@@ -123,6 +123,87 @@ export function tar(...members: { name: string; text: string; type?: string; cla
   })
   return Buffer.concat([...blocks, Buffer.alloc(1024)])
 }
+
+/** The parts of a .mat file in one byte order. `file` takes arrays, and a struct takes arrays without names. */
+export function matlab(order: '<' | '>' = '<') {
+  const ints = (...values: number[]) => pack(`${order}i4`, values)
+  const padded = (bytes: Buffer) => Buffer.concat([bytes, Buffer.alloc(-bytes.length & 7)])
+  const element = (type: number, data: Buffer) =>
+    padded(
+      Buffer.concat([
+        data.length <= 4 && data.length > 0 ? ints((data.length << 16) | type) : ints(type, data.length),
+        data,
+      ]),
+    )
+  const array = (flags: number, name: string, size: number[], ...parts: Buffer[]) =>
+    element(
+      14,
+      Buffer.concat([
+        element(6, ints(flags, 0)),
+        element(5, ints(...size)),
+        element(1, Buffer.from(name)),
+        ...parts,
+      ]),
+    )
+  const reals = (values: number[]) => element(9, pack(`${order}f8`, values))
+  return {
+    /** DENSE, with room for one more entry. */
+    sparse: (name: string) =>
+      array(
+        5,
+        name,
+        [2, 3],
+        element(5, ints(0, 1, 0, 99)),
+        element(5, ints(0, 1, 2, 3)),
+        reals([4, 2.5, -1]),
+      ),
+    full: (name: string, size: number[], values: number[], imaginary?: number[]) =>
+      array(imaginary ? 0x806 : 6, name, size, reals(values), ...(imaginary ? [reals(imaginary)] : [])),
+    text: (name: string) => array(4, name, [1, 2], element(16, Buffer.from('hi'))),
+    struct(name: string, fields: Record<string, Buffer>) {
+      const names = Object.keys(fields).map((field) => field.padEnd(8, '\0'))
+      return array(
+        2,
+        name,
+        [1, 1],
+        element(5, ints(8)),
+        element(1, Buffer.from(names.join(''))),
+        ...Object.values(fields),
+      )
+    },
+    file(isCompressed: boolean, ...arrays: Buffer[]) {
+      const header = 'MATLAB 5.0 MAT-file'.padEnd(124) + (order === '<' ? '\0\x01IM' : '\x01\0MI')
+      const packed = arrays
+        .map((bytes) => deflateSync(bytes))
+        .flatMap((bytes) => [ints(15, bytes.length), bytes])
+      return Buffer.concat([Buffer.from(header), ...(isCompressed ? packed : arrays)])
+    },
+  }
+}
+
+export const OCTAVE = `# Created by Octave 8.4.0
+# name: A
+# type: sparse matrix
+# nnz: 3
+# rows: 2
+# columns: 3
+1 1 4
+2 2 2.5
+1 3 -1
+
+
+# name: tol
+# type: scalar
+1e-08
+
+
+# name: b
+# type: matrix
+# rows: 2
+# columns: 1
+ 1.5
+ -2
+`
 
 /** Delivers every chunk in the same buffer, as a file reader may. */
 export async function* inChunks(bytes: Uint8Array, size: number) {

@@ -87,3 +87,120 @@ test.each([
 test('a huge index is refused before anything is allocated for it', async () => {
   await expect(matrixIn('0 0 1|1000000000 0 1')).rejects.toThrow(failure('TOO_LARGE', 'only 2 entries'))
 })
+
+const ENTRIES = '0,0,4|0,1,1|1,0,2|1,1,5|1,2,1|2,2,6'
+const SQUARE = [
+  [4, 1, 0],
+  [2, 5, 1],
+  [0, 0, 6],
+]
+
+test.each<[string, ReadOptions?]>([
+  ...['Column1,Column2,Column3', 'u,v,w', 'A,B,C', 'x,y,value', 'r,c,v'].map((header) => [
+    `${header}|${ENTRIES}`,
+  ]),
+  [`0,1,2|${ENTRIES}`, { header: true }],
+  [`value,from,to|${ENTRIES}`, { layout: 'triplets' }],
+  [`# col row value|${ENTRIES.replace(/(\d),(\d),/g, '$2 $1 ')}`],
+  ['"i" "j" "x"|"1" 1 1 4|"2" 1 2 1|"3" 2 1 2|"4" 2 2 5|"5" 2 3 1|"6" 3 3 6', { indexBase: 1 }],
+  ['4 1 0|2 5 1|0 0 6', { layout: 'dense' }],
+  [',0,1,2|0,4,1,0|1,2,5,1|2,0,0,6', { layout: 'dense' }],
+  ['"V1" "V2" "V3"|"1" 4 1 0|"2" 2 5 1|"3" 0 0 6', { layout: 'dense' }],
+])('a matrix from %s', async (text, options) => {
+  expect(await matrixIn(text, options)).toEqual(SQUARE)
+})
+
+test.each<[string, number[][]]>([
+  [
+    '2,-1,0|-1,2,-1|0,-1,2',
+    [
+      [2, -1, 0],
+      [-1, 2, -1],
+      [0, -1, 2],
+    ],
+  ],
+  [
+    '4,1|1,3',
+    [
+      [4, 1],
+      [1, 3],
+    ],
+  ],
+  [
+    'a;b|1,5;2|0;-3|0,25;1',
+    [
+      [1.5, 2],
+      [0, -3],
+      [0.25, 1],
+    ],
+  ],
+  [
+    '\t0\t1|0\t1.5\t2.0|1\t0.0\t3.0',
+    [
+      [1.5, 2],
+      [0, 3],
+    ],
+  ],
+  [
+    '1 0 0 2 0|0 3 0 0 4',
+    [
+      [1, 0, 0, 2, 0],
+      [0, 3, 0, 0, 4],
+    ],
+  ],
+  [
+    '0 1 2|1 0 3',
+    [
+      [0, 2],
+      [3, 0],
+    ],
+  ],
+])('the shape of %s shows what it is', async (text, dense) => {
+  expect(await matrixIn(text)).toEqual(dense)
+})
+
+test.each([
+  ['--header yes', `0,1,2|${ENTRIES}`],
+  ['--header yes', '0 1 2|1 0 3.0|1 1 4.0'],
+  ['--header yes', '0,1|1.5,2.0|0.0,3.0'],
+  ['--layout dense', '4 1 0|1 4 1|0 1 4'],
+  ['--layout dense', '1,0,0|0,1,0|0,0,1'],
+  ['--layout dense', '1,2,3|4,5,6|7,8,10'],
+  ['--layout dense', '9,0,2|0,7,0|4,0,5|0,6,0'],
+  ['--layout dense', '0 2|1 2|2 0'],
+  ['--layout triplets', `value,from,to|${ENTRIES}`],
+  ['second table', '# size 2 x 2|0 0 1|# size 2 x 2|0 0 2'],
+  ['is missing', '1.5\t\t3\t4\t5|\t2\t3\t4\t5'],
+])('a matrix that may be misread stops with "%s" (case %#)', async (advice, text) => {
+  await expect(matrixIn(text)).rejects.toThrow(failure('MALFORMED_FILE', advice))
+})
+
+test.each<[string, ReadOptions?]>([
+  ['1.5,-2,0.25'],
+  ['   1.5000000e+00  -2.0000000e+00   2.5000000e-01'],
+  ['"x"|"1" 1.5|"2" -2|"3" 0.25'],
+  ['\t0|0\t1.5|1\t-2.0|2\t0.25'],
+  ['0,1.5|1,-2.0|2,0.25'],
+  [',load|a,1.5|b,-2.0|c,0.25'],
+  ['0|1.5|-2.0|0.25', { header: true }],
+  ['1,5|-2,0|0,25', { decimal: ',' }],
+  ['1.5 -2|0.25', { layout: 'list' }],
+])('a vector from %s', async (text, options) => {
+  expect([...(await readVector(bytesOf(text), options))]).toEqual([1.5, -2, 0.25])
+})
+
+test("a row vector may be longer than a block, or wrapped by R's write", async () => {
+  const x = Array.from({ length: 80_000 }, (_, k) => k / 7)
+  expect((await vectorIn(x.join(','))).join()).toBe(x.join())
+  expect(await vectorIn('1 2 3 4 5|6 7')).toEqual([1, 2, 3, 4, 5, 6, 7])
+})
+
+test.each([
+  ['--decimal ,', '5,1|7,0|3,2'],
+  ['--decimal ,', 'Load vector|1,5|2,7|3,3'],
+  ['--rhs-header yes', '0|1.5|-2.0'],
+  ['--rhs-layout list', '1 2 3 4 5|6 7 8 9 10'],
+  ['is missing', 'index,value|0,|1,|2,'],
+])('a vector that may be misread stops with "%s" (case %#)', async (advice, text) => {
+  await expect(vectorIn(text)).rejects.toThrow(failure('MALFORMED_FILE', advice))
+})

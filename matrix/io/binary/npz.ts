@@ -1,28 +1,29 @@
 import type { CsrMatrix } from '../../csr.ts'
 import { describe } from '../../../base/describe.ts'
-import { inflationProblem } from '../../../base/limits.ts'
+import { indexInflationProblem } from '../../../base/limits.ts'
 import { collect } from '../entry-list.ts'
 import { requireClaim, wholeFile } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'
-import type { Bytes, Chunks } from '../streams.ts'
+import type { Bytes } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
 import { elementsOf, npyHeader, npyVectorBytes, openNpy, readNpy, type NpyArray } from './npy.ts'
 import { scipyLayouts } from './scipy-layouts.ts'
-import { openZip } from './zip.ts'
-import { zipBytes } from './zip-writer.ts'
+import { openZip, zipBytes } from './zip.ts'
 
 /** A format's name has three letters, each of up to four bytes. */
 const MAX_NAME_BYTES = 12
+
+const INDEX_MEMBERS = ['indices.npy', 'row.npy', 'col.npy']
 
 /** The matrix in a file from `scipy.sparse.save_npz`, or the only array in one from `numpy.savez`. */
 export async function readNpz(source: Bytes, request: Request): Promise<Content> {
   const { file } = request
   const at = wholeFile(file)
-  const { members, packedBytes, unpackedBytes } = await openZip(source, file)
+  const members = await openZip(source, file)
   const names = [...members.keys()]
   const opened: AsyncGenerator<Uint8Array>[] = []
   function open(name: string): Bytes {
-    const bytes = members.get(name)?.()
+    const bytes = members.get(name)?.open()
     if (!bytes) throw at.error('MALFORMED_FILE', `the archive lacks ${name}.`)
     opened.push(bytes)
     return bytes
@@ -46,7 +47,8 @@ export async function readNpz(source: Bytes, request: Request): Promise<Content>
     const data = await array('data')
     requireClaim(at, rows, cols, elementsOf(data).count)
     // Diagonals and blocks have few indices, and so do shrink that much.
-    const problem = data.shape.length === 1 && inflationProblem(packedBytes, unpackedBytes)
+    const indexBytes = INDEX_MEMBERS.reduce((sum, name) => sum + (members.get(name)?.packedBytes ?? 0), 0)
+    const problem = data.shape.length === 1 && indexInflationProblem(indexBytes, data.shape[0])
     if (problem)
       throw at.error('TOO_LARGE', `the zip data ${problem}. If you trust it, save it with compressed=False.`)
     return { matrix: unfold(at, request, { rows, cols, ...(await readLayout({ rows, cols, data, array })) }) }
@@ -56,7 +58,7 @@ export async function readNpz(source: Bytes, request: Request): Promise<Content>
 }
 
 /** The bytes of A as `scipy.sparse.save_npz` writes compressed rows, without deflating them. */
-export function npzBytes({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Chunks {
+export function npzBytes({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Bytes {
   return zipBytes({
     'format.npy': () => [npyHeader('|S3'), new TextEncoder().encode('csr')],
     'shape.npy': () => npyVectorBytes([rows, cols], '<i4'),

@@ -7,6 +7,7 @@ import type { Content, Entries, Request } from '../reading.ts'
 import type { Bytes, Chunks } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
 import { ByteReader } from './byte-reader.ts'
+import { storedTriangle } from './petsc-symmetric.ts'
 import { numberBytes, scalarOf, viewOf, type Scalar } from './scalars.ts'
 
 /** Each object begins with the id of its class. */
@@ -39,7 +40,7 @@ export async function readPetsc(source: Bytes, request: Request): Promise<Conten
   const rhs =
     isMatrix && next === VEC ? (await readObject(reader, integer, false, request)).entries : undefined
   await reader.skipTo()
-  return { matrix: unfold(reader, request, entries), rhs }
+  return { matrix: unfold(reader, request, isMatrix ? await storedTriangle(entries, request) : entries), rhs }
 }
 
 /** The bytes of A as `MatView` writes them with 32-bit indices. */

@@ -1,5 +1,6 @@
 import { describe } from '../../../base/describe.ts'
 import { fileError } from '../file-error.ts'
+import { type Request, setting } from '../reading.ts'
 import { numberError } from './numbers.ts'
 import type { Scanner } from './scanner.ts'
 
@@ -31,11 +32,16 @@ export function isNumber(cell: string): boolean {
 }
 
 /** Reads the numbers of one file, which must agree on a decimal point or a decimal comma. */
-export function numberReader(scanner: Scanner, file: string, usualMark: '.' | ',') {
+export function numberReader(scanner: Scanner, request: Request, usualMark: '.' | ',') {
+  const { file, decimal } = request
   let first: { mark: string; cell: string; line: number } | undefined
   let isCertain = false
 
   function noteMark(mark: string, cell: string): void {
+    if (decimal !== undefined && mark !== decimal) {
+      const problem = `${describe(cell)} has a '${mark}', but the decimal mark is '${decimal}'. Write no thousands separators.`
+      throw scanner.error('MALFORMED_FILE', problem)
+    }
     first ??= { mark, cell, line: scanner.line }
     if (mark !== first.mark) {
       const problem =
@@ -43,7 +49,7 @@ export function numberReader(scanner: Scanner, file: string, usualMark: '.' | ',
         'Use one mark throughout, and no thousands separators.'
       throw scanner.error('MALFORMED_FILE', problem)
     }
-    isCertain ||= mark === usualMark || !MAYBE_GROUPED.test(cell)
+    isCertain ||= mark === (decimal ?? usualMark) || !MAYBE_GROUPED.test(cell)
   }
 
   return {
@@ -64,7 +70,7 @@ export function numberReader(scanner: Scanner, file: string, usualMark: '.' | ',
       const { cell, mark, line } = first
       const problem =
         `the '${mark}' in ${describe(cell)} may be a decimal mark or a thousands separator. ` +
-        `Write decimals with '${usualMark}', and no thousands separators.`
+        `If it is a decimal mark, pass ${setting(request, 'decimal', mark)}. Thousands separators are not read.`
       throw fileError('MALFORMED_FILE', { file, line }, problem)
     },
   }

@@ -3,9 +3,11 @@ import type { Sequence } from '../entry-list.ts'
 import { numberError } from './numbers.ts'
 import type { Scanner } from './scanner.ts'
 
-/** A repeated edit descriptor, such as (16I5) or (1P,3D24.15). */
+/** A repeated edit descriptor, such as (16I5), (1X,8I9) or (1P,3D24.15). */
 export interface FortranFormat {
   readonly perLine: number
+  /** The columns that are skipped at the start of a line. */
+  readonly lead: number
   /** The columns of a field, of which the first `gap` are skipped. */
   readonly width: number
   readonly gap: number
@@ -16,7 +18,7 @@ export interface FortranFormat {
 }
 
 const DESCRIPTOR =
-  /^(?:(?<scale>[+-]?\d+)P,?)?(?<repeat>\d*)(?:\((?:(?<innerScale>[+-]?\d+)P,?)?(?:(?<gap>\d+)X,)?)?(?<letter>[IFDG]|E[SN]?)(?<width>\d+)(?:\.(?<decimals>\d+))?(?:E\d+)?\)?$/
+  /^(?:(?<lead>\d+)X,)?(?:(?<scale>[+-]?\d+)P,?)?(?:(?<leadAfterScale>\d+)X,)?(?<repeat>\d*)(?:\((?:(?<innerScale>[+-]?\d+)P,?)?(?:(?<gap>\d+)X,)?)?(?<letter>[IFDG]|E[SN]?)(?<width>\d+)(?:\.(?<decimals>\d+))?(?:E\d+)?\)?$/
 
 /** The letter of an exponent may be left out before its sign, as Fortran does to fit three digits. */
 const FIELD = /^([+-]?(?:\d+(\.\d*)?|(\.\d+)))(?:[EDQ]([+-]?\d+)|([+-]\d+))?$/i
@@ -34,6 +36,7 @@ export function parseFormat(scanner: Scanner, text: string | undefined, what: st
   const isInteger = parts.letter === 'I'
   return {
     perLine,
+    lead: Number(parts.lead ?? 0) + Number(parts.leadAfterScale ?? 0),
     gap,
     width: gap + Number(parts.width),
     decimals: isInteger ? 0 : Number(parts.decimals ?? 0),
@@ -66,7 +69,12 @@ export function fortranNumbers(
       for (let i = 0; i < needed; i++) {
         const value = valueOf(fields[i] ?? '', format)
         if (!Number.isFinite(value)) throw numberError(scanner, `one of the ${what}`, fields[i])
-        if (hasExponents && k === count - 1 && line.length < needed * format.width && isStump(fields[i])) {
+        if (
+          hasExponents &&
+          k === count - 1 &&
+          line.length < format.lead + needed * format.width &&
+          isStump(fields[i])
+        ) {
           throw scanner.error(
             'MALFORMED_FILE',
             `the line ends inside the number ${describe(fields[i])}. Is the file cut short?`,
@@ -80,13 +88,13 @@ export function fortranNumbers(
 }
 
 /** Fields by their columns, unless blanks separate them: many programs write other widths than they declare. */
-function fieldsOf(line: string, { width, gap }: FortranFormat, needed: number): string[] {
+function fieldsOf(line: string, { lead, width, gap }: FortranFormat, needed: number): string[] {
   const words = line.trim().split(/\s+/)
   const fits =
     words.length === needed || (words.length > needed && words.every((word) => word.length <= width))
   if (fits && words.every((word) => FIELD.test(word))) return words
   const fields: string[] = []
-  for (let start = 0; start < line.length && fields.length < needed; start += width) {
+  for (let start = lead; start < line.length && fields.length < needed; start += width) {
     fields.push(
       line
         .slice(start + gap, start + width)

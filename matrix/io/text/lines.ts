@@ -3,15 +3,21 @@ import type { Bytes } from '../streams.ts'
 export const LF = 0x0a
 export const CR = 0x0d
 
-/** The size of a block, and so of the longest line: it bounds what a file without line breaks can cost. */
+/** The size of a block, and as a rule of the longest line: it bounds what a file without line breaks can cost. */
 export const MAX_LINE_BYTES = 2 ** 20
+
+/** The longest line of a table, which may be a whole vector. */
+export const MAX_ROW_BYTES = 2 ** 26
 
 /**
  * The stream in blocks of whole lines, each ending in LF or CR; a missing final line break is supplied.
- * A line that does not fit in a block yields undefined and ends the stream.
+ * A line of `longest` bytes or more yields undefined and ends the stream.
  */
-export async function* lineBlocks(source: Bytes): AsyncGenerator<Uint8Array | undefined, void> {
-  const buffer = new Uint8Array(MAX_LINE_BYTES)
+export async function* lineBlocks(
+  source: Bytes,
+  longest: number,
+): AsyncGenerator<Uint8Array | undefined, void> {
+  let buffer = new Uint8Array(MAX_LINE_BYTES)
   let filled = 0
   for await (const chunk of source) {
     for (let taken = 0; taken < chunk.length;) {
@@ -25,7 +31,10 @@ export async function* lineBlocks(source: Bytes): AsyncGenerator<Uint8Array | un
         buffer.copyWithin(0, end, filled)
         filled -= end
       } else if (filled === buffer.length) {
-        return yield undefined
+        if (filled >= longest) return yield undefined
+        const larger = new Uint8Array(Math.min(4 * filled, longest))
+        larger.set(buffer)
+        buffer = larger
       }
     }
   }

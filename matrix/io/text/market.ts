@@ -70,7 +70,7 @@ function coordinateReader(
     if (index >= base && index < base + count && Number.isInteger(index)) return index - base
     const hint =
       index === 0 && base === 1
-        ? ` Matrix Market counts from 1; if this file does not, pass ${setting('indexBase', 0)}.`
+        ? ` Matrix Market counts from 1; if this file does not, pass ${setting({ wants: 'matrix' }, 'indexBase', 0)}.`
         : ''
     throw scanner.error(
       'INDEX_OUT_OF_RANGE',

@@ -28,6 +28,9 @@ export const FORMULA_ERROR = /^#(N\/A|[A-Z/0]+[!?])/
 export class Scanner {
   /** The line of the cursor, counted from 1. */
   line = 1
+  /** Hears of each comment that is passed over. */
+  onComment?: (text: string) => void
+  private readonly longest: number
   private readonly file: string
   private readonly blocks: ReturnType<typeof lineBlocks>
   private bytes: Uint8Array = new Uint8Array(0)
@@ -36,8 +39,9 @@ export class Scanner {
   private at = 0
   private allowance = FREE_BYTES
 
-  constructor(source: Bytes, file: string) {
-    this.blocks = lineBlocks(source)
+  constructor(source: Bytes, file: string, longest = MAX_LINE_BYTES) {
+    this.blocks = lineBlocks(source, longest)
+    this.longest = longest
     this.file = file
   }
 
@@ -145,11 +149,11 @@ export class Scanner {
   private async nextBlock(): Promise<boolean> {
     const { done, value } = await this.blocks.next()
     if (done) return false
-    if (!value) throw this.error('TOO_LARGE', `the line is longer than the limit of ${MAX_LINE_BYTES} bytes.`)
-    this.allowance -= value.length
+    if (!value) throw this.error('TOO_LARGE', `the line is longer than the limit of ${this.longest} bytes.`)
     if (this.allowance < 0) {
       throw this.error('TOO_LARGE', `comments and blanks exceed the limit of ${FREE_BYTES} bytes.`)
     }
+    this.allowance -= value.length
     this.bytes = value
     this.text = undefined
     this.at = 0
@@ -163,9 +167,13 @@ export class Scanner {
       if (isBreak(byte)) {
         this.at += byte === CR && bytes[this.at + 1] === LF ? 2 : 1
         this.line++
-      } else if (isComment(byte) && !stopAtComment && !this.atFormulaError()) this.skipLine()
-      else {
+      } else if (isComment(byte) && !stopAtComment && !this.atFormulaError()) {
+        if (this.onComment) this.onComment(this.wholeLine())
+        else this.skipLine()
+      } else {
         this.allowance += BYTES_PER_RECORD
+        // A row of a table is data, however long it is.
+        if (this.longest > MAX_LINE_BYTES && !isComment(byte)) this.allowance += this.restOfLine()
         return true
       }
     }
@@ -182,7 +190,14 @@ export class Scanner {
   }
 
   private skipLine(): void {
-    while (!isBreak(this.bytes[this.at])) this.at++
+    this.at += this.restOfLine()
+  }
+
+  /** The bytes from the cursor to the end of its line. */
+  private restOfLine(): number {
+    let end = this.at
+    while (!isBreak(this.bytes[end])) end++
+    return end - this.at
   }
 }
 

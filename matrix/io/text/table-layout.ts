@@ -1,84 +1,113 @@
-import { complexError } from '../file-error.ts'
-import { cellsOf, isNumber, type Delimiter } from './cells.ts'
-import type { Scanner } from './scanner.ts'
+/* How the lines of a table divide into cells, and which cells hold its numbers. */
+import { complexError, fileError } from '../file-error.ts'
+import { type Request, setting } from '../reading.ts'
+import { cellsOf, type Delimiter, isNumber } from './cells.ts'
+import type { Preamble, Row } from './preamble.ts'
 
-/** A quantity that each row of a table gives. */
-export interface Field {
-  /** What errors call it. */
-  readonly what: string
-  /** The headings that it goes by, in lower case and with letters only. */
-  readonly heading: RegExp
-}
-
-/** Where the rows of a table keep their fields. */
 export interface TableLayout {
   readonly delimiter: Delimiter
-  /** The cell of each field. */
+  /** The cells that are filled, but for the label. */
   readonly columns: readonly number[]
-  /** The other cells that may be filled. */
-  readonly ignored: readonly number[]
-  /** A cell that numbers the rows. */
-  readonly counter?: number
+  /** The cell that numbers or names the rows. */
+  readonly label?: number
+  /** For each cell, in lower case and with only letters and digits. */
+  readonly headings?: readonly string[]
+  /** The sample, without a first row that proved to be a header. */
+  readonly sample: readonly Row[]
+  /** The first row is 0, 1, 2, ..., which is also how pandas heads unnamed columns. */
+  readonly mayBeHeaded?: boolean
 }
 
-const DELIMITERS: readonly Delimiter[] = [';', '|', ',', ' ', '\t']
+const DELIMITERS: readonly Delimiter[] = [';', '|', ',', '\t', ' ']
 
-/** The headings of row numbers. pandas and R leave theirs empty. */
-const COUNTER = /^(|i|n|no|id|idx|index|row|node|dof)$/
+/** Headings of row labels. pandas and R leave theirs empty. A matrix has other uses for the second list. */
+const LABEL = /^(|id|idx|index|unnamed0|rownames?)$/
+const VECTOR_LABEL = /^(i|n|no|row|node|dof)$/
 
-/** The layout of a table with this first row, by the line above it where that is a header, or else by position. */
-export function layoutOf(
-  scanner: Scanner,
-  row: string,
-  above: string | undefined,
-  fields: readonly Field[],
-): TableLayout {
-  for (const delimiter of above === undefined ? [] : DELIMITERS) {
-    const headings = cellsOf(above!, delimiter).map((cell) => cell.toLowerCase().replace(/[^a-z]/g, ''))
-    const cells = cellsOf(row, delimiter)
-    if (headings.length < 2 || headings.length !== cells.length || !cells.some(isNumber)) continue
-    if (headings.some((heading) => /^im(ag(inary)?)?(part)?$/.test(heading))) throw complexError(scanner)
-    const layout = headedLayout(headings, filledCells(cells), fields)
-    if (layout) return { delimiter, ...layout }
+const IMAGINARY = /^im(ag(inary)?)?(part)?$/
+
+/** The layout of a table that has at least one row. */
+export function layoutOf(preamble: Preamble, request: Request): TableLayout {
+  const { header, comments, sample } = preamble
+  const [first, ...rest] = sample
+  const delimiter = delimiterOf(sample, request)
+  const cells = cellsOf(first.text, delimiter)
+
+  // pandas writes ',0,1,2' above labelled rows and '0,1,2' above others. R writes '"","1","2"'.
+  const [firstLabel, nextLabel] = [first, rest[0] ?? first].map(({ text }) => /^(""|[,;|\t])/.test(text))
+  const numbers = cells.filter((cell) => cell !== '')
+  const countsFrom = (start: number): boolean => numbers.every((cell, k) => cell === String(start + k))
+  const isAboveLabels = firstLabel && !nextLabel && (countsFrom(0) || countsFrom(1))
+  const isHeader = request.header ? header === undefined || countsFrom(0) : isAboveLabels
+  if (isHeader && request.header !== false && rest.length > 0)
+    return headedLayout(first.text, rest, request) ?? plainLayout(rest, delimiterOf(rest, request))
+
+  // NumPy's savetxt puts the header in a comment.
+  const above = header ?? comments.at(-1)?.replace(/^\s*[#%]+\s*/, '')
+  const headed = above && request.header !== false && headedLayout(above, sample, request)
+  const isUnnamed = request.header === undefined && !(headed && header !== undefined)
+  return {
+    ...(headed || plainLayout(sample, delimiter)),
+    mayBeHeaded: isUnnamed && rest.length > 0 && countsFrom(0),
   }
+}
 
-  const splits = DELIMITERS.map((delimiter) => {
-    const cells = cellsOf(row, delimiter)
-    const filled = filledCells(cells)
-    return { delimiter, filled, numbers: filled.filter((k) => isNumber(cells[k])).length }
+/** The error for a table whose first row may be a header. */
+export function headerError(request: Request, { sample }: TableLayout) {
+  const problem =
+    'this may be a row of numbers, or the header that pandas gives to unnamed columns. ' +
+    `Pass ${setting(request, 'header', true)} or ${setting(request, 'header', false)}.`
+  return fileError('MALFORMED_FILE', { file: request.file, line: sample[0].line }, problem)
+}
+
+/** The delimiter under which the most rows are all numbers. */
+function delimiterOf(sample: readonly Row[], { wants, decimal }: Request): Delimiter {
+  const scored = DELIMITERS.map((delimiter) => {
+    const rows = sample.map(({ text }) => cellsOf(text, delimiter))
+    const isNumeric = (cell: string): boolean => isNumber(cell) && !(decimal === '.' && cell.includes(','))
+    const fits = (cells: string[]): boolean =>
+      cells.length === rows[0].length && cells.every((cell) => cell === '' || isNumeric(cell))
+    const fitting = fits(rows[0]) ? rows.filter(fits).length : 0
+    // A vector's commas are decimal ones wherever they can be. Else more numbers are the likelier reading.
+    const prefersOneColumn = (wants === 'vector' || decimal === ',') && fitting > 0
+    return { delimiter, fitting, numbers: prefersOneColumn ? 0 : rows[0].filter(isNumber).length }
   })
-  const exact = splits.find(
-    ({ filled, numbers }) => filled.length === fields.length && numbers === fields.length,
-  )
-  if (exact) return { delimiter: exact.delimiter, columns: exact.filled, ignored: [] }
-  // The row is faulty. This is the layout under which reading it gives the clearest error.
-  const { delimiter } = splits.reduce((best, split) => (split.numbers > best.numbers ? split : best))
-  return { delimiter, columns: fields.map((_, k) => k), ignored: [] }
+  return scored.sort((a, b) => b.fitting - a.fitting || b.numbers - a.numbers)[0].delimiter
 }
 
-function headedLayout(
-  headings: string[],
-  filled: number[],
-  fields: readonly Field[],
-): Omit<TableLayout, 'delimiter'> | undefined {
-  const named = fields.map(({ heading }) => headings.findIndex((text) => heading.test(text)))
-  const counted = filled.length === fields.length + 1 && COUNTER.test(headings[filled[0]])
-  if (fields.length > 1 && !named.includes(-1)) {
-    return { columns: named, ignored: headings.map((_, k) => k).filter((k) => !named.includes(k)) }
-  }
-  if (counted && (fields.length === 1 || headings[filled[0]] === '')) {
-    return {
-      columns: filled.slice(1),
-      ignored: [filled[0]],
-      counter: fields.length === 1 ? filled[0] : undefined,
+function plainLayout(sample: readonly Row[], delimiter: Delimiter): TableLayout {
+  const rows = sample.map(({ text }) => cellsOf(text, delimiter))
+  return { delimiter, sample, columns: [...rows[0].keys()].filter((k) => rows.some((cells) => cells[k])) }
+}
+
+/** The layout under a line of text, if that has a heading for each cell. Otherwise it is a title. */
+function headedLayout(header: string, sample: readonly Row[], request: Request): TableLayout | undefined {
+  const [{ text, line }] = sample
+  for (const delimiter of DELIMITERS) {
+    const cells = cellsOf(text, delimiter)
+    const headings = cellsOf(header, delimiter).map((cell) => cell.toLowerCase().replace(/[^\p{L}\d]/gu, ''))
+    // R's write.table gives the row names no heading. Without its quotes, only their order shows them.
+    const isNumbered =
+      sample.length > 2 && sample.every((row, k) => cellsOf(row.text, delimiter)[0] === String(k + 1))
+    const isFromR =
+      (/^"/.test(header) && /^"/.test(text)) || (isNumbered && /^(V1|x$|i\W+j\W+x$)/.test(header))
+    if (isFromR && cells.length === headings.length + 1) headings.unshift('')
+    if (headings.length < 2 || headings.length !== cells.length || !cells.some(isNumber)) continue
+    if (headings.some((heading) => IMAGINARY.test(heading))) {
+      const place = { file: request.file, line }
+      throw complexError({ error: (code, problem) => fileError(code, place, problem) })
     }
+    const { columns } = plainLayout(sample, delimiter)
+    // A title that a spreadsheet has padded with delimiters leaves columns without a heading.
+    if (columns.slice(1).some((k) => headings[k] === '')) continue
+    const heading = headings[columns[0]]
+    const isLabel =
+      request.wants === 'vector' ? LABEL.test(heading) || VECTOR_LABEL.test(heading) : LABEL.test(heading)
+    const headed = [...headings.keys()].filter((k) => k > columns[0] && (headings[k] || columns.includes(k)))
+    const isLabelled = isLabel && headed.length > 0
+    return isLabelled
+      ? { delimiter, sample, headings, label: columns[0], columns: headed }
+      : { delimiter, sample, headings, columns }
   }
-  if (filled.length < fields.length || filled.some((k) => headings[k] === '')) return undefined
-  // Fields with a known heading take their own column, and the others the remaining ones in order.
-  const free = filled.filter((k) => fields.length === 1 || !named.includes(k))
-  return { columns: named.map((k) => (k >= 0 && fields.length > 1 ? k : free.shift()!)), ignored: [] }
-}
-
-function filledCells(cells: readonly string[]): number[] {
-  return cells.flatMap((cell, k) => (cell === '' ? [] : [k]))
+  return undefined
 }

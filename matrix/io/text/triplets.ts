@@ -1,36 +1,24 @@
 import type { CsrMatrix } from '../../csr.ts'
 import { MAX_COUNT, MAX_ENTRIES, sizeProblem } from '../../../base/limits.ts'
 import { EntryList } from '../entry-list.ts'
-import { checkedIndex, fileError, requireClaim, wholeFile } from '../file-error.ts'
-import { setting, type Content, type Entries, type Request } from '../reading.ts'
-import type { Bytes } from '../streams.ts'
-import { unfold } from '../symmetry.ts'
+import { checkedIndex, type Cursor, fileError, requireClaim, wholeFile } from '../file-error.ts'
+import { setting, type Entries, type Request } from '../reading.ts'
 import { digitsOf } from './numbers.ts'
-import { Scanner } from './scanner.ts'
-import { noTableError, readPreamble, readRows } from './table.ts'
+import { SIZE_COMMENT } from './preamble.ts'
+import { readRows, type Table } from './table.ts'
 
-const FIELDS = [
-  { what: 'the row index', heading: /^(i|r|rows?|row(id|idx|ind|index))$/ },
-  { what: 'the column index', heading: /^(j|c|col(umn)?(s|id|idx|ind|index)?)$/ },
-  { what: 'the value', heading: /^(a|v|x|aij|val(ue)?s?|data|entry|weight)$/ },
-]
+const FIELDS = ['the row index', 'the column index', 'the value']
 
-/** The comment that declares what triplets cannot show: '# size 3 x 4 base 0'. */
-const SIZE_COMMENT = /^\W*size\s+(\d+)\s*x\s*(\d+)(?:\s+base\s+([01]))?/i
-
-const FORMATS =
-  "a banner such as '%%MatrixMarket matrix coordinate real general', a Harwell-Boeing header, " +
-  'or lines of a row, a column and a value'
-
-/** The matrix in text or CSV whose lines each give a row, a column and a value. */
-export async function readTriplets(source: Bytes, request: Request): Promise<Content> {
+/**
+ * The entries in a table whose lines each give a row, a column and a value. Those are in the cells `named`,
+ * among any others, or else are all that a line holds.
+ */
+export async function readTriplets(table: Table, named?: readonly number[]): Promise<Entries> {
+  const { request, scanner, comments, sample } = table
   const { file, symmetry = 'general' } = request
   const at = wholeFile(file)
-  const scanner = new Scanner(source, file)
-  const preamble = await readPreamble(scanner)
-  const firstLine = scanner.line
-  const size = preamble.comments.map((comment) => SIZE_COMMENT.exec(comment)).find(Boolean)
-  if (!size && preamble.row === undefined) throw noTableError(file, FORMATS)
+  const firstLine = sample[0]?.line ?? 1
+  const size = comments.map((comment) => SIZE_COMMENT.exec(comment)).find(Boolean)
   const [rowLimit, colLimit] = size ? [Number(size[1]), Number(size[2])] : [MAX_COUNT, MAX_COUNT]
   const problem = size && sizeProblem(rowLimit, colLimit, 0)
   if (problem) throw at.error('TOO_LARGE', `the matrix ${problem}.`)
@@ -38,13 +26,20 @@ export async function readTriplets(source: Bytes, request: Request): Promise<Con
   const entries = new EntryList(MAX_ENTRIES)
   let base = request.indexBase ?? (size?.[3] ? Number(size[3]) : undefined)
   let [lastRow, lastCol] = [0, 0]
+  const orDense: Cursor = {
+    error: (code, problem) =>
+      scanner.error(code, `${problem} For a dense table, pass ${setting(request, 'layout', 'dense')}.`),
+  }
   function readIndex(index: number, what: string, count: number): number {
     base ??= index === 0 ? 0 : index === count ? 1 : undefined
-    return checkedIndex(scanner, what, index, base ?? 0, count) + (base ?? 0)
+    return checkedIndex(size || named ? scanner : orDense, what, index, base ?? 0, count) + (base ?? 0)
   }
-  await readRows(scanner, file, preamble, FIELDS, (numbers) => {
-    const row = readIndex(numbers[0], FIELDS[0].what, rowLimit)
-    const col = readIndex(numbers[1], FIELDS[1].what, colLimit)
+  const columns = named ?? (table.columns.length >= 3 ? table.columns.slice(0, 3) : [0, 1, 2])
+  const advice = `Complex values are not read from a table. For a dense one, pass ${setting(request, 'layout', 'dense')}.`
+  const surplus = named && table.columns.length > 3 ? undefined : { expected: FIELDS.join(', '), advice }
+  await readRows(table, { columns, surplus, what: (k) => FIELDS[k] }, (numbers) => {
+    const row = readIndex(numbers[0], FIELDS[0], rowLimit)
+    const col = readIndex(numbers[1], FIELDS[1], colLimit)
     lastRow = Math.max(lastRow, row)
     lastCol = Math.max(lastCol, col)
     entries.push(row, col, numbers[2])
@@ -52,14 +47,14 @@ export async function readTriplets(source: Bytes, request: Request): Promise<Con
 
   const stored = entries.toTriplets(lastRow, lastCol)
   if (!size && startsWithSize(stored)) throw sizeLineError(file, firstLine, stored)
-  if (base === undefined && entries.length > 0) throw baseError(file, firstLine)
+  if (base === undefined && entries.length > 0) throw baseError(request, firstLine)
   if (base === 1)
     for (const indices of [stored.rowIdx, stored.colIdx])
       indices.forEach((index, k) => (indices[k] = index - 1))
   if (symmetry !== 'general') lastRow = lastCol = Math.max(lastRow, lastCol)
   const [rows, cols] = size ? [rowLimit, colLimit] : [lastRow + 1 - base!, lastCol + 1 - base!]
   requireClaim(at, rows, cols, entries.length)
-  return { matrix: unfold(at, request, { ...stored, rows, cols }) }
+  return { ...stored, rows, cols }
 }
 
 /** The lines of A as triplets counted from 0, under a comment that gives the size if they do not show it. */
@@ -90,9 +85,10 @@ function sizeLineError(file: string, line: number, { rows, cols }: Entries) {
   return fileError('UNSUPPORTED_FORMAT', { file, line }, problem)
 }
 
-function baseError(file: string, line: number) {
+function baseError(request: Request, line: number) {
   const problem =
     'no index is 0, so the triplets may count from 1, or from 0 with an empty first row and column. ' +
-    `Pass ${setting('indexBase', 1)} or ${setting('indexBase', 0)}.`
-  return fileError('MALFORMED_FILE', { file, line }, problem)
+    `Pass ${setting(request, 'indexBase', 1)} or ${setting(request, 'indexBase', 0)}. ` +
+    `If this is a dense table, pass ${setting(request, 'layout', 'dense')}.`
+  return fileError('MALFORMED_FILE', { file: request.file, line }, problem)
 }

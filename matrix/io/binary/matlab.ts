@@ -1,0 +1,183 @@
+/*
+ * MATLAB's .mat files of versions 5 to 7 (MathWorks, "MAT-File Format", Level 5). A file is a list of elements, each
+ * a type, a length and data. An array is an element made of elements, and version 7 deflates each variable.
+ */
+import { FileError } from '../../../base/errors.ts'
+import { indexInflationProblem } from '../../../base/limits.ts'
+import { inflate } from '../decode.ts'
+import { collect, type Sequence } from '../entry-list.ts'
+import { complexError, requireClaim } from '../file-error.ts'
+import { owners, readDense, readIndices, readPointers } from '../layouts.ts'
+import type { Content, Entries, Request } from '../reading.ts'
+import type { Bytes } from '../streams.ts'
+import { chooseVariable, isWanted, type Variable } from '../variables.ts'
+import { ByteReader } from './byte-reader.ts'
+import { scalarOf, viewOf } from './scalars.ts'
+
+const HEADER_BYTES = 128
+const ALIGNMENT = 8
+
+/** Types of element. Those that hold numbers are given as NumPy names them. */
+const [ARRAY, COMPRESSED] = [14, 15]
+// prettier-ignore
+const NUMBER_TYPES: Readonly<Record<number, string>> = {
+  1: 'i1', 2: 'u1', 3: 'i2', 4: 'u2', 5: 'i4', 6: 'u4', 7: 'f4', 9: 'f8', 12: 'i8', 13: 'u8',
+}
+
+/** Classes of array. Those after SPARSE, up to LAST_NUMERIC, are full arrays of numbers. */
+const [STRUCT, SPARSE, LAST_NUMERIC] = [2, 5, 15]
+const [IS_LOGICAL, IS_COMPLEX] = [0x200, 0x800]
+
+/** Bounds on what describes an array, and on structs within structs. */
+const MAX_DESCRIPTION_BYTES = 2 ** 20
+const MAX_DEPTH = 16
+
+interface Element {
+  readonly type: number
+  readonly bytes: number
+  /** Where the next element starts. */
+  readonly end: number
+}
+
+/** The matrix or vector that the request means, among the variables of a file. */
+export async function readMatlab(source: Bytes, request: Request): Promise<Content> {
+  const { file } = request
+  const reader = new ByteReader(source, file)
+  const header = await reader.exactly(HEADER_BYTES, 'the header')
+  const order = String.fromCharCode(...header.subarray(-2)) === 'MI' ? '>' : '<'
+  const variables: Variable[] = []
+  for (let tag; (tag = await reader.upTo(8)).length > 0;) {
+    if (tag.length < 8) throw reader.cutShort('the tag of a variable')
+    const [type, bytes] = [0, 4].map((at) => viewOf(tag).getUint32(at, order === '<'))
+    const data = reader.until(reader.position + bytes, 'a variable')
+    const content = new ByteReader(type === COMPRESSED ? inflate(data, file, 'MATLAB') : data, file)
+    const parser = new ArrayParser(content, order, request, bytes)
+    if ((type === COMPRESSED ? (await parser.element()).type : type) !== ARRAY) throw parser.damaged()
+    for await (const variable of parser.variables()) variables.push(variable)
+    // Reading to the end verifies the checksum.
+    await content.skipTo()
+  }
+  return chooseVariable(variables, request)
+}
+
+/** Reads one variable of a file. */
+class ArrayParser {
+  private readonly reader: ByteReader
+  private readonly order: '<' | '>'
+  private readonly request: Request
+  /** What the variable takes in the file. */
+  private readonly packedBytes: number
+
+  constructor(reader: ByteReader, order: '<' | '>', request: Request, packedBytes: number) {
+    this.reader = reader
+    this.order = order
+    this.request = request
+    this.packedBytes = packedBytes
+  }
+
+  /** The array whose tag has been read, or if that is a struct its fields. `path` names an array that is a field. */
+  async *variables(path?: string, depth = 0): AsyncGenerator<Variable> {
+    const [flags] = await this.description()
+    const kind = flags & 0xff
+    if (kind !== STRUCT && (kind < SPARSE || kind > LAST_NUMERIC)) return
+    const [rows, cols, ...further] = await this.description()
+    const ownName = textOf(await this.description())
+    const name = path ?? ownName
+    // The array without a name is MATLAB's own store for objects.
+    if (name === '' || further.some((side) => side !== 1)) return
+    if (kind === STRUCT) {
+      if (rows * cols === 1 && depth < MAX_DEPTH) yield* this.fields(name, depth)
+      return
+    }
+    if (!isWanted(name, this.request)) return yield { name, rows, cols }
+    const entries = await this.entries(rows, cols, flags).catch((error) => {
+      if (error instanceof FileError && error.code !== 'MALFORMED_FILE') return error
+      throw error
+    })
+    yield { name, rows, cols, entries }
+  }
+
+  /** Reads a tag. One of up to four bytes of data has its type and length in one word. */
+  async element(): Promise<Element> {
+    const start = this.reader.position
+    const word = async () => viewOf(await this.reader.exactly(4, 'a tag')).getUint32(0, this.order === '<')
+    const first = await word()
+    if (first > 0xffff) return { type: first & 0xffff, bytes: first >>> 16, end: start + ALIGNMENT }
+    const bytes = await word()
+    return { type: first, bytes, end: start + ALIGNMENT * (1 + Math.ceil(bytes / ALIGNMENT)) }
+  }
+
+  damaged(): FileError {
+    return this.reader.error('MALFORMED_FILE', 'a variable is damaged. Download or save the file again.')
+  }
+
+  private async *fields(struct: string, depth: number): AsyncGenerator<Variable> {
+    const [width] = await this.description()
+    const names = await this.description()
+    for (let start = 0; start < names.length; start += width) {
+      const { type, bytes, end } = await this.element()
+      if (type !== ARRAY || !(width > 0)) throw this.damaged()
+      if (bytes > 0)
+        yield* this.variables(`${struct}.${textOf(names.subarray(start, start + width))}`, depth + 1)
+      await this.reader.skipTo(end)
+    }
+  }
+
+  private async entries(rows: number, cols: number, flags: number): Promise<Entries> {
+    const { reader } = this
+    if (flags & IS_COMPLEX) throw complexError(reader)
+    if ((flags & 0xff) === SPARSE) return this.sparse(rows, cols, flags)
+    requireClaim(reader, rows, cols, rows * cols)
+    const values = this.numbers(await this.element(), rows * cols)
+    const wants = Math.min(rows, cols) === 1 ? this.request.wants : 'matrix'
+    return readDense(values, { rows, cols, byColumn: true }, { ...this.request, wants })
+  }
+
+  /** Compressed columns. The indices may be followed by unused room, so the last pointer gives their number. */
+  private async sparse(rows: number, cols: number, flags: number): Promise<Entries> {
+    const { reader } = this
+    const stored = this.numbers(await this.element())
+    requireClaim(reader, rows, cols, stored.count)
+    const problem = indexInflationProblem(this.packedBytes, stored.count)
+    if (problem) throw reader.error('TOO_LARGE', `the data ${problem}. If you trust it, save it with -v6.`)
+    const indices = await collect(stored, Int32Array)
+    const pointers = await collect(this.numbers(await this.element(), cols + 1), Int32Array)
+    const count = pointers[cols]
+    if (!(count >= 0 && count <= indices.length)) throw this.damaged()
+    const colIdx = owners(await readPointers(reader, sequenceOf(pointers), 0, count))
+    const rowIdx = await readIndices(reader, sequenceOf(indices.subarray(0, count)), 'a row index', 0, rows)
+    // MATLAB tags the bytes of a logical array as doubles, and they are all true.
+    const values =
+      flags & IS_LOGICAL
+        ? new Float64Array(count).fill(1)
+        : await collect(this.numbers(await this.element(), count), Float64Array)
+    return { rows, cols, rowIdx, colIdx, values }
+  }
+
+  /** The numbers of an element, or the first `count`. Whole numbers may have a smaller type than their array. */
+  private numbers({ type, bytes, end }: Element, count?: number): Sequence {
+    const scalar = scalarOf(`${this.order}${NUMBER_TYPES[type]}`)
+    if (!scalar || bytes % scalar.bytes !== 0 || (count ?? 0) * scalar.bytes > bytes) throw this.damaged()
+    const numbers = this.reader.numbers(scalar, count ?? bytes / scalar.bytes, 'an array')
+    const read: Sequence['read'] = async (visit) => {
+      await numbers.read(visit)
+      await this.reader.skipTo(end)
+    }
+    return { count: numbers.count, read }
+  }
+
+  /** The next element, which is a short one: flags, dimensions or names. */
+  private async description(): Promise<Float64Array> {
+    const element = await this.element()
+    if (element.bytes > MAX_DESCRIPTION_BYTES) throw this.damaged()
+    return collect(this.numbers(element), Float64Array)
+  }
+}
+
+function textOf(codes: Float64Array): string {
+  return new TextDecoder().decode(Uint8Array.from(codes)).split('\0', 1)[0]
+}
+
+function sequenceOf(array: Int32Array): Sequence {
+  return { count: array.length, read: async (visit) => array.forEach(visit) }
+}

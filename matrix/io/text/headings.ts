@@ -1,0 +1,35 @@
+/* What the headings of a table say about where its rows, columns and values are. */
+import { setting } from '../reading.ts'
+import { ambiguityError, type Table } from './table.ts'
+
+/** For the row, the column and the value: names that mean nothing else, and letters that often do. */
+const NAMES = [
+  { clear: /^(i|rows?|row(id|idx|ind|index|no|num|number)|irow)$/, letters: /^r$/ },
+  { clear: /^(j|col(umn)?(s|id|idx|ind|index|no|num|number)?|[ij]col)$/, letters: /^c$/ },
+  { clear: /^(aij|val(ue)?s?|data|entry|weight)$/, letters: /^[avx]$/ },
+]
+
+/** The cells of the row, the column and the value, if the headings name each exactly once. */
+export function namedColumns({ headings, columns }: Table): number[] | undefined {
+  if (!headings) return undefined
+  const found = NAMES.map(({ clear, letters }, field) => {
+    const named = columns.filter((k) => clear.test(headings[k]))
+    // Among other columns, a letter may be no more than one of the alphabet.
+    const takesLetters = named.length === 0 && (columns.length === 3 || (field === 2 && columns.length < 10))
+    return takesLetters ? columns.filter((k) => letters.test(headings[k])) : named
+  })
+  return found.every(({ length }) => length === 1) ? found.flat() : undefined
+}
+
+/** Throws if a heading that is understood says that three columns are not row, column and value in that order. */
+export function requireUsualOrder(table: Table): void {
+  const { headings, columns, request } = table
+  const misplaced = columns.find((cell, place) =>
+    NAMES.some(({ clear }, field) => field !== place && clear.test(headings?.[cell] ?? '')),
+  )
+  if (misplaced === undefined) return
+  const problem =
+    `the heading '${headings![misplaced]}' is out of its usual place, and not all the others are understood. ` +
+    `Head the columns row, col and value, or take them in that order with ${setting(request, 'layout', 'triplets')}.`
+  throw ambiguityError(table, problem)
+}

@@ -1,0 +1,68 @@
+import { describe, expect, test } from 'vitest'
+import { readMatrix, readSystem, readVector } from '../../matrix/io/files.ts'
+import { toDense } from './dense.ts'
+import { failure } from './failure.ts'
+import { DENSE, inChunks, matlab, OCTAVE, RHS } from './samples.ts'
+
+async function systemIn(bytes, options?) {
+  const { matrix, rhs } = await readSystem(inChunks(bytes, 7), options)
+  return [toDense(matrix), rhs && [...rhs]]
+}
+
+describe.each([
+  ['<', false],
+  ['<', true],
+  ['>', true],
+] as const)('a .mat file in the order %s, compressed: %s,', (order, isCompressed) => {
+  const { sparse, full, text, struct, file } = matlab(order)
+  const byColumns = [4, 0, 0, 2.5, -1, 0]
+
+  test("gives the collection's problem, or any field of it", async () => {
+    const fields = {
+      title: text(''),
+      A: sparse(''),
+      Zeros: full('', [2, 2], [1, 2, 3, 4]),
+      b: full('', [2, 1], RHS),
+    }
+    const bytes = file(isCompressed, struct('Problem', fields))
+    expect(await systemIn(bytes)).toEqual([DENSE, RHS])
+    expect([...(await readVector(bytes))]).toEqual(RHS)
+    expect(toDense(await readMatrix(bytes, { variable: 'Problem.Zeros' })).flat()).toEqual([1, 3, 2, 4])
+  })
+
+  test('gives its only matrix and its only vector', async () => {
+    const bytes = file(
+      isCompressed,
+      text('note'),
+      full('n', [1, 1], [2]),
+      full('K', [2, 3], byColumns),
+      full('f', [1, 2], RHS),
+    )
+    expect(await systemIn(bytes)).toEqual([DENSE, undefined])
+    expect([...(await readVector(bytes))]).toEqual(RHS)
+  })
+
+  test('needs a name where it has two', async () => {
+    const bytes = file(isCompressed, sparse('K'), full('M', [2, 3], byColumns, byColumns))
+    await expect(readMatrix(bytes)).rejects.toThrow(
+      failure('MALFORMED_FILE', 'M (2 x 3). Name one, as in variable'),
+    )
+    await expect(readMatrix(bytes, { variable: 'C' })).rejects.toThrow(
+      failure('UNSUPPORTED_FORMAT', 'It has K'),
+    )
+    expect(toDense(await readMatrix(bytes, { variable: 'K' }))).toEqual(DENSE)
+    await expect(readMatrix(bytes.subarray(0, -3), { variable: 'K' })).rejects.toThrow('cut short')
+  })
+})
+
+test('version 7.3 says how to save it anew', async () => {
+  const bytes = Buffer.from(`${'MATLAB 7.3 MAT-file'.padEnd(124)}\0\x02IM`)
+  await expect(readMatrix(bytes)).rejects.toThrow(failure('UNSUPPORTED_FORMAT', "'-v7'"))
+})
+
+test("Octave's text gives its size and base, and two matrices are never added", async () => {
+  expect(await systemIn(Buffer.from(OCTAVE))).toEqual([DENSE, RHS])
+  const both = Buffer.from(`${OCTAVE}# name: M\n# type: diagonal matrix\n# rows: 2\n# columns: 2\n7\n8\n`)
+  await expect(readMatrix(both)).rejects.toThrow(failure('MALFORMED_FILE', '--variable A'))
+  expect(toDense(await readMatrix(both, { variable: 'M' })).flat()).toEqual([7, 0, 0, 8])
+})
