@@ -7,15 +7,8 @@ import noImportCycles from './scripts/no-import-cycles.js'
 /** A folder imports only from those before it. */
 const layers = 'base matrix reorder gallery dag kernels runtime direct precond solvers api cli'.split(' ')
 
-/** The only library files that may touch Node's own modules, so that the rest also runs in a browser. */
-const nodeFiles = [
-  'runtime/cpu/host.ts',
-  'runtime/mpi/launcher.ts',
-  'api/hosted/thread.ts',
-  'api/hosted/worker.ts',
-  'api/mpi.ts',
-  'cli/**',
-]
+/** The only library files that may name Node's modules in an import. The rest ask base/platform.ts for them. */
+const nodeFiles = ['runtime/cpu/thread.ts', 'runtime/mpi/launcher.ts', 'api/mpi.ts', 'cli/**']
 
 const noNode = { regex: '^node:', message: 'Only the files named in eslint.config.js use Node modules.' }
 

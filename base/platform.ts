@@ -27,3 +27,16 @@ export async function nodeModule<Name extends keyof NodeModules>(name: Name): Pr
 export function importUnbundled<Module>(specifier: string): Promise<Module> {
   return import(/* @vite-ignore */ /* webpackIgnore: true */ specifier)
 }
+
+/** An optional package of the user's. A thread that runs from text has no folder to look from but the main script's. */
+export async function importPackage<Module>(name: string): Promise<Module> {
+  const { workerData } = await nodeModule('worker_threads')
+  const [{ createRequire }, { pathToFileURL }] = [await nodeModule('module'), await nodeModule('url')]
+  let specifier = name
+  try {
+    if (workerData?.mainScript) specifier = pathToFileURL(createRequire(workerData.mainScript).resolve(name)).href
+  } catch {
+    // The import below says what is missing.
+  }
+  return importUnbundled(specifier)
+}

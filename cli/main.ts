@@ -1,13 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
-import { pathToFileURL } from 'node:url'
 import { SparseloomError } from '../base/errors.ts'
 import { accessError } from '../matrix/io/file-system.ts'
 import { galleryFamilies } from '../gallery/index.ts'
 import { nearest } from '../base/options.ts'
 import { BAD_INPUT, type Command, helpOf, type Output, table } from './command.ts'
 import { parseFlags, usageError } from './flags.ts'
-import { namesUserCode } from './user-code.ts'
 
 /** Loaded on demand, so that a small job starts quickly. */
 const COMMANDS: Record<string, () => Promise<{ default: Command }>> = {
@@ -84,10 +82,5 @@ async function main(args: string[]): Promise<void> {
   }
 }
 
-// The bundled command has its own copy of the library, which would not know the strategies and loops that a user's
-// file makes with the package. So such a command is run from the package's own modules.
-const args = process.argv.slice(2)
-const unbundled =
-  namesUserCode(args) && pathToFileURL(createRequire(import.meta.url).resolve('#cli/main')).href
-if (unbundled && unbundled !== import.meta.url) await import(unbundled)
-else await main(args)
+// Awaited at the top, it would wait for chunks that themselves wait for this module.
+void main(process.argv.slice(2))

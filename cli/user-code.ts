@@ -10,10 +10,6 @@ export const IMPORT_FLAG = {
 
 export const isScript = (operand: string): boolean => /\.[cm]?[jt]s$/.test(operand)
 
-/** Whether a command line names code of the user's. */
-export const namesUserCode = (args: readonly string[]): boolean =>
-  args.some((arg) => /^--import(=|$)/.test(arg) || isScript(arg))
-
 export async function importAll(files: readonly string[] = []): Promise<void> {
   for (const file of files) await importFile(file)
 }

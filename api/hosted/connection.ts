@@ -1,9 +1,11 @@
 /* The caller's side of the channel to a host. Every call settles, whatever becomes of the host. */
 import { type Remote, wrap } from 'comlink'
 import { ExecutionError, InputError } from '../../base/errors.ts'
+import { type StartThread, type Thread, threadStarter } from '../../runtime/cpu/thread.ts'
+import { endpointOf } from './endpoint.ts'
 import { errorOf } from './outcome.ts'
 import type { Dispatch, ProgressMessage, Service } from './service.ts'
-import { startThread, type Thread } from './thread.ts'
+import { hostSource } from './worker.generated.ts'
 
 type Result<M extends keyof Service> = Awaited<ReturnType<Service[M]>>
 
@@ -20,13 +22,20 @@ export class Connection {
   private death?: ExecutionError
   private closing?: Promise<void>
 
-  constructor() {
-    this.thread = startThread((cause) => this.mourn(cause))
-    this.dispatch = wrap<Dispatch>(this.thread.endpoint)
-    this.thread.endpoint.addEventListener('message', (event) => {
-      const { watch, progress } = (event as MessageEvent<ProgressMessage>).data
-      this.listeners.get(watch)?.(progress)
-    })
+  static async open(): Promise<Connection> {
+    const start = await threadStarter()
+    try {
+      return new Connection(start)
+    } catch (cause) {
+      const message = `The runtime's host thread cannot start (${(cause as Error).message}). createRuntime() needs none.`
+      throw new ExecutionError('WORKER_FAILED', message, {}, { cause })
+    }
+  }
+
+  private constructor(start: StartThread) {
+    this.thread = start(hostSource(), (cause) => this.mourn(cause))
+    this.dispatch = wrap<Dispatch>(endpointOf(this.thread))
+    this.thread.listen(({ watch, progress }: ProgressMessage) => this.listeners.get(watch)?.(progress))
   }
 
   newId(): number {

@@ -112,7 +112,7 @@ export class HostedRuntime {
 
 /** Starts a runtime that never blocks the calling thread, for a page or a server. */
 export async function createHostedRuntime(options?: RuntimeOptions): Promise<HostedRuntime> {
-  const connection = new Connection()
+  const connection = await Connection.open()
   try {
     const { threads, backend } = await connection.call('open', options)
     return new HostedRuntime(connection, threads, backend)

@@ -1,6 +1,7 @@
 /* The host's side: a runtime whose solvers and plans are known to the caller by number. */
 import { type Endpoint, expose, transfer } from 'comlink'
 import type { CsrMatrix } from '../../matrix/csr.ts'
+import { portToParent } from '../../runtime/cpu/thread.ts'
 import { Engine, type RuntimeOptions } from '../../runtime/engine.ts'
 import type { TypedArray } from '../../kernels/arena.ts'
 import type { Loop } from '../../kernels/loop.ts'
@@ -9,6 +10,7 @@ import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
 import type { RunOptions, SolverOptions } from '../../solvers/settings.ts'
 import { Solver } from '../../solvers/solver.ts'
 import { Factor, type FactorOptions, type FactorSolveOptions, type FactorSummary } from '../factor.ts'
+import { endpointOf } from './endpoint.ts'
 import { arraysOf, revived, type SentLoop } from './loops.ts'
 import { failureOf, type Outcome } from './outcome.ts'
 
@@ -173,7 +175,9 @@ const summaryOf = ({ stats, inertia, logDet }: Factor): FactorSummary => ({ stat
 /** The one function that the host exposes. */
 export type Dispatch = (method: keyof Service, args: unknown[]) => Promise<Outcome<unknown>>
 
-export function serveOn(endpoint: Endpoint): void {
+/** Makes this thread the host of the one that started it. */
+export async function serveParent(): Promise<void> {
+  const endpoint = endpointOf(await portToParent())
   const service = new Service(endpoint)
   let calls = 0
   const dispatch: Dispatch = async (method, args) => {

@@ -1,6 +1,4 @@
-/* The script of the host's thread in Node. */
-import { parentPort } from 'node:worker_threads'
-import { serveOn } from './service.ts'
-import { endpointOf } from './thread.ts'
+/* The script of the host's thread. The build turns it into the text in worker.generated.ts. */
+import { serveParent } from './service.ts'
 
-serveOn(endpointOf(parentPort!))
+void serveParent()

@@ -10,7 +10,7 @@ import { vectorsOf } from './kernels.ts'
 
 /** From the built package, which is where `--import` registers a strategy. */
 const { strategyFor }: typeof import('../../dag/strategies/index.ts') = await import(
-  new URL('../../dist/dag/strategies/index.js', import.meta.url).href
+  new URL('../../dist/esm/strategies.js', import.meta.url).href
 )
 
 const THREADS = [2, 4, 8, 16, 32, 64]

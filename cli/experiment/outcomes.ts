@@ -58,7 +58,7 @@ export async function* outcomesOf(A: CsrMatrix, experiment: Experiment): AsyncIt
 }
 
 async function isolated(trial: Trial, seconds: number): Promise<Partial<Outcome>> {
-  const file = createRequire(import.meta.url).resolve('#cli/experiment/trial')
+  const file = createRequire(import.meta.url).resolve('#trial')
   const worker = new Worker(file, { workerData: trial, execArgv: [] })
   const signal = AbortSignal.timeout(Math.ceil(1000 * seconds))
   const exit = new Promise<never>((_, reject) =>

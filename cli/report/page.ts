@@ -94,15 +94,15 @@ export function documentOf(name: string, body: Markup, plots: Plots): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${name}: sparseloom report</title>
 <link rel="icon" href="data:,">
-<style>${inline(resolve('uplot/dist/uPlot.min.css'))}${{ source: STYLE }}</style>
+<style>${inline(resolve('#uplot/uPlot.min.css'))}${{ source: STYLE }}</style>
 </head>
 <body>
 <h1>${name}</h1>
 <noscript><p class="failure">The plots need JavaScript.</p></noscript>
 ${body}
 <script type="application/json" id="plots">${scriptJson(plots)}</script>
-<script>/* ${inline(resolve('uplot/LICENSE'))} */
-${inline(resolve('uplot/dist/uPlot.iife.min.js'))}</script>
+<script>/* ${inline(resolve('#uplot/LICENSE'))} */
+${inline(resolve('#uplot/uPlot.iife.min.js'))}</script>
 <script type="module">${inline(resolve('#cli/report/plots'))}</script>
 </body>
 </html>

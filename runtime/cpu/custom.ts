@@ -3,6 +3,7 @@ import { freezeArgs, guardArgs, lostWriteAdvice } from '../../kernels/loops/cust
 import { compileKernel, type KernelBody, outsideVariableAdvice } from '../../kernels/loops/inline-kernel.ts'
 import type { HostImports } from '../../kernels/module.ts'
 import { InputError } from '../../base/errors.ts'
+import { importUnbundled } from '../../base/platform.ts'
 import { TimeSlice } from './time-slice.ts'
 
 /** What a loaded kernel threw, at which node, and what its author can do about it. */
@@ -96,7 +97,7 @@ function mayBeSloppy(body: KernelBody, url: string): boolean {
 }
 
 async function importKernel(url: string): Promise<KernelBody> {
-  const module: { default?: unknown } = await import(/* @vite-ignore */ /* webpackIgnore: true */ url).catch(
+  const module = await importUnbundled<{ default?: unknown }>(url).catch(
     (cause: unknown) => {
       const reason = cause instanceof Error ? cause.message : String(cause)
       throw new InputError(

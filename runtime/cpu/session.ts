@@ -21,3 +21,6 @@ export interface WorkerSession {
 /** How a session ends: with nothing, or with what a JavaScript kernel threw. */
 export type SessionReport =
   { readonly node: number; readonly error: unknown; readonly advice?: string } | undefined
+
+/** How a worker answers a session. */
+export type SessionEnd = { readonly report: SessionReport } | { readonly failure: unknown }

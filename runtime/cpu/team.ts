@@ -7,7 +7,7 @@ import type { Pacer } from '../pacer.ts'
 import { WorkerPool, kernelError } from './worker-pool.ts'
 import { ContentionMonitor } from './contention.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
-import { canShareMemory, nextTurn } from './host.ts'
+import { canUseWorkers, nextTurn } from './host.ts'
 import type { Program } from './program.ts'
 
 /**
@@ -63,9 +63,9 @@ export class Team {
   private soloMs = 0
   private stage: 'solo' | 'starting' | 'started' = 'solo'
 
-  /** Where memory cannot be shared, the team is the caller alone. */
+  /** Where workers cannot start or share memory, the team is the caller alone. */
   static async create(heap: Heap, wanted: number, cores: number): Promise<Team> {
-    const threads = canShareMemory() ? wanted : 1
+    const threads = wanted > 1 && (await canUseWorkers()) ? wanted : 1
     const custom = new CustomKernels(heap.memory)
     const exports = await instantiate(await kernelModule(), heap.memory, custom.imports)
     return new Team(heap, exports, custom, threads, cores)

@@ -1,15 +1,27 @@
+/* The script of a team's worker. The build turns it into the text in worker.generated.ts. */
 import type { KernelExports } from '../../kernels/abi.ts'
 import { instantiate } from '../../kernels/module.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
-import { IDLE, NO_SESSION, type WorkerSession, type SessionReport } from './session.ts'
+import { IDLE, NO_SESSION, type SessionEnd, type SessionReport, type WorkerSession } from './session.ts'
+import { portToParent } from './thread.ts'
 
 /** Sleeps in a row that end a session: the cost of calling a worker back against the delay of a script's exit. */
 const IDLE_SLEEPS = 3
 
 let state: { exports: KernelExports; custom: CustomKernels } | undefined
 
+void portToParent().then((port) => {
+  const answer = (end: SessionEnd): void => port.post(end)
+  port.listen((session: WorkerSession) =>
+    serve(session).then(
+      (report) => answer({ report }),
+      (failure) => answer({ failure: cloneable(failure) }),
+    ),
+  )
+})
+
 /** Runs each program that arrives in the mailbox, until none has for a while or the caller ends the session. */
-export default async function serve({
+async function serve({
   module,
   memory,
   control,

@@ -1,23 +1,19 @@
 /* How Node reaches a GPU: through the host's WebGPU if it has one, and else through Dawn. */
 import { ExecutionError } from '../../base/errors.ts'
+import { importPackage, isNode } from '../../base/platform.ts'
 
 /** Dawn lives only as long as this is referenced. */
 let dawn: GPU | undefined
 
-/** In a variable, so that no bundler or type checker needs the package. */
-const DAWN_PACKAGE = 'webgpu'
-
 export async function webgpu(): Promise<GPU> {
   if (globalThis.navigator?.gpu) return navigator.gpu
-  if (typeof process === 'undefined') {
+  if (!isNode()) {
     const message =
       'This browser offers no WebGPU here. It needs a recent version, and a page on HTTPS or localhost.'
     throw new ExecutionError('BACKEND_UNAVAILABLE', message, { option: 'backend' })
   }
   try {
-    const { create }: { create(flags: string[]): GPU } = await import(
-      /* @vite-ignore */ /* webpackIgnore: true */ DAWN_PACKAGE
-    )
+    const { create } = await importPackage<{ create(flags: string[]): GPU }>('webgpu')
     return (dawn ??= create([]))
   } catch (cause) {
     const isAbsent = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND'

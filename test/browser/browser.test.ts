@@ -88,14 +88,21 @@ describe.skipIf(!browser)('in Chromium', () => {
     })
   })
 
-  test('a worker whose script does not load is an error', async (context) => {
-    const prelude =
-      "window.Worker = class extends Worker { constructor() { super('data:text/javascript,(') } }"
-    const { check } = await open('isolated', context, { prelude })
-    expect(await check('start')).toBe('WORKER_FAILED')
-    await expect(check('solve', { matrix: 'poisson3d:24', strategy: 'levelset' })).rejects.toThrow(
-      /worker thread failed/,
-    )
+  test('where a content policy forbids workers, one thread goes on and says so', async () => {
+    const page = await browser.newPage()
+    const warnings = []
+    page.on('console', (entry) => entry.type() === 'warning' && warnings.push(entry.text()))
+    await page.goto(site.url('isolated'))
+    await page.evaluate(() => {
+      const policy = { httpEquiv: 'Content-Security-Policy', content: "worker-src 'none'" }
+      document.head.append(Object.assign(document.createElement('meta'), policy))
+    })
+    const { error, ...ran } = await page.evaluate("checks.solve({ matrix: 'poisson3d:24', strategy: 'levelset' })")
+    expect(ran).toEqual({ team: 1, used: 1, backend: 'cpu' })
+    expect(error).toBeLessThan(1e-7)
+    expect(warnings).toEqual([expect.stringMatching(/worker-src blob:.*one thread/)])
+    expect(await page.evaluate('checks.start()')).toBe('WORKER_FAILED')
+    await page.close()
   })
 
   test('`using` works without Symbol.dispose', async (context) => {

@@ -14,8 +14,8 @@ export async function startSite() {
   const copy = (from, to = from) => cpSync(join(ROOT, from), join(root, to), { recursive: true })
   copy('test/browser/page', '.')
   copy('examples/browser', 'demo')
-  for (const part of ['package.json', 'dist']) copy(part, `node_modules/sparseloom/${part}`)
-  for (const name of ['comlink', 'tinypool', '@dagrejs/graphlib']) copy(`node_modules/${name}`)
+  for (const part of ['package.json', 'dist/esm']) copy(part, `node_modules/sparseloom/${part}`)
+  copy('node_modules/@dagrejs/graphlib')
 
   const warnings = []
   const note = (message) => void warnings.push(message)

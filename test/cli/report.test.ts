@@ -69,7 +69,7 @@ describe.concurrent('the report command', () => {
   })
 
   test('shows a solve that did not converge', async () => {
-    const { status } = await report('poisson2d:10 --maxiter 2 --compare auto --out short.html')
+    const { status } = await report('poisson2d:10 --method cg --maxiter 2 --compare auto --out short.html')
     expect(status).toBe(1)
     expect(read('short.html')).toMatch(/class="failure">[^<]*not converged/)
   })

@@ -26,6 +26,13 @@ describe('a runtime', () => {
     expect(await script(source)).toEqual({ status: 0, stdout: '2 2\n', stderr: '' })
   })
 
+  test('goes on with one thread, and says so, where Node forbids workers', async () => {
+    const permission = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission'
+    const { stdout, stderr } = await script(`${THREADED_SOLVE}; console.log(rt.threads, threads)`, [permission, '--allow-fs-read=*'])
+    expect(stdout).toBe('1 1\n')
+    expect(stderr).toMatch(/--allow-worker.*one thread/)
+  })
+
   test('has no worker on duty, and so uses no processor, soon after its work ends', async () => {
     const { stdout } = await script(`${THREADED_SOLVE}
       const switches = () => process.resourceUsage().voluntaryContextSwitches
