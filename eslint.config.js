@@ -32,6 +32,7 @@ export default defineConfig(
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['examples/browser/**', 'test/browser/**'], languageOptions: { globals: globals.browser } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   layers.flatMap(layerRules),
   {
     files: layers.map((layer) => `${layer}/**/*.ts`),

@@ -34,7 +34,8 @@ export async function importPackage<Module>(name: string): Promise<Module> {
   const [{ createRequire }, { pathToFileURL }] = [await nodeModule('module'), await nodeModule('url')]
   let specifier = name
   try {
-    if (workerData?.mainScript) specifier = pathToFileURL(createRequire(workerData.mainScript).resolve(name)).href
+    if (workerData?.mainScript)
+      specifier = pathToFileURL(createRequire(workerData.mainScript).resolve(name)).href
   } catch {
     // The import below says what is missing.
   }

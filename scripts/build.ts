@@ -9,11 +9,15 @@ import { createRequire } from 'node:module'
 import { parseArgs } from 'node:util'
 import { sourceFiles, writeModules } from './build/sources.ts'
 
-const { quick, types } = parseArgs({ options: { quick: { type: 'boolean' }, types: { type: 'boolean' } } }).values
+const { quick, types } = parseArgs({
+  options: { quick: { type: 'boolean' }, types: { type: 'boolean' } },
+}).values
 
 const fingerprint = fingerprintOf([
   ...sourceFiles().filter((file) => !file.endsWith('.generated.ts')),
-  ...['scripts', 'scripts/build'].flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`)).filter((file) => file.endsWith('.ts')),
+  ...['scripts', 'scripts/build']
+    .flatMap((folder) => readdirSync(folder).map((name) => `${folder}/${name}`))
+    .filter((file) => file.endsWith('.ts')),
   'package.json',
   'package-lock.json',
   'tsconfig.json',
@@ -37,12 +41,16 @@ async function step(name: string, what: string, run: () => Promise<void>): Promi
   writeFileSync(stamp, fingerprint)
 }
 
-await step('modules', 'the kernels and the library. The first build takes a minute or two, and is not repeated.', async () => {
-  await import('./build-kernels.ts')
-  ;(await import('./build/embed.ts')).embedWorkers()
-  writeModules()
-  await (await import('./build/bundles.ts')).bundleModules()
-})
+await step(
+  'modules',
+  'the kernels and the library. The first build takes a minute or two, and is not repeated.',
+  async () => {
+    await import('./build-kernels.ts')
+    ;(await import('./build/embed.ts')).embedWorkers()
+    writeModules()
+    await (await import('./build/bundles.ts')).bundleModules()
+  },
+)
 
 if (!quick) {
   await step('formats', 'the CommonJS entries and the file for pages', async () => {

@@ -1,96 +1,89 @@
 /*
- * Installs the last commit as users do, from a tarball and from a git URL, and checks what they get:
- * tsx scripts/check-package.ts [MATRIX FILE] [--runtime 'deno run -A']...
+ * Installs the tarball outside the checkout, and uses it under each tool that a user may have:
+ * tsx scripts/check-package.ts [--git] [--firefox firefox-esr] [--runtime 'deno run -A']...
+ * With --git it installs the last commit from a git URL instead, which builds it anew.
  */
 import assert from 'node:assert/strict'
-import { spawnSync } from 'node:child_process'
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs'
+import { cpSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
-import { fileURLToPath, pathToFileURL } from 'node:url'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { parseArgs } from 'node:util'
+import { buildSync } from 'esbuild'
+import { checkPages } from './package/pages.ts'
+import { check, ROOT, run, tool } from './package/run.ts'
+import { checkBundleSizes, checkInstalledSize } from './package/sizes.ts'
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url))
-const MAX_INSTALL_BYTES = 5e6
-const TIMEOUT_MS = 300_000
+const {
+  git,
+  firefox,
+  runtime: runtimes = [],
+} = parseArgs({
+  options: {
+    git: { type: 'boolean' },
+    firefox: { type: 'string' },
+    runtime: { type: 'string', multiple: true },
+  },
+}).values
 
-/** The first bytes of ELF, Mach-O and Windows binaries. */
-const NATIVE_MAGIC = /^(7f454c46|cffaedfe|cafebabe|4d5a)/
+// Jest and webpack go in the folder above the project, so that they do not count towards its size.
+const work = realpathSync(mkdtempSync(join(tmpdir(), 'sparseloom-package-')))
+const project = join(work, 'project')
+const npmInstall = (folder: string, ...specs: string[]): string =>
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...specs)
 
-const { values, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { runtime: { type: 'string', multiple: true } },
-})
-const matrix = positionals.length > 0 ? resolve(positionals[0]) : 'poisson3d:40'
-const work = mkdtempSync(join(tmpdir(), 'sparseloom-package-'))
-
-const tool = (name: string): string => join(ROOT, 'node_modules/.bin', name)
-
-/** The output of a command, which must succeed. */
-function run(cwd: string, command: string, ...args: string[]): string {
-  const { status, stdout, stderr, error } = spawnSync(command, args, {
-    cwd,
-    encoding: 'utf8',
-    timeout: TIMEOUT_MS,
-  })
-  if (status === 0) return stdout
-  throw new Error(`${command} ${args.join(' ')} failed (${error?.message ?? status})\n${stdout}${stderr}`)
-}
-
-/** Packs a fresh clone, so that nothing stale or uncommitted gets in. */
 function pack(): string {
-  const clone = join(work, 'clone')
-  run(work, 'git', 'clone', '--quiet', ROOT, clone)
-  symlinkSync(join(ROOT, 'node_modules'), join(clone, 'node_modules'))
-  run(clone, 'npm', 'pack', '--pack-destination', work)
-  run(clone, 'npx', '--no', 'sparseloom', 'solve', 'poisson2d:50')
+  run(ROOT, 'npm', 'pack', '--pack-destination', work)
   return join(
     work,
     readdirSync(work).find((name) => name.endsWith('.tgz'))!,
   )
 }
 
-function install(name: string, spec: string): string {
-  const project = join(work, name)
-  mkdirSync(project)
-  writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }')
-  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', spec)
+function install(spec: string): void {
   cpSync(join(ROOT, 'scripts/consumer'), project, { recursive: true })
-  return project
+  writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }')
+  npmInstall(project, spec)
+  cpSync(join(project, 'tools.json'), join(work, 'package.json'))
+  npmInstall(work, '--ignore-scripts')
+  buildSync({
+    entryPoints: [join(project, 'exercise.js')],
+    outfile: join(project, 'exercise.cjs'),
+    format: 'cjs',
+  })
 }
 
-/** The bytes installed. */
-function checkFiles(project: string): number {
-  const folder = join(project, 'node_modules')
-  let bytes = 0
-  for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
-    if (!statSync(join(folder, name)).isFile()) continue
-    const content = readFileSync(join(folder, name))
-    const isNative = name.endsWith('binding.gyp') || NATIVE_MAGIC.test(content.toString('hex', 0, 4))
-    assert(!isNative, `${name} is native code.`)
-    bytes += content.length
+function checkScript(folder: string, command: string, ...args: string[]): void {
+  assert.equal(run(folder, command, ...args), 'ok\n')
+}
+
+function checkCommand(): void {
+  const sparseloom = (...args: string[]): string => run(project, 'npx', '--no', 'sparseloom', ...args)
+  sparseloom('convert', 'poisson2d:30', 'A.npz')
+  assert.equal(JSON.parse(sparseloom('solve', 'A.npz', '--json')).converged, true)
+  sparseloom('report', 'A.npz', '--compare', 'serial')
+}
+
+/** The bundle runs alone, in a folder with no node_modules above it. */
+function checkNodeBundle(format: 'esm' | 'cjs'): void {
+  const folder = mkdtempSync(join(tmpdir(), 'sparseloom-bundle-'))
+  try {
+    const outfile = join(folder, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs')
+    const { warnings } = buildSync({
+      entryPoints: [join(project, 'node.js')],
+      outfile,
+      bundle: true,
+      platform: 'node',
+      format,
+    })
+    assert.deepEqual(warnings, [])
+    checkScript(folder, process.execPath, outfile)
+  } finally {
+    rmSync(folder, { recursive: true })
   }
-  assert(bytes < MAX_INSTALL_BYTES, `The install takes ${bytes} bytes.`)
-  return bytes
 }
 
-function checkUse(project: string, cli: string[], [runtime, ...flags]: string[]): void {
-  const [command, ...args] = [...cli, 'solve', matrix, '--threads', '2', '--json']
-  assert.equal(JSON.parse(run(project, command, ...args)).converged, true)
-  run(project, runtime, ...flags, 'library.js', matrix)
-}
-
-function checkTypes(project: string): void {
+function checkTypes(): void {
   const strict = '--noEmit --strict --exactOptionalPropertyTypes --target es2022 --lib es2022,dom'
   for (const modules of ['--module nodenext', '--module esnext --moduleResolution bundler'])
     run(project, tool('tsc'), ...`${strict} ${modules} types.ts`.split(' '))
@@ -98,21 +91,21 @@ function checkTypes(project: string): void {
 
 try {
   const tarball = pack()
-  run(work, tool('publint'), 'run', tarball, '--strict')
-  run(work, tool('attw'), tarball, '--profile', 'esm-only')
-  console.log('The tarball passes publint and are-the-types-wrong.')
-  for (const [name, spec] of Object.entries({ tarball, git: `git+${pathToFileURL(ROOT)}` })) {
-    const project = install(name, spec)
-    const bytes = checkFiles(project)
-    checkUse(project, ['npx', '--no', 'sparseloom'], [process.execPath])
-    checkTypes(project)
-    console.log(`From ${name}: ${(bytes / 1e6).toFixed(2)} MB; the CLI, the library and the types work.`)
-  }
-  for (const runtime of values.runtime ?? []) {
-    const words = runtime.split(' ')
-    checkUse(join(work, 'tarball'), [...words, 'node_modules/sparseloom/dist/bin/sparseloom.js'], words)
-    console.log(`With ${runtime}: the CLI and the library work.`)
-  }
+  await check('publint', () => void run(work, tool('publint'), 'run', tarball, '--strict'))
+  await check('are the types wrong', () => void run(work, tool('attw'), tarball, '--profile', 'node16'))
+  await check('install', () => install(git ? `git+${pathToFileURL(ROOT)}` : tarball))
+  await check('installed size', () => checkInstalledSize(project))
+  await check('types', checkTypes)
+  await check('the command', checkCommand)
+  await check('import', () => checkScript(project, process.execPath, 'node.js'))
+  await check('require', () => checkScript(project, process.execPath, 'required.cjs'))
+  await check('Jest', () => void run(project, join(work, 'node_modules/.bin/jest'), 'jest.test.cjs'))
+  for (const format of ['esm', 'cjs'] as const)
+    await check(`esbuild for Node, as ${format}`, () => checkNodeBundle(format))
+  for (const [command, ...flags] of runtimes.map((runtime) => runtime.split(' ')))
+    await check(command, () => checkScript(project, command, ...flags, 'node.js'))
+  await checkPages(project, firefox)
+  await check('bundle sizes', () => checkBundleSizes(project))
 } finally {
   rmSync(work, { recursive: true, force: true })
 }

@@ -5,7 +5,6 @@ import { type StartThread, type Thread, threadStarter } from '../../runtime/cpu/
 import { endpointOf } from './endpoint.ts'
 import { errorOf } from './outcome.ts'
 import type { Dispatch, ProgressMessage, Service } from './service.ts'
-import { hostSource } from './worker.generated.ts'
 
 type Result<M extends keyof Service> = Awaited<ReturnType<Service[M]>>
 
@@ -23,17 +22,18 @@ export class Connection {
   private closing?: Promise<void>
 
   static async open(): Promise<Connection> {
-    const start = await threadStarter()
+    // The text is as large as the library, so a page loads it only if it is needed.
+    const [start, { hostSource }] = await Promise.all([threadStarter(), import('./worker.generated.ts')])
     try {
-      return new Connection(start)
+      return new Connection(start, hostSource())
     } catch (cause) {
       const message = `The runtime's host thread cannot start (${(cause as Error).message}). createRuntime() needs none.`
       throw new ExecutionError('WORKER_FAILED', message, {}, { cause })
     }
   }
 
-  private constructor(start: StartThread) {
-    this.thread = start(hostSource(), (cause) => this.mourn(cause))
+  private constructor(start: StartThread, source: string) {
+    this.thread = start(source, (cause) => this.mourn(cause))
     this.dispatch = wrap<Dispatch>(endpointOf(this.thread))
     this.thread.listen(({ watch, progress }: ProgressMessage) => this.listeners.get(watch)?.(progress))
   }

@@ -5,7 +5,8 @@ import type { Port } from '../../runtime/cpu/thread.ts'
 export function endpointOf(port: Port): Endpoint {
   return {
     postMessage: port.post,
-    addEventListener: (_type, listener) => port.listen((data) => (listener as (event: object) => void)({ data })),
+    addEventListener: (_type, listener) =>
+      port.listen((data) => (listener as (event: object) => void)({ data })),
     removeEventListener: () => {},
   }
 }

@@ -6,7 +6,14 @@ import type { Inertia, LogDeterminant } from '../../direct/properties.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { LinearOperator } from '../../solvers/operator.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
-import { type Factor, factor, type FactorOptions, type FactorSolveOptions, type FactorStats, type FactorUpdateOptions } from '../factor.ts'
+import {
+  type Factor,
+  factor,
+  type FactorOptions,
+  type FactorSolveOptions,
+  type FactorStats,
+  type FactorUpdateOptions,
+} from '../factor.ts'
 import { solve, type SolveOptions } from '../solve.ts'
 import { DrivenPromise } from './promise.ts'
 
@@ -14,7 +21,11 @@ import { DrivenPromise } from './promise.ts'
 export type SyncSolveOptions = Omit<SolveOptions, 'threads' | 'backend'>
 
 /** Solves A x = b on the calling thread. It chooses and computes as `solve` does with `threads: 1`. */
-export function solveSync(A: CsrMatrix | LinearOperator, b: ArrayLike<number>, options?: SyncSolveOptions): SolveResult {
+export function solveSync(
+  A: CsrMatrix | LinearOperator,
+  b: ArrayLike<number>,
+  options?: SyncSolveOptions,
+): SolveResult {
   requireOwnThread(options, 'solveSync')
   return wait(solve(A, b, options))
 }

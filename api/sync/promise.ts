@@ -52,7 +52,8 @@ export class DrivenPromise<T> {
     const driven = DrivenPromise.resolve(promise)
     while (!driven.#outcome && reactions.length > 0) reactions.shift()!()
     if (!driven.#outcome) {
-      const message = 'This call would have to wait for the one that it was made from. Make it after that has returned.'
+      const message =
+        'This call would have to wait for the one that it was made from. Make it after that has returned.'
       throw new InputError('INVALID_ARGUMENT', message)
     }
     if ('error' in driven.#outcome) throw driven.#outcome.error
@@ -67,7 +68,8 @@ export class DrivenPromise<T> {
     const reject = (error: unknown): void => end({ error })
     const resolve: Resolve<T> = (value) => {
       if (value instanceof DrivenPromise) value.then(resolve, reject)
-      else if (typeof (value as PromiseLike<T> | undefined)?.then === 'function') reject(foreignPromiseError())
+      else if (typeof (value as PromiseLike<T> | undefined)?.then === 'function')
+        reject(foreignPromiseError())
       else end({ value: value as T })
     }
     try {
@@ -116,7 +118,8 @@ function schedule(reaction: () => void): void {
 }
 
 function foreignPromiseError(): InputError {
-  const message = "A function that is given to sparseloom/sync must not return a promise. For that, use solve from 'sparseloom'."
+  const message =
+    "A function that is given to sparseloom/sync must not return a promise. For that, use solve from 'sparseloom'."
   return new InputError('INVALID_ARGUMENT', message)
 }
 

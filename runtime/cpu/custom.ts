@@ -97,17 +97,15 @@ function mayBeSloppy(body: KernelBody, url: string): boolean {
 }
 
 async function importKernel(url: string): Promise<KernelBody> {
-  const module = await importUnbundled<{ default?: unknown }>(url).catch(
-    (cause: unknown) => {
-      const reason = cause instanceof Error ? cause.message : String(cause)
-      throw new InputError(
-        'INVALID_ARGUMENT',
-        `The kernel ${url} cannot be loaded: ${reason}`,
-        { file: url },
-        { cause },
-      )
-    },
-  )
+  const module = await importUnbundled<{ default?: unknown }>(url).catch((cause: unknown) => {
+    const reason = cause instanceof Error ? cause.message : String(cause)
+    throw new InputError(
+      'INVALID_ARGUMENT',
+      `The kernel ${url} cannot be loaded: ${reason}`,
+      { file: url },
+      { cause },
+    )
+  })
   const body = module.default
   if (typeof body === 'function' && body.constructor.name !== 'AsyncFunction') return body as KernelBody
   const message = `The default export of ${url} must be a synchronous function (node, args) => { ... }.`

@@ -95,7 +95,8 @@ export async function startThreads(workers: number, onDeath: (cause: unknown) =>
     async terminate() {
       isTerminated = true
       // Node stops a thread wherever it is, and says when it has. A browser does neither.
-      if (!isNode()) await Promise.race([Promise.all([...sessions.values()].map(({ ended }) => ended)), pause(LEAVE_MS)])
+      if (!isNode())
+        await Promise.race([Promise.all([...sessions.values()].map(({ ended }) => ended)), pause(LEAVE_MS)])
       await Promise.all(threads.map((thread) => thread.terminate()))
       if (!isNode() && sessions.size > 0) await pause(KILL_MS)
     },

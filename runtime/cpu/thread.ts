@@ -58,12 +58,18 @@ export async function portToParent(): Promise<Port> {
 }
 
 function startWebWorker(source: string, onDeath: (cause: unknown) => void): Thread {
-  const url = cached(scriptUrls, source, () => URL.createObjectURL(new Blob([source], { type: 'text/javascript' })))
+  const url = cached(scriptUrls, source, () =>
+    URL.createObjectURL(new Blob([source], { type: 'text/javascript' })),
+  )
   const worker = new Worker(url, { type: 'module', name: WORKER_NAME })
   worker.onerror = (event) => {
     event.preventDefault()
     worker.terminate()
-    onDeath(new Error(event.message || "its script could not be loaded; a content policy must allow 'worker-src blob:'"))
+    onDeath(
+      new Error(
+        event.message || "its script could not be loaded; a content policy must allow 'worker-src blob:'",
+      ),
+    )
   }
   return { ...webPort(worker), keepAlive() {}, terminate: async () => worker.terminate() }
 }

@@ -26,7 +26,10 @@ test.each([
 })
 
 test('a factor solves, updates and tells its determinant', () => {
-  const small = fromDense([[4, 1], [2, 3]])
+  const small = fromDense([
+    [4, 1],
+    [2, 3],
+  ])
   using F = factorSync(small)
   expect([...F.solve([6, 8])]).toEqual([expect.closeTo(1, 14), expect.closeTo(2, 14)])
   expect(F.solveMany([[8, 7]], undefined, { transpose: true })[0][1]).toBeCloseTo(2, 14)

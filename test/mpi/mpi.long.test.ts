@@ -1,4 +1,3 @@
-import { execFile, spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -9,49 +8,12 @@ import { gpuRuntime } from '../support/gpu.ts'
 import { HARD_SYSTEMS } from '../support/hard-systems.js'
 import { distance, ones } from '../support/matrices.ts'
 import { node, ROOT } from '../support/runtimes.ts'
-
-const versionOf = (command) => spawnSync(command, ['--version'], { encoding: 'utf8' }).stdout ?? ''
-const CANDIDATES = ['mpirun.openmpi', 'mpirun.mpich', 'mpirun']
-
-/** Each launcher with the flags that keep a job on this machine's shared memory. */
-const launchers = {
-  'Open MPI': [
-    CANDIDATES.find((command) => /Open MPI|OpenRTE/.test(versionOf(command))),
-    '--oversubscribe',
-    '--allow-run-as-root',
-    '--mca',
-    'btl',
-    'self,vader',
-  ],
-  MPICH: [
-    CANDIDATES.find((command) => /HYDRA/.test(versionOf(command))),
-    '-launcher',
-    'fork',
-    '-hosts',
-    '127.0.0.1',
-  ],
-}
-const present = Object.keys(launchers).filter((name) => launchers[name][0])
-if (present.length === 0 && process.env.CI) throw new Error('CI needs mpirun.')
-if (present.length === 0) console.warn('MPI tests are skipped: no mpirun was found (Debian: openmpi-bin).')
+import { mpirun, present } from './launchers.ts'
 
 const { gpu } = await gpuRuntime()
 const MAIN = join(ROOT, 'dist/bin/sparseloom.js')
 const folder = mkdtempSync(join(tmpdir(), 'sparseloom-'))
 afterAll(() => rmSync(folder, { recursive: true }))
-
-function mpirun(ranks, args, name = present[0]) {
-  const [command, ...flags] = launchers[name]
-  return new Promise((resolve) =>
-    execFile(
-      command,
-      [...flags, '-n', ranks, process.execPath, ...args],
-      { cwd: ROOT, timeout: 55_000 },
-      (error, stdout, stderr) =>
-        resolve({ status: error?.killed ? 'hung' : (error?.code ?? 0), stdout, stderr }),
-    ).stdin.end(),
-  )
-}
 
 describe.runIf(present.length > 0)('under MPI', () => {
   const jobs = present.flatMap((name, k) => (k === 0 ? [1, 2, 3, 4] : [2]).map((ranks) => [name, ranks]))

@@ -97,7 +97,9 @@ describe.skipIf(!browser)('in Chromium', () => {
       const policy = { httpEquiv: 'Content-Security-Policy', content: "worker-src 'none'" }
       document.head.append(Object.assign(document.createElement('meta'), policy))
     })
-    const { error, ...ran } = await page.evaluate("checks.solve({ matrix: 'poisson3d:24', strategy: 'levelset' })")
+    const { error, ...ran } = await page.evaluate(
+      "checks.solve({ matrix: 'poisson3d:24', strategy: 'levelset' })",
+    )
     expect(ran).toEqual({ team: 1, used: 1, backend: 'cpu' })
     expect(error).toBeLessThan(1e-7)
     expect(warnings).toEqual([expect.stringMatching(/worker-src blob:.*one thread/)])
