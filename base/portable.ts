@@ -20,6 +20,7 @@ export const filledReals = (length: Int, value: Real): Reals => new Float64Array
 
 /** The array that starts at `index`, in the same memory. */
 export const intsFrom = (array: Ints, index: Int): Ints => array.subarray(index)
+export const realsFrom = (array: Reals, index: Int): Reals => array.subarray(index)
 
 /** `releaseTo(allocationMark())` frees what was allocated in between. In JavaScript the collector does that. */
 export const allocationMark = (): Int => 0

@@ -1,6 +1,8 @@
 import { bucketPointers } from '../base/buckets.ts'
+import { rangesOver, runPass, runRanges } from '../base/passes.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
-import { newInts, rawInts, runPass } from './scratch.ts'
+import { newInts, rawInts, } from '../base/scratch.ts'
+import { contract, labelItems, scatterByLabel, sumCosts } from './passes/graphs.ts'
 
 /** A list this long is sooner copied whole than element by element. */
 export const MIN_COPIED = 128
@@ -65,9 +67,7 @@ export function sameItems(a: Int32Array, b: Int32Array): boolean {
 }
 
 export function totalCost({ cost }: Pick<Graph, 'cost'>): number {
-  let total = 0
-  for (let node = 0; node < cost.length; node++) total += cost[node]
-  return total
+  return runRanges(sumCosts, rangesOver(cost.length), cost).sum()
 }
 
 /** For each value below `count`, the lists that hold it, ascending. */
@@ -88,9 +88,7 @@ export function successorsOf({ size, predPtr, preds }: Graph): Lists {
 /** For each item, the one list that holds it. */
 export function listOfItems({ ptr, idx }: Lists): Int32Array {
   const listOf = newInts(idx.length)
-  for (let list = 0; list + 1 < ptr.length; list++) {
-    for (let k = ptr[list]; k < ptr[list + 1]; k++) listOf[idx[k]] = list
-  }
+  runRanges(labelItems, rangesOver(ptr.length - 1, idx.length), ptr, idx, listOf)
   return listOf
 }
 
@@ -129,8 +127,7 @@ export function quotientOf(graph: Graph, groups: Lists, groupOf = listOfItems(gr
   const links = rawInts(3 * Math.min(preds.length, size * size))
   const marks = [newInts(size), newInts((graph.size >> LINE_SHIFT) + 1)] as const
   const count = runPass(
-    'contract',
-    graph.size,
+    contract,
     size,
     predPtr,
     preds,
@@ -188,8 +185,8 @@ export function isOrdered({ size, predPtr, preds }: Graph): boolean {
 
 /** The items 0..label.length grouped by their label, each group ascending. `ptr` is for one who has counted them. */
 export function groupByLabel(label: Int32Array, count: number, ptr = bucketPointers(label, count)): Lists {
-  const next = ptr.slice(0, count)
-  const idx = rawInts(label.length)
-  runPass('scatterByLabel', label.length, label.length, label, next, idx)
+  const [next, idx] = [rawInts(count), rawInts(label.length)]
+  next.set(ptr.subarray(0, count))
+  runPass(scatterByLabel, label.length, label, next, idx)
   return { ptr, idx }
 }

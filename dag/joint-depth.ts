@@ -1,6 +1,6 @@
 import { type Access, isWrite, type LoopShape } from './joint.ts'
 import { depthOf } from './levels.ts'
-import { newInts } from './scratch.ts'
+import { newInts } from '../base/scratch.ts'
 
 /** For each element of an array, the length of the longest chain of rows that ends in a write of it, or in any use. */
 interface Chains {

@@ -1,6 +1,6 @@
 import { identity, invert } from '../reorder/permutation.ts'
 import { type Graph, invertLists, type Lists } from './graph.ts'
-import { newFloats, newInts } from './scratch.ts'
+import { newFloats, newInts } from '../base/scratch.ts'
 
 /** What the rows of a loop do to one array. Accumulations commute with each other. */
 export interface Access {

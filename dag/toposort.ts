@@ -1,7 +1,7 @@
 /* For graphs whose numbering is not yet topological. */
 import { invert } from '../reorder/permutation.ts'
 import { type Graph, type Lists, MIN_COPIED, successorsOf } from './graph.ts'
-import { newInts, rawInts } from './scratch.ts'
+import { newInts, rawInts } from '../base/scratch.ts'
 
 /** Level of each node by Kahn's algorithm, or -1 for those on or behind a cycle. */
 export function peelLevels(graph: Graph): Int32Array {

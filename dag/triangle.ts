@@ -1,8 +1,10 @@
+import { runPass } from '../base/passes.ts'
 import type { Pattern } from '../matrix/csr.ts'
-import { transposePattern } from '../matrix/structure.ts'
+import { mirrorsExactly, transposePattern } from '../matrix/structure.ts'
 import { ROW_COST } from './machine.ts'
 import { type Graph, independentGraph } from './graph.ts'
-import { rawFloats, rawInts } from './scratch.ts'
+import { rawFloats, rawInts } from '../base/scratch.ts'
+import { listTriangle } from './passes/graphs.ts'
 
 export type Triangle = 'lower' | 'upper'
 
@@ -16,29 +18,9 @@ export function sweepOrder(rows: number, triangle: Triangle): Int32Array | undef
 
 /** The graph of a substitution: a row waits for the columns of its entries in the strict triangle. */
 export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Triangle): Graph {
-  const isLower = triangle === 'lower'
-  const last = rows - 1
-  const predPtr = rawInts(rows + 1)
   // The pages past the last edge are never touched.
-  const preds = rawInts(colIdx.length)
-  const cost = rawFloats(rows)
-  let edges = (predPtr[0] = 0)
-  for (let node = 0; node < rows; node++) {
-    const first = edges
-    if (isLower) {
-      for (let k = rowPtr[node], end = rowPtr[node + 1], col; k < end && (col = colIdx[k]) < node; k++)
-        preds[edges++] = col
-    } else {
-      for (
-        let k = rowPtr[rows - node] - 1, end = rowPtr[last - node];
-        k >= end && last - colIdx[k] < node;
-        k--
-      )
-        preds[edges++] = last - colIdx[k]
-    }
-    predPtr[node + 1] = edges
-    cost[node] = edges - first + ROW_COST
-  }
+  const [predPtr, preds, cost] = [rawInts(rows + 1), rawInts(colIdx.length), rawFloats(rows)]
+  const edges = runPass(listTriangle, rows, rowPtr, colIdx, Number(triangle === 'lower'), ROW_COST, predPtr, preds, cost)
   return { size: rows, predPtr, preds: preds.subarray(0, edges), cost }
 }
 
@@ -48,7 +30,7 @@ export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Trian
  */
 export function symmetricGraph(P: Pattern, triangle: Triangle): Graph {
   const own = triangleGraph(P, triangle)
-  return hasSymmetricPattern(P) ? own : unionOf(own, triangleGraph(transposePattern(P), triangle))
+  return mirrorsExactly(P) ? own : unionOf(own, triangleGraph(transposePattern(P), triangle))
 }
 
 /** The graph of a loop whose rows are independent and read each of their entries. */
@@ -62,22 +44,6 @@ export function rowCosts({ rows, rowPtr }: Pattern): Float32Array {
   return cost
 }
 
-function hasSymmetricPattern({ rows, rowPtr, colIdx }: Pattern): boolean {
-  // Rows ascend, so the lower entries meet each earlier row's upper entries in the order they are stored.
-  const unmatched = rawInts(rows)
-  let upperLeft = 0
-  for (let row = 0; row < rows; row++) {
-    const end = rowPtr[row + 1]
-    let k = rowPtr[row]
-    for (; k < end && colIdx[k] < row; k++, upperLeft--) {
-      const mirror = unmatched[colIdx[k]]++
-      if (mirror === rowPtr[colIdx[k] + 1] || colIdx[mirror] !== row) return false
-    }
-    unmatched[row] = k < end && colIdx[k] === row ? k + 1 : k
-    upperLeft += end - unmatched[row]
-  }
-  return upperLeft === 0
-}
 
 /** The edges of both graphs, whose predecessor lists ascend, with the costs of the first. */
 function unionOf(a: Graph, b: Graph): Graph {

@@ -2,7 +2,7 @@
  * What TypeScript and the WebAssembly kernels agree on. The build generates the AssemblyScript side from this
  * file and records.ts, so no opcode or offset is written twice.
  */
-import type { PassName } from '../dag/scratch.ts'
+import { TOTALS } from '../base/passes.ts'
 import { LAYOUT_CONSTANTS } from './layouts/abi.ts'
 
 /**
@@ -17,12 +17,16 @@ export const OPS = [
   'post',
   /** Runs tasks of the `Stealing` record at the first operand until all are done. The second is the thread's `Deque`. */
   'steal',
+  /** Takes ranges from the `PassJob` at the first operand, while it has any. */
+  'help',
   'count',
   'encode',
   'fill',
   'solve',
   'solveUnit',
+  'solveKeeping',
   'multiply',
+  'multiplyAdd',
   'accumulate',
   'relax',
   'pushSolve',
@@ -89,6 +93,7 @@ export const FORMULA_OPS = [
 
 export const CONSTANTS = {
   INSTRUCTION_WORDS: 3,
+  PASS_TOTALS: TOTALS,
 
   /** The entries of a row that are packed: a sum of these. Without `UPPER`, `LOWER` ends at `split`. */
   LOWER: 1,
@@ -136,7 +141,7 @@ export const CONSTANTS = {
   /** The rows that a substitution by diagonals takes together. */
   GROUP_ROWS: 4,
 
-  /** IC(0) spreads out a row whose entries lie within this many columns of its diagonal. */
+  /** A factorisation spreads out a row whose entries lie within this many columns of its diagonal. */
   FACTOR_WINDOW: 32_768,
 
   /** A batch whose rows span more cache lines of a vector than this does not warm them. */
@@ -155,8 +160,14 @@ export const CONSTANTS = {
   ...LAYOUT_CONSTANTS,
 } as const
 
-/** What the module exports. A pass of inspection takes the address of each array. */
-export interface KernelExports extends Record<PassName, (...args: number[]) => number> {
+/** What the module exports. */
+export interface KernelExports {
+  /** Runs a pass of set-up. `args` is the address of its arguments as doubles, with addresses for arrays. */
+  callPass(pass: number, args: number): number
+  /** Opens a `PassJob` to the workers. */
+  offer(job: number): void
+  /** Runs ranges of that job, and waits for those that others took. Returns 0 on a time-out. */
+  finishJob(control: number, job: number): number
   /** Runs from an instruction. Returns 0 at the end, or where to go on after a wait timed out or a paced slice ended. */
   run(control: number, instruction: number, isPaced?: boolean): number
   /** Waits for a cell to differ from `value`. Returns 0 on a time-out. */

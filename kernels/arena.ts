@@ -1,4 +1,5 @@
-import type { ArrayType } from '../dag/scratch.ts'
+import { type Resumable, SLICE_WORK } from '../base/resumable.ts'
+import type { ArrayType } from '../base/scratch.ts'
 import { type Field, type RecordName, RECORDS } from './records.ts'
 
 export type TypedArray =
@@ -23,6 +24,16 @@ export const reals = (arena: Arena, length: number): Float64Array =>
 export function upload<T extends TypedArray>(arena: Arena, array: T): T {
   const copy = arena.allocate(array.constructor as ArrayType<T>, array.length, false)
   copy.set(array)
+  return copy
+}
+
+/** The same, with pauses. */
+export function* uploadInSlices<T extends TypedArray>(arena: Arena, array: T): Resumable<T> {
+  const copy = arena.allocate(array.constructor as ArrayType<T>, array.length, false)
+  for (let start = 0; start < array.length; start += SLICE_WORK) {
+    copy.set(array.subarray(start, start + SLICE_WORK), start)
+    yield
+  }
   return copy
 }
 

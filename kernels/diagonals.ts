@@ -1,4 +1,6 @@
 /* A stencil held by diagonals, with no indices: for a solver, whose vectors have margins for the rows at the ends. */
+import { rangesOver, runRanges } from '../base/passes.ts'
+import { newInts } from '../base/scratch.ts'
 import type { Graph, Lists } from '../dag/graph.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { CONSTANTS } from './abi.ts'
@@ -6,6 +8,7 @@ import { type Arena, ints, reals, record, type Records, upload } from './arena.t
 import type { PackedMatrix } from './formatted.ts'
 import { kernelOf, rangeRecords } from './batches.ts'
 import type { PackSpec } from './packed-rows.ts'
+import { markDistances } from './passes/storage.ts'
 
 /** Slots for each entry that still pay if the values turn out to be unsymmetric. */
 const MAX_SLOTS = 1.25
@@ -20,17 +23,11 @@ const [PAGE, STAGGER] = [512, 40]
 export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): Int32Array | undefined {
   const [ptr, idx] = graph ? [graph.predPtr, graph.preds] : [rowPtr, colIdx]
   const most = ((MAX_SLOTS * colIdx.length) / rows - 1) / 2
-  const isUsed = new Uint8Array(rows).fill(1, 0, 1)
+  const isUsed = newInts(rows).fill(1, 0, 1)
+  if (runRanges(markDistances, rangesOver(rows, idx.length), ptr, idx, Math.floor(most), isUsed).max()) return undefined
   const distances: number[] = []
-  for (let row = 0, k = 0; row < rows; row++) {
-    for (const end = ptr[row + 1]; k < end; k++) {
-      const distance = Math.abs(row - idx[k])
-      if (isUsed[distance]) continue
-      if (distances.push(distance) > most) return undefined
-      isUsed[distance] = 1
-    }
-  }
-  return distances.length > 0 ? Int32Array.from(distances).sort() : undefined
+  for (let at = isUsed.indexOf(1, 1); at > 0; at = isUsed.indexOf(1, at + 1)) distances.push(at)
+  return distances.length > 0 && distances.length <= most ? Int32Array.from(distances) : undefined
 }
 
 /** Packs for a product or a substitution, if there is a kernel for it. RowBatch k is the kth list of `ranges`. */

@@ -35,17 +35,15 @@ export class Factorization {
     this.pattern = pattern
     this.shift = reals(arena, 1)
     const threads = 1 + batches.thread.reduce((last, thread) => Math.max(last, thread), 0)
-    // A small matrix uses only the start of a window.
-    const windows = reals(
-      arena,
-      kind === 'ic0' ? (threads - 1) * (FACTOR_WINDOW + 1) + Math.min(FACTOR_WINDOW + 1, pattern.rows) : 0,
-    )
+    const window = Math.min(FACTOR_WINDOW, pattern.rows)
+    const windows = reals(arena, threads * (2 * window + 1))
     this.args = record(arena, 'Rewrite', {
       rowPtr,
       colIdx,
       split,
       factors: this.shift,
       windows,
+      window,
       mirrors: Number(mirrors),
     })
     this.kernel = kernelOf(kind, this.args, batchRecords(arena, batches))

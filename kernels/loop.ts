@@ -1,5 +1,6 @@
 import { type Access, isWrite, type LoopShape } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
+import { type Triangle } from '../dag/triangle.ts'
 import type { CsrMatrix, Pattern } from '../matrix/csr.ts'
 import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
@@ -20,7 +21,28 @@ export interface CpuLoop<B extends BoundLoop = BoundLoop> {
   readonly shape: LoopShape
   /** If its rows wait for each other and gather from a matrix: the part of it that they read. */
   readonly sweeps?: PackRequest
+  /** These say that it is a solve or a product that can share its sums with the other: see loops/shared-sums.ts. */
+  readonly solve?: SharingSolve
+  readonly product?: SharingProduct
   bind(binder: Binder, batches: RowBatches): Promise<B>
+}
+
+export interface SharingSolve {
+  readonly triangle: Triangle
+  readonly b: Float64Array
+  readonly x: Float64Array
+  /** The same solve, which also sets y to the strict triangle times x. */
+  keepingSumsIn(y: Float64Array): CpuLoop
+}
+
+export interface SharingProduct {
+  readonly matrix: CsrMatrix
+  readonly x: Float64Array
+  readonly y: Float64Array
+  /** How many loops it is made of, from this one on. */
+  readonly loops: number
+  /** The loop that adds to y the product with all but a strict triangle. */
+  without(triangle: Triangle): CpuLoop
 }
 
 /** A loop that also has a form for the GPU. */

@@ -1,5 +1,8 @@
+import { rowRanges, runRanges } from '../base/passes.ts'
+import { rawReals } from '../base/scratch.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { NumericalError } from '../base/errors.ts'
+import { findPivots } from '../matrix/passes/rows.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
 
 /** For messages: what needs a matrix's pivots, and what to do without them. */
@@ -13,18 +16,20 @@ const MIN_PIVOT = 2 ** -1022
 
 /** The diagonal of a matrix, checked to be all there and safe to divide by. */
 export function pivotsOf(A: CsrMatrix, use: PivotUse): Float64Array {
-  const entries = diagonalIndex(A)
-  const pivots = new Float64Array(A.rows)
-  for (let row = 0; row < A.rows; row++) {
-    if (entries[row] < 0) throw missingPivot(row, use)
-    pivots[row] = requirePivot(A.values[entries[row]], row, use)
-  }
-  return pivots
+  const pivots = rawReals(A.rows)
+  const least = -runRanges(findPivots, rowRanges(A), A.rowPtr, A.colIdx, A.values, pivots).max()
+  if (least >= MIN_PIVOT) return pivots
+  const row = pivots.findIndex((pivot) => !(Math.abs(pivot) >= MIN_PIVOT))
+  throw diagonalIndex(A)[row] < 0 ? missingPivot(row, use) : zeroPivot(pivots[row], row, use)
 }
 
 export function requirePivot(pivot: number, row: number, use: PivotUse): number {
   if (Math.abs(pivot) >= MIN_PIVOT) return pivot
-  throw new NumericalError(
+  throw zeroPivot(pivot, row, use)
+}
+
+function zeroPivot(pivot: number, row: number, use: PivotUse): NumericalError {
+  return new NumericalError(
     'ZERO_PIVOT',
     `Zero pivot in row ${row} of ${use.what} (value ${pivot}). ${use.remedy}`,
     { row },

@@ -18,14 +18,15 @@ export function isStencil({ rows, rowPtr, colIdx }: Pattern): boolean {
   return shareOfRows(rows, repeats) >= MIN_REPEATS
 }
 
-/** The ranges of consecutive rows in each list. */
+/** The ranges of consecutive rows in each list, which must ascend. */
 export function rangesOf({ ptr, idx }: Lists): Lists {
   const pairs: number[] = []
   const pairPtr = new Int32Array(ptr.length)
   for (let list = 0; list + 1 < ptr.length; list++) {
     for (let first = ptr[list], end = ptr[list + 1], next = first; first < end; first = next) {
       const shift = idx[first] - first
-      while (next < end && idx[next] === next + shift) next++
+      // The rows ascend, so a stride that ends in the range lies in it.
+      for (let stride = 256; stride > 0; stride >>= 4) while (next + stride <= end && idx[next + stride - 1] === next + stride - 1 + shift) next += stride
       pairs.push(idx[first], next - first)
     }
     pairPtr[list + 1] = pairs.length

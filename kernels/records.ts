@@ -5,6 +5,8 @@ export const RECORDS = {
   /** Where the threads of a runtime meet. */
   Control: { sleepers: 'i32', spins: 'i32', spinsToSkip: 'i32', backoff: 'i32', maxBackoff: 'i32' },
 
+  /** A pass of set-up over `count` items in `ranges` ranges, of which `left` have not been taken and `done` have ended. */
+  PassJob: { pass: 'i32', args: 'Reals', count: 'i32', ranges: 'i32', totals: 'Reals', left: 'i32', done: 'i32' },
   /** A graph under work stealing. Its items are its tasks, and from `tasks` on, its aggregates of tasks. */
   Stealing: {
     tasks: 'i32',
@@ -146,8 +148,9 @@ export const RECORDS = {
     output: 'Reals',
     /** The diagonal's relative shift, or the scaling of each row. */
     factors: 'Reals',
-    /** For each thread, `FACTOR_WINDOW` + 1 zeros. */
+    /** For each thread, `window` zeros on each side of one more. A row that reaches further is not spread out. */
     windows: 'Reals',
+    window: 'i32',
     /** 1 if IC(0) writes L^T above the diagonal, and not zeros. */
     mirrors: 'i32',
     /** The lowest row with a bad pivot; it starts above every row. */

@@ -1,4 +1,5 @@
-import { runPass } from '../dag/scratch.ts'
+import { rowRanges, runRanges } from '../base/passes.ts'
+import { findSplits } from '../dag/passes/graphs.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { type Arena, upload } from './arena.ts'
 import { missingPivot, type PivotUse, requirePivot } from './pivots.ts'
@@ -13,11 +14,13 @@ export interface ResidentPattern extends Pattern {
   readonly source?: Int32Array
 }
 
-export function residentPattern(arena: Arena, P: Pattern & { source?: Int32Array }): ResidentPattern {
+export function residentPattern(arena: Arena, P: Pattern & { source?: Int32Array }, isResident = false): ResidentPattern {
   const { rows, cols } = P
-  const own = { rows, cols, rowPtr: upload(arena, P.rowPtr), colIdx: upload(arena, P.colIdx) }
+  const [rowPtr, colIdx] = [P.rowPtr, P.colIdx].map((array) => (isResident ? array : upload(arena, array)))
+  const own = { rows, cols, rowPtr, colIdx }
   const split = arena.allocate<Int32Array>(Int32Array, rows, false)
-  const firstMissing = runPass('findSplits', rows, rows, own.rowPtr, own.colIdx, split)
+  const fromEnd = runRanges(findSplits, rowRanges(own), rows, rowPtr, colIdx, split).max()
+  const firstMissing = fromEnd > 0 ? rows - fromEnd : -1
   return { ...own, split, firstMissing, source: P.source && upload(arena, P.source) }
 }
 

@@ -1,12 +1,14 @@
 /* The order in which a product takes the rows of a batch: those of one length side by side, in runs. */
+import { rangesOver, runRanges } from '../base/passes.ts'
 import type { Lists } from '../dag/graph.ts'
-import { newFloats } from '../dag/scratch.ts'
+import { rawFloats } from '../base/scratch.ts'
 import { sortIntoRuns } from '../dag/tiling/interleave.ts'
+import { measureRows } from './passes/storage.ts'
 
 /** For each row, the number of its entries from `from` up to `to`. */
 export function lengthsOf(from: Int32Array, to: Int32Array, rows: number): Float32Array {
-  const lengths = newFloats(rows)
-  for (let row = 0; row < rows; row++) lengths[row] = to[row] - from[row]
+  const lengths = rawFloats(rows)
+  runRanges(measureRows, rangesOver(rows), from, to, lengths)
   return lengths
 }
 

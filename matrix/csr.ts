@@ -1,14 +1,9 @@
-import {
-  firstNonFinite,
-  indexRule,
-  isIndex,
-  requireArray,
-  requireDimension,
-  requireLength,
-} from '../base/checks.ts'
+import { indexRule, isIndex, requireArray, requireDimension, requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_COUNT, requireFits } from '../base/limits.ts'
+import { rowRanges, runRanges } from '../base/passes.ts'
+import { checkRows } from './passes/rows.ts'
 import { sortRow } from './row-sort.ts'
 
 /** Where a matrix has entries: row i holds the columns colIdx[rowPtr[i]..rowPtr[i + 1]), strictly ascending. */
@@ -58,8 +53,7 @@ export function fromCsr(input: CsrInput): CsrMatrix {
 /** A itself if it is a valid CsrMatrix already, otherwise `fromCsr(A)`. */
 export function asCsr(A: unknown): CsrMatrix {
   requireCsrShape(A)
-  // The pattern comes last, and so stays in the cache for the inspection.
-  return hasCsrArrays(A) && firstNonFinite(A.values) < 0 && hasAscendingRows(A) ? A : fromCsr(A)
+  return hasCsrArrays(A) && hasValidRows(A) ? A : fromCsr(A)
 }
 
 /** Sorts each row and sums its repeats in order. Takes over the arrays, whose indices must be valid. */
@@ -130,7 +124,8 @@ function requireEntries({ rows, rowPtr, colIdx, values }: CsrInput, cols: number
   }
 }
 
-function hasCsrArrays(A: CsrInput): A is CsrMatrix {
+/** Whether A has the arrays of a CsrMatrix, of the right lengths, whatever they hold. */
+export function hasCsrArrays(A: CsrInput): A is CsrMatrix {
   const { rows, cols = NaN, rowPtr, colIdx, values } = A
   return (
     isIndex(rows, MAX_COUNT) &&
@@ -145,17 +140,6 @@ function hasCsrArrays(A: CsrInput): A is CsrMatrix {
   )
 }
 
-function hasAscendingRows({ rows, cols, rowPtr, colIdx }: Pattern): boolean {
-  for (let row = 0, k = 0; row < rows; row++) {
-    const end = rowPtr[row + 1]
-    if (end < k || end > colIdx.length) return false
-    let previous = -1
-    for (; k < end; k++) {
-      const col = colIdx[k]
-      if (col <= previous) return false
-      previous = col
-    }
-    if (previous >= cols) return false
-  }
-  return true
+function hasValidRows(A: CsrMatrix): boolean {
+  return runRanges(checkRows, rowRanges(A), A.rowPtr, A.colIdx, A.values, A.cols, A.colIdx.length).max() === 0
 }

@@ -1,7 +1,10 @@
 import { eachIndex, type Resumable, runToEnd } from '../base/resumable.ts'
+import { newInts, newReals, rawInts, rawReals } from '../base/scratch.ts'
+import { buildRows, lanesFor } from './build-rows.ts'
 import type { CsrMatrix } from './csr.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_ENTRIES } from '../base/limits.ts'
+import { multiplyLanes } from './passes/product.ts'
 import { sortRow } from './row-sort.ts'
 import { sampledRows } from './sample.ts'
 
@@ -109,13 +112,7 @@ export function* findProduct(A: CsrMatrix, B: CsrMatrix, limit = MAX_ENTRIES): R
     const message = `A sparse product needs at least ${fewest} entries, but its limit is ${limit}.`
     throw new InputError('TOO_LARGE', message)
   }
-  const C = new RowSums(A.rows, B.cols, 2 * (A.values.length + B.values.length), limit)
-  yield* eachIndex(A.rows, (row) => {
-    const terms = C.addRows(B, A.colIdx, A.values, A.rowPtr[row], A.rowPtr[row + 1])
-    C.close()
-    return terms
-  })
-  return C.matrix()
+  return yield* productOf(A, B, undefined, 2 * (A.values.length + B.values.length), limit)
 }
 
 /** A row of A B is at least as long as the longest row of B that it takes. */
@@ -139,15 +136,19 @@ export function* tripleProduct(
 ): Resumable<CsrMatrix> {
   requireConforming(R, A)
   requireConforming(A, P)
-  const RA = new RowSums(0, A.cols, 0)
-  const C = new RowSums(R.rows, P.cols, 2 * A.values.length, limit)
-  yield* eachIndex(R.rows, (row) => {
-    const terms = openTripleRow(R, A, P, row, RA, C)
-    C.close()
-    return terms
-  })
-  return C.matrix()
+  return yield* productOf(R, A, P, A.values.length, limit)
 }
+
+function productOf(A: CsrMatrix, B: CsrMatrix, C: CsrMatrix | undefined, expected: number, limit?: number): Resumable<CsrMatrix> {
+  const [last, lanes] = [C ?? B, lanesFor(B)]
+  // A list of columns has room for one more, which is written and then not counted.
+  const width = B.cols + 1 + (C ? C.cols + 1 : 0)
+  const work = [newReals(lanes * width), newInts(lanes * width), rawInts(lanes * width), rawReals(lanes * width)] as const
+  const shape = { rows: A.rows, cols: last.cols, lanes, expected, limit }
+  return buildRows(multiplyLanes, shape, ...arraysOf(A), ...arraysOf(B), ...arraysOf(last), Number(!!C), B.cols, width, ...work)
+}
+
+const arraysOf = ({ rowPtr, colIdx, values }: CsrMatrix): [Int32Array, Int32Array, Float64Array] => [rowPtr, colIdx, values]
 
 /** About how many entries R A P has, and how many terms it takes to form, from a sample of its rows. */
 export function* estimateTripleProduct(

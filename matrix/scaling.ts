@@ -1,7 +1,8 @@
+import { rangesOver, runRanges } from '../base/passes.ts'
+import { findLargest, sumSquares } from './passes/vectors.ts'
+
 export function largestOf(v: Float64Array): number {
-  let largest = 0
-  for (let i = 0; i < v.length; i++) largest = Math.max(largest, Math.abs(v[i]))
-  return largest
+  return runRanges(findLargest, rangesOver(v.length), v).max()
 }
 
 /** The power of two that brings a magnitude near 1. Scaling by it loses no digit. */
@@ -21,7 +22,6 @@ export function normalise(
   overAll: (own: Float64Array, op: 'sum' | 'max') => Float64Array = (own) => own,
 ): Size {
   const unit = unitFor(overAll(Float64Array.of(largestOf(v)), 'max')[0])
-  let square = 0
-  for (let i = 0; i < v.length; i++) square += unit * v[i] * (unit * v[i])
+  const square = runRanges(sumSquares, rangesOver(v.length), v, unit).sum()
   return { unit, norm: Math.sqrt(overAll(Float64Array.of(square), 'sum')[0]) }
 }

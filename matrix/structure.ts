@@ -1,13 +1,19 @@
+import { rowRanges, runPass, runRanges } from '../base/passes.ts'
 import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { requireLength } from '../base/checks.ts'
+import { newInts, rawInts, rawReals } from '../base/scratch.ts'
 import type { CsrMatrix, Pattern } from './csr.ts'
+import { countColumns, matchMirrors, scatterColumns } from './passes/rows.ts'
 
 /** Mirror entries may differ by this share of their rows' scale: the rounding of an assembly in another order. */
 const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
+
+/** A mirror in another range takes a search, so there are few ranges. */
+const MIRROR_RANGES = 8
 
 type Transposed = Pattern & { source: Int32Array }
 
@@ -53,22 +59,28 @@ export function transpose(A: CsrMatrix): CsrMatrix {
 }
 
 /** The same, with pauses. */
-export function* findTranspose(A: CsrMatrix): Resumable<CsrMatrix> {
-  const { source, ...pattern } = yield* findTransposePattern(A)
-  const { rowPtr } = pattern
-  const values = new Float64Array(source.length)
-  yield* eachRange(rowPtr, (from, to) => gather(A.values, source, rowPtr[from], rowPtr[to], values))
-  return { ...pattern, values }
+export function* findTranspose({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Resumable<CsrMatrix> {
+  const entries = rowPtr[rows]
+  const T = { rows: cols, cols: rows, rowPtr: newInts(cols + 1), colIdx: rawInts(entries), values: rawReals(entries) }
+  runPass(countColumns, cols, entries, colIdx, T.rowPtr)
+  const next = rawInts(cols + 1)
+  next.set(T.rowPtr)
+  yield* eachRange(rowPtr, (from, to) => runPass(scatterColumns, from, to, rowPtr, colIdx, values, next, T.colIdx, T.values))
+  return T
 }
 
-function gather(
-  given: Float64Array,
-  source: Int32Array,
-  start: number,
-  end: number,
-  into: Float64Array,
-): void {
-  for (let k = start; k < end; k++) into[k] = given[source[k]]
+
+/** Whether two patterns have the very same arrays. */
+export function samePattern(a: Pattern, b: Pattern): boolean {
+  return a.rowPtr === b.rowPtr && a.colIdx === b.colIdx && a.cols === b.cols
+}
+
+/** Whether each entry of a square pattern has a mirror, and with `values`, one of the same value. */
+export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
+  const { rows, rowPtr, colIdx } = P
+  const given = values ?? new Float64Array(0)
+  const totals = runRanges(matchMirrors, rowRanges(P, MIRROR_RANGES), rowPtr, colIdx, given, Number(!!values), rawInts(rows))
+  return totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
 }
 
 /** Whether A equals its transpose to within rounding. An absent entry counts as zero. */
@@ -83,6 +95,7 @@ export function isSymmetric(A: CsrMatrix): boolean {
  */
 export function firstAsymmetry(A: CsrMatrix): { row: number; col: number } | undefined {
   const { rows, rowPtr, colIdx, values } = A
+  if (mirrorsExactly(A, values)) return undefined
   let scale: Float64Array | undefined
   const differ = (gap: number, row: number, col: number): boolean => {
     scale ??= largestInRows(A)

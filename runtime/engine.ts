@@ -1,4 +1,4 @@
-import { withScratch } from '../dag/scratch.ts'
+import { withScratch } from '../base/scratch.ts'
 import type { Backend } from '../dag/strategies/index.ts'
 import type { Arena } from '../kernels/arena.ts'
 import { type ResidentPattern, residentPattern } from '../kernels/resident.ts'
@@ -7,7 +7,6 @@ import type { Pattern } from '../matrix/csr.ts'
 import { ExecutionError } from '../base/errors.ts'
 import { checkOptions, integerOption, oneOf } from '../base/options.ts'
 import { availableCores } from './cpu/host.ts'
-import { scratchAllocatorOf } from './cpu/scratch.ts'
 import { independently } from './cpu/program.ts'
 import { Team } from './cpu/team.ts'
 import { hasHardware } from './gpu/adapter.ts'
@@ -130,15 +129,15 @@ export class Engine {
   inspect<T>(run: () => T): T {
     const scope = new Scope(this.heap)
     try {
-      return withScratch(scratchAllocatorOf(this.heap, scope, this.team.exports), run)
+      return withScratch(scope, run)
     } finally {
       scope.dispose()
     }
   }
 
-  /** Copies a pattern into an arena of this runtime. */
-  resident(arena: Arena, pattern: Pattern): ResidentPattern {
-    return this.inspect(() => residentPattern(arena, pattern))
+  /** A pattern in this runtime's memory. It is copied into the arena, unless it is there already and `isLasting`. */
+  resident(arena: Arena, pattern: Pattern, isLasting = false): ResidentPattern {
+    return residentPattern(arena, pattern, isLasting && this.heap.holds(pattern.rowPtr) && this.heap.holds(pattern.colIdx))
   }
 
   /** Runs some kernels on each batch, on that batch's thread, in no order between threads. */

@@ -1,4 +1,5 @@
-import type { ArrayType } from '../dag/scratch.ts'
+import { type PassRunner, setRunner } from '../base/passes.ts'
+import type { ArrayType } from '../base/scratch.ts'
 import type { Arena, TypedArray } from '../kernels/arena.ts'
 import { ExecutionError } from '../base/errors.ts'
 import { Lifetime } from './lifetime.ts'
@@ -41,6 +42,7 @@ export class Heap {
   private fresh = ALIGNMENT
   private readonly buffers = new WeakSet<ArrayBufferLike>()
   private buffer: ArrayBufferLike
+  private runner?: PassRunner
 
   constructor() {
     const { memory, pages } = reserve()
@@ -53,6 +55,12 @@ export class Heap {
   /** Whether an array lies in this memory. Each growth makes a new buffer object for the same bytes. */
   holds(array: TypedArray): boolean {
     return array.buffer === this.buffer || this.buffers.has(array.buffer)
+  }
+
+  /** Has the passes over this memory's arrays run compiled. */
+  runPassesBy(runner: PassRunner): void {
+    this.runner = runner
+    setRunner(this.buffer, runner)
   }
 
   /** An array, and the size of its block. */
@@ -110,6 +118,7 @@ export class Heap {
     }
     this.buffers.add(this.buffer)
     this.buffer = this.memory.buffer
+    if (this.runner) setRunner(this.buffer, this.runner)
   }
 
   private exhausted(size: number): ExecutionError {
@@ -155,6 +164,16 @@ export class Scope extends Lifetime implements Arena {
   free({ byteOffset }: TypedArray): void {
     this.heap.release(byteOffset, byteOffset + (this.blocks.get(byteOffset) ?? 0))
     this.blocks.delete(byteOffset)
+  }
+
+  /** Gives back every block but those that these arrays start, and of those, what lies past the arrays. */
+  keepOnly(arrays: readonly TypedArray[]): void {
+    const kept = new Map(arrays.filter((array) => this.heap.holds(array)).map((array) => [array.byteOffset, array]))
+    for (const [start, size] of this.blocks) {
+      const array = kept.get(start)
+      if (array) this.shrink(array, array.length)
+      else if (this.blocks.delete(start)) this.heap.release(start, start + size)
+    }
   }
 
   override dispose(): void {

@@ -5,6 +5,7 @@ import { dirname, relative } from 'node:path'
 import type { Transform } from 'assemblyscript/transform'
 import { CONSTANTS, FORMULA_OPS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
+import { passTable } from './pass-table.ts'
 
 interface Module {
   /** Its sources, from index.ts on. What they import from other folders is portable: see base/portable.ts. */
@@ -110,6 +111,7 @@ function isUpToDate({ output }: Module): boolean {
 }
 
 writeFileSync('kernels/assembly/abi.generated.ts', assemblyAbi())
+writeFileSync('kernels/assembly/passes.generated.ts', NOTICE + passTable())
 for (const module of MODULES.filter((module) => !isUpToDate(module))) {
   const { binary, sources } = await compile(module)
   const base64 = Buffer.from(binary).toString('base64')

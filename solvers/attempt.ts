@@ -10,10 +10,10 @@ import { Scope } from '../runtime/memory.ts'
 import type { Operations } from '../runtime/steps/operations.ts'
 import type { Choice } from './choose.ts'
 import type { Corrector } from './corrector.ts'
-import type { Equations } from './equations.ts'
 import { Iteration } from './iteration.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import { stepsOf } from './operator.ts'
+import { type Problem } from './problem.ts'
 import type { Settings } from './settings.ts'
 import { hasUnevenRows } from './weighting.ts'
 
@@ -23,12 +23,6 @@ const SINGLE_RANGE = 2 ** -100
 /** A matrix that is larger than this, or smaller than its reciprocal, could overflow a method's squares. */
 const SAFE_SIZE = 2 ** 250
 
-/** The matrix of a solver. If it is matrix-free, it has a product, and equations only during a solve. */
-export interface Problem {
-  readonly matrix: CsrMatrix
-  readonly equations?: Equations
-  readonly product?: (x: Float64Array) => Promise<Float64Array>
-}
 
 /** One choice, set up on one back end. It owns its memory. */
 export interface Attempt {

@@ -3,11 +3,12 @@ import { ExecutionError } from '../base/errors.ts'
 import { analysisNs } from '../direct/estimate.ts'
 import { requireBudget } from '../precond/factored/budget.ts'
 import type { Engine } from '../runtime/engine.ts'
-import { type Attempt, IterativeAttempt, type Problem } from './attempt.ts'
+import { type Attempt, IterativeAttempt } from './attempt.ts'
 import { type Candidate, candidatesFor, costOf, factorisationFor, factorSolveNs } from './candidates.ts'
 import { type Choice, isDirect, namedChoice } from './choose.ts'
 import { DirectAttempt, isSingularity } from './direct-attempt.ts'
 import type { AbandonRule } from './monitor.ts'
+import { type Problem } from './problem.ts'
 import type { Settings } from './settings.ts'
 import { type Survey, surveyOf } from './survey.ts'
 
@@ -55,7 +56,7 @@ export class Chooser {
     this.engine = engine
     this.problem = problem
     this.settings = settings
-    this.survey = named ? undefined : surveyOf(problem.matrix, problem.equations!.rowNorms)
+    this.survey = named ? undefined : engine.inspect(() => surveyOf(problem.matrix, problem.equations!.rowNorms))
     this.others = named
       ? [{ choice: named, iterationNs: 0, setupNs: 0, solveNs: 0 }]
       : candidatesFor(problem.matrix, this.survey!, settings)

@@ -6,10 +6,11 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import type { Engine } from '../runtime/engine.ts'
 import { Scope } from '../runtime/memory.ts'
 import type { Pacer } from '../runtime/pacer.ts'
-import type { Attempt, Problem } from './attempt.ts'
+import type { Attempt } from './attempt.ts'
 import type { Choice } from './choose.ts'
 import type { Advance, Corrector } from './corrector.ts'
 import type { Halt } from './methods/method.ts'
+import { type Problem } from './problem.ts'
 import { Regularised } from './regularised.ts'
 
 /** A factorisation that takes less than this many nanoseconds stays on the calling thread. */

@@ -1,8 +1,12 @@
 /* The host's view of a system's equations, by which an answer is judged whatever back end found it. */
+import { rangesOver, rowRanges, runRanges } from '../base/passes.ts'
 import { type Resumable, runToEnd } from '../base/resumable.ts'
 import { seededRandom } from '../base/random.ts'
+import { rawReals } from '../base/scratch.ts'
+import { sizeRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { type RowTotals, subtractProduct } from '../matrix/exact-product.ts'
+import { addUpRows } from '../matrix/passes/rows.ts'
 import { largestOf } from '../matrix/scaling.ts'
 import { floatingComponents, type Floating, isBalanced } from './floating.ts'
 
@@ -49,18 +53,15 @@ export const equationsOf = (A: CsrMatrix, border?: Border): Equations => runToEn
 export function* findEquations(A: CsrMatrix, border?: Border): Resumable<Equations> {
   const parts = border ? [A, border.matrix] : [A]
   const reduce = border?.reduce ?? alone
-  const [rowNorms, rowSums] = [new Float64Array(A.rows), new Float64Array(A.rows)]
-  for (const part of parts) addUpRows(part, rowNorms, rowSums)
+  const [rowNorms, rowSums] = [rawReals(A.rows), rawReals(A.rows)]
+  parts.forEach((part, k) => runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums))
   yield
   const floating = border
     ? floatingWhole(rowNorms, rowSums, border)
     : floatingComponents(A, rowNorms, rowSums)
   yield
-  const lengths = rowSums.fill(0)
-  for (const { rowPtr } of parts)
-    for (let row = 0; row < A.rows; row++) lengths[row] += rowPtr[row + 1] - rowPtr[row]
   return {
-    ...sizesOf(rowNorms, lengths, reduce),
+    ...sizesOf(rowNorms, reduce, A.rowPtr, border?.matrix.rowPtr),
     floating,
     reduce,
     subtract(x, totals) {
@@ -82,7 +83,7 @@ export async function probedEquations(
     for (let row = 0; row < rows; row++) rowNorms[row] += Math.abs(y[row])
   }
   return {
-    ...sizesOf(rowNorms, new Float64Array(rows).fill(ASSUMED_TERMS), alone),
+    ...sizesOf(rowNorms, alone, new Int32Array(rows + 1).map((_, row) => ASSUMED_TERMS * row)),
     reduce: alone,
     async subtract(x, { sum, magnitude }) {
       const [y, size] = [await product(x), largestOf(x)]
@@ -94,42 +95,22 @@ export async function probedEquations(
   }
 }
 
-function addUpRows({ rows, rowPtr, values }: CsrMatrix, norms: Float64Array, sums: Float64Array): void {
-  for (let row = 0, k = 0; row < rows; row++) {
-    let norm = norms[row]
-    let sum = sums[row]
-    for (const end = rowPtr[row + 1]; k < end; k++) {
-      norm += Math.abs(values[k])
-      sum += values[k]
-    }
-    norms[row] = norm < Infinity ? norm : Number.MAX_VALUE
-    sums[row] = sum
-  }
-}
 
-/** It also gives each empty row the largest norm. */
+/** The pointers count each row's terms. It also gives each empty row the largest norm. */
 function sizesOf(
   rowNorms: Float64Array,
-  lengths: Float64Array,
   reduce: Reduce,
+  rowPtr: Int32Array,
+  morePtr?: Int32Array,
 ): Omit<Equations, 'subtract' | 'reduce'> {
   const largestNorm = reduce(Float64Array.of(largestOf(rowNorms)), 'max')[0] || 1
-  let smallest = largestNorm
-  let plain = 0
-  let scaled = 0
-  for (let row = 0; row < rowNorms.length; row++) {
-    if (rowNorms[row] === 0) rowNorms[row] = largestNorm
-    if (rowNorms[row] < smallest) smallest = rowNorms[row]
-    const share = lengths[row] * (rowNorms[row] / largestNorm)
-    plain += share * share
-    scaled += lengths[row] * lengths[row]
-  }
-  const squares = reduce(Float64Array.of(plain, scaled), 'sum')
+  const totals = runRanges(sizeRows, rangesOver(rowNorms.length), rowNorms, largestNorm, rowPtr, morePtr ?? rowPtr, Number(!!morePtr))
+  const squares = reduce(Float64Array.of(totals.sum(1), totals.sum(2)), 'sum')
   const [ofPlain, ofScaled] = squares.map((square) => (Number.EPSILON / 4) * Math.sqrt(square))
   return {
     rowNorms,
     largestNorm,
-    smallestNorm: -reduce(Float64Array.of(-smallest), 'max')[0],
+    smallestNorm: -reduce(Float64Array.of(totals.max(0)), 'max')[0],
     noise: { plain: ofPlain * largestNorm, scaled: ofScaled },
   }
 }

@@ -1,6 +1,7 @@
 import { NumericalError, SparseloomError } from '../base/errors.ts'
+import { type Arena } from '../kernels/arena.ts'
 import type { Engine } from '../runtime/engine.ts'
-import type { Attempt, Problem } from './attempt.ts'
+import type { Attempt } from './attempt.ts'
 import type { Candidate } from './candidates.ts'
 import { type Choice, isDirect } from './choose.ts'
 import { Chooser } from './chooser.ts'
@@ -8,6 +9,7 @@ import { DirectAttempt } from './direct-attempt.ts'
 import { probedEquations } from './equations.ts'
 import { isFinal, iterate, type Outcome, type Reason } from './iterate.ts'
 import type { AbandonRule, Monitor } from './monitor.ts'
+import { type Problem } from './problem.ts'
 import { Refinement } from './refinement.ts'
 import type { Settings } from './settings.ts'
 
@@ -69,11 +71,16 @@ export class Escalation {
     this.home = this.current
   }
 
-  async solve(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor): Promise<Solution> {
+  solve(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor): Promise<Solution> {
+    const { engine, problem } = this
+    return engine.borrow((scope) => this.refine(b, x0, monitor, engine.heap.holds(problem.matrix.values) ? scope : undefined))
+  }
+
+  private async refine(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor, arena?: Arena): Promise<Solution> {
     monitor.beginSetup()
     await this.goHome()
     const { equations = await probedEquations(b.length, this.problem.product!) } = this.problem
-    const refinement = new Refinement(equations, b, monitor.rtol)
+    const refinement = new Refinement(equations, b, monitor.rtol, arena)
     if (x0) await refinement.guess(x0)
     let last: Omit<Solution, 'x' | 'residual' | 'backwardError' | 'tried'> | undefined
     for (;;) {

@@ -2,10 +2,11 @@
  * A connected part of a matrix floats if its rows and its columns all sum to zero, as in a pure Neumann problem
  * or a graph Laplacian. A constant on it is then a null vector, and A x sums to zero over it for every x.
  */
+import { type Ranges, rowRanges, runRanges } from '../base/passes.ts'
+import { rawInts } from '../base/scratch.ts'
+import { BALANCE, groundRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 
-/** A sum of this share of its terms' magnitudes is the rounding of an assembly. */
-const BALANCE = 16 * Number.EPSILON
 
 export interface Floating {
   readonly count: number
@@ -26,17 +27,10 @@ export function floatingComponents(
   const { rows, rowPtr, colIdx, values } = A
   // A forest of disjoint sets. Rows that are known not to float hang from `ground`, which is always a root.
   const ground = rows
-  const parent = new Int32Array(rows + 1).fill(ground)
-  let candidates = 0
-  for (let row = 0; row < rows; row++) {
-    const k = rowPtr[row]
-    const leansOnGround =
-      k < rowPtr[row + 1] && colIdx[k] < row && values[k] !== 0 && parent[colIdx[k]] === ground
-    if (leansOnGround || !isBalanced(rowSums[row], rowNorms[row])) continue
-    parent[row] = row
-    candidates++
-  }
-  if (candidates === 0) return undefined
+  const parent = rawInts(rows + 1).fill(ground, rows)
+  const looseAfter = (cut: Ranges, starts: number): number =>
+    runRanges(groundRows, cut, rowPtr, colIdx, values, rowNorms, rowSums, ground, starts, parent).sum()
+  if (looseAfter(rowRanges(A), 1) === 0 || looseAfter(rowRanges(A, 1), 0) === 0) return undefined
 
   const rootOf = (start: number): number => {
     let item = start

@@ -1,4 +1,8 @@
 import { NumericalError } from '../base/errors.ts'
+import { rangesOver, runRanges } from '../base/passes.ts'
+import { type Arena } from '../kernels/arena.ts'
+import { measureResidual, sizeScaled } from '../kernels/passes/equations.ts'
+import { copyScaled } from '../matrix/passes/vectors.ts'
 import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
 import { type Accuracy, badnessOf } from './accuracy.ts'
 import type { Equations } from './equations.ts'
@@ -32,6 +36,7 @@ export class Refinement {
   readonly equations: Equations
   /** The relative residual that no x can go below, as far as is known. */
   readonly least: number = 0
+  /** The caller's b times `unit`. */
   private readonly b: Float64Array
   private readonly unit: number
   private readonly norm: number
@@ -45,13 +50,23 @@ export class Refinement {
   /** The right-hand side of the correction under way, and its multiple that the back end was given. */
   private posed?: { rhs: Float64Array; unit: number }
 
-  constructor(equations: Equations, b: Float64Array, rtol: number) {
-    const { unit, norm } = normalise(b, equations.reduce)
+  /** What `correct` would go back to. */
+  private previous?: Iterate
+  private readonly arena?: Arena
+  /** All the vectors that iterates have had. Those that none has now are used again. */
+  private readonly vectors: Float64Array[] = []
+
+  /** With an arena, the vectors are held there, where passes over them run compiled and on threads. */
+  constructor(equations: Equations, b: Float64Array, rtol: number, arena?: Arena) {
     this.equations = equations
-    this.b = b
+    this.arena = arena
+    this.b = this.newVector()
+    this.b.set(b)
+    const { unit, norm } = normalise(this.b, equations.reduce)
+    runRanges(copyScaled, rangesOver(b.length), this.b, unit, this.b)
     this.unit = unit
     this.norm = norm
-    this.scaledB = this.scaledSizeOf(b)
+    this.scaledB = this.scaledSizeOf(this.b)
     if (equations.floating && norm > 0) {
       // Spread by the size of the rows, it disturbs x least. Spread evenly, it leaves the least residual.
       this.defect = this.defectFor(equations.rowNorms)
@@ -81,8 +96,9 @@ export class Refinement {
   /** Starts from a guess, unless it is no better than zero. */
   async guess(x0: Float64Array): Promise<void> {
     if (this.norm === 0) return
-    const x = x0.map((value) => this.unit * value)
-    const guessed = { ...this.current, x, r: new Float64Array(x.length) }
+    const [x, r] = this.spareVectors(2)
+    runRanges(copyScaled, rangesOver(x.length), x0, this.unit, x)
+    const guessed = { ...this.current, x, r }
     if (!Number.isFinite(this.largest(x))) return
     await this.recompute(guessed)
     if (badnessOf(guessed.accuracy) < 1) this.current = this.best = guessed
@@ -109,15 +125,17 @@ export class Refinement {
 
   /** Adds the correction that a corrector has found. Returns a function that takes it back. */
   async correct(corrector: Corrector): Promise<() => void> {
-    const [before, { rhs, unit }] = [this.current, this.posed!]
-    const x = new Float64Array(rhs.length)
+    const [before, { unit }] = [this.current, this.posed!]
+    this.previous = before
+    const [x, r] = this.spareVectors(2)
     await corrector.readSolution(x, 1 / unit)
     // A method may have strayed far along a null vector, where x would only lose digits.
     const stepSize = this.largest(x)
     if (this.equations.floating) removeSums(this.equations.floating, x, this.equations.reduce)
-    if (before.drift > 0 || before.magnitude) for (let row = 0; row < x.length; row++) x[row] += before.x[row]
-    const size = this.largest(x)
-    const next = { ...before, x, r: new Float64Array(x.length), magnitude: undefined }
+    const isFromZero = before.drift === 0 && !before.magnitude
+    if (!isFromZero) for (let row = 0; row < x.length; row++) x[row] += before.x[row]
+    const size = isFromZero && !this.equations.floating ? stepSize : this.largest(x)
+    const next = { ...before, x, r, magnitude: undefined }
     next.drift = before.drift + Math.max(stepSize, size)
     this.current = next
     if (!Number.isFinite(size)) next.accuracy = { ...before.accuracy, residual: NaN, scaledResidual: NaN }
@@ -145,14 +163,16 @@ export class Refinement {
       const message = `The solution has elements of about 1e${exponent}, outside the range of a double. Scale A or b.`
       throw new NumericalError('OUT_OF_RANGE', message)
     }
-    for (let row = 0, factor = 1 / this.unit; row < x.length; row++) x[row] *= factor
-    return x
+    if (this.unit !== 1) runRanges(copyScaled, rangesOver(x.length), x, 1 / this.unit, x)
+    return this.arena ? x.slice() : x
   }
 
   private zero(): Iterate {
-    const { b, unit, defect } = this
-    const [x, r] = [new Float64Array(b.length), new Float64Array(b.length)]
-    for (let row = 0; row < b.length; row++) r[row] = unit * b[row] - (defect ? defect[row] : 0)
+    const { b, defect } = this
+    const [x, r] = this.spareVectors(2)
+    x.fill(0)
+    runRanges(copyScaled, rangesOver(b.length), b, 1, r)
+    if (defect) for (let row = 0; row < b.length; row++) r[row] -= defect[row]
     const all = this.norm === 0 ? 0 : 1
     const whole = { residual: all, scaledResidual: all, backwardError: all, floor: 0, scaledFloor: 0 }
     return { x, r, drift: 0, accuracy: defect ? this.measure({ x, r }) : whole }
@@ -176,12 +196,13 @@ export class Refinement {
 
   /** Computes the residual from x, in extended precision. */
   private async recompute(iterate: Iterate): Promise<void> {
-    const { b, unit, defect } = this
+    const { b, defect } = this
     const { x, r } = iterate
-    const [lost, magnitude] = [new Float64Array(b.length), new Float64Array(b.length)]
+    const [lost, magnitude] = this.spareVectors(2, iterate)
     for (let row = 0; row < b.length; row++) {
-      r[row] = unit * b[row]
-      magnitude[row] = Math.abs(r[row])
+      r[row] = b[row]
+      lost[row] = 0
+      magnitude[row] = Math.abs(b[row])
     }
     await this.equations.subtract(x, { sum: r, lost, magnitude })
     for (let row = 0; row < b.length; row++) r[row] += lost[row] - (defect ? defect[row] : 0)
@@ -192,32 +213,14 @@ export class Refinement {
   }
 
   private measure({ x, r, magnitude }: Pick<Iterate, 'x' | 'r' | 'magnitude'>): Accuracy {
-    const { b, unit, scaledB } = this
+    const { b, scaledB } = this
     const { rowNorms, reduce } = this.equations
-    const size = this.largest(x)
-    let square = 0
-    let scaledSquare = 0
-    let worst = 0
-    for (let row = 0; row < r.length; row++) {
-      const scaled = (r[row] / rowNorms[row]) * scaledB.unit
-      const bound = rowNorms[row] * size + Math.abs(unit * b[row])
-      square += r[row] * r[row]
-      scaledSquare += scaled * scaled
-      if (Math.abs(r[row]) > worst * bound) worst = Math.min(1, Math.abs(r[row]) / bound)
-    }
-    let floorSquare = 0
-    let scaledFloorSquare = 0
-    for (let row = 0; magnitude && row < r.length; row++) {
-      floorSquare += (Number.EPSILON * magnitude[row]) ** 2
-      scaledFloorSquare += (Number.EPSILON * (magnitude[row] / rowNorms[row]) * scaledB.unit) ** 2
-    }
-    const norms = reduce(Float64Array.of(square, scaledSquare, floorSquare, scaledFloorSquare), 'sum').map(
-      Math.sqrt,
-    )
+    const totals = runRanges(measureResidual, rangesOver(r.length), r, b, rowNorms, scaledB.unit, this.largest(x), magnitude ?? r, Number(!!magnitude))
+    const norms = reduce(Float64Array.of(totals.sum(0), totals.sum(1), totals.sum(2), totals.sum(3)), 'sum').map(Math.sqrt)
     return {
       residual: norms[0] / this.norm,
       scaledResidual: norms[1] / scaledB.norm,
-      backwardError: reduce(Float64Array.of(worst), 'max')[0],
+      backwardError: reduce(Float64Array.of(totals.max(4)), 'max')[0],
       floor: norms[2] / this.norm,
       scaledFloor: norms[3] / scaledB.norm,
     }
@@ -225,22 +228,29 @@ export class Refinement {
 
   private scaledSizeOf(b: Float64Array): { unit: number; norm: number } {
     const { rowNorms, reduce } = this.equations
-    let largest = 0
-    for (let row = 0; row < b.length; row++)
-      largest = Math.max(largest, Math.abs(this.unit * b[row]) / rowNorms[row])
+    const largest = runRanges(sizeScaled, rangesOver(b.length), b, rowNorms, 1).max(0)
     const unit = unitFor(reduce(Float64Array.of(largest), 'max')[0])
-    let square = 0
-    for (let row = 0; row < b.length; row++) {
-      const scaled = ((this.unit * b[row]) / rowNorms[row]) * unit
-      square += scaled * scaled
-    }
+    const square = runRanges(sizeScaled, rangesOver(b.length), b, rowNorms, unit).sum(1)
     return { unit, norm: Math.sqrt(reduce(Float64Array.of(square), 'sum')[0]) }
   }
 
   private defectFor(share: Float64Array | undefined): Float64Array {
-    const consistent = this.b.map((value) => this.unit * value)
+    const consistent = this.b.slice()
     removeSums(this.equations.floating!, consistent, this.equations.reduce, share)
-    return consistent.map((value, row) => this.unit * this.b[row] - value)
+    return consistent.map((value, row) => this.b[row] - value)
+  }
+
+  /** Vectors with anything in them, which neither this iterate nor any that is still needed has. */
+  private spareVectors(count: number, other?: Iterate): Float64Array[] {
+    const needed = [this.current, this.best, this.previous, other].flatMap((own) => (own ? [own.x, own.r, own.magnitude] : []))
+    const spare = this.vectors.filter((v) => !needed.includes(v) && v !== this.posed?.rhs)
+    while (spare.length < count) this.vectors.push((spare[spare.length] = this.newVector()))
+    return spare
+  }
+
+  private newVector(): Float64Array {
+    const { length } = this.equations.rowNorms
+    return this.arena?.allocate<Float64Array>(Float64Array, length, false) ?? new Float64Array(length)
   }
 
   /** Removes what rounding has put outside the range of A. */

@@ -1,15 +1,13 @@
 import { requireSquare } from '../base/checks.ts'
+import { uploadInSlices } from '../kernels/arena.ts'
 import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
-import type { Resumable } from '../base/resumable.ts'
 import { checkOptions } from '../base/options.ts'
 import type { Engine } from '../runtime/engine.ts'
 import type { DeviceCounts } from '../runtime/gpu/device.ts'
-import type { Scope } from '../runtime/memory.ts'
+import { Scope } from '../runtime/memory.ts'
 import type { Ran } from '../runtime/part.ts'
 import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
-import type { Problem } from './attempt.ts'
-import { findEquations } from './equations.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
 import { isDirect, requireSuitable } from './choose.ts'
@@ -19,6 +17,7 @@ import { METHODS } from './methods/index.ts'
 import { Monitor } from './monitor.ts'
 import { checkedFunction, emptyPattern, isOperator, type LinearOperator } from './operator.ts'
 import { recipeOf } from '../precond/index.ts'
+import { admit, problemOf } from './problem.ts'
 import { type Renumbering, renumbering } from './renumbering.ts'
 import {
   limitsOf,
@@ -63,6 +62,11 @@ export interface SolveResult {
   readonly solveMs: number
 }
 
+/** The memory of a solver's present values. */
+interface Held {
+  values: Scope
+}
+
 /** An iterative method and its preconditioner, set up for one matrix, to solve with many right-hand sides. */
 export class Solver extends Resource {
   readonly #engine: Engine
@@ -70,6 +74,7 @@ export class Solver extends Resource {
   readonly #settings: Settings
   readonly #order: Renumbering
   readonly #escalation: Escalation
+  readonly #held: Held
 
   /** @internal */
   static async create(
@@ -112,12 +117,23 @@ export class Solver extends Resource {
     const make = async (scope: Scope): Promise<T> => {
       const start = performance.now()
       const settings = settingsOf(options, engine.callBack.bind(engine))
-      const matrix = isOperator(A) ? { ...emptyPattern(A.rows), values: new Float64Array(0) } : asCsr(A)
+      const held = { values: new Scope(engine.heap) }
+      scope.defer(() => held.values.dispose())
+      const isRenumbered = settings.ordering !== 'natural'
+      const matrix = isOperator(A)
+        ? { ...emptyPattern(A.rows), values: new Float64Array(0) }
+        : isRenumbered
+          ? asCsr(A)
+          : await pacer.run(admit(engine, A, scope, held.values))
       requireSquare(matrix, 'A solver')
       await pacer.pause()
-      requireSuitable(matrix, settings)
+      engine.inspect(() => requireSuitable(matrix, settings))
       await pacer.pause()
       const order = await pacer.run(renumbering(matrix, settings.ordering))
+      const ordered = isRenumbered && !isOperator(A) ? await pacer.run(admit(engine, order.matrix, scope, held.values)) : matrix
+      // A solver that outlives its call needs values of its own, as the caller may change their array.
+      const isOwn = isOneShot || isRenumbered || engine.heap.holds(ordered.colIdx)
+      const kept = isOwn ? ordered : { ...ordered, values: ordered.values.slice() }
       await pacer.pause()
       const problem = isOperator(A)
         ? {
@@ -128,14 +144,14 @@ export class Solver extends Resource {
               engine.callBack.bind(engine),
             ),
           }
-        : await pacer.run(problemOf(order.matrix, isOneShot))
+        : await pacer.run(problemOf(engine, kept, held.values))
       await pacer.pause()
       const own = isOperator(A) ? matrixFree(A, settings) : settings
       const escalation = new Escalation(engine, problem, own, isOneShot)
       scope.defer(escalation.dispose.bind(escalation))
       await escalation.start().catch((error) => Promise.reject(order.explain(error)))
       escalation.setupMs = performance.now() - start
-      return use(new Solver(engine, scope, matrix, own, order, escalation), scope)
+      return use(new Solver(engine, scope, matrix, own, { ...order, matrix: kept }, escalation, held), scope)
     }
     return engine.build(isOperator(A) ? A.rows : A?.values?.length, make, pacer)
   }
@@ -147,6 +163,7 @@ export class Solver extends Resource {
     settings: Settings,
     order: Renumbering,
     escalation: Escalation,
+    held: Held,
   ) {
     super(engine, scope)
     this.#engine = engine
@@ -154,6 +171,7 @@ export class Solver extends Resource {
     this.#settings = settings
     this.#order = order
     this.#escalation = escalation
+    this.#held = held
   }
 
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
@@ -170,11 +188,18 @@ export class Solver extends Resource {
         throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
       }
       const A = { ...this.#matrix, values: finiteValues(values, this.#matrix.values.length, 'values') }
-      requireSuitable(A, this.#settings)
-      const problem = await this.#engine.pacer.run(
-        problemOf({ ...this.#order.matrix, values: this.#order.values(A.values) }, false),
-      )
-      await this.#explaining(() => this.#escalation.update(problem))
+      const [engine, held, order] = [this.#engine, this.#held, this.#order]
+      engine.inspect(() => requireSuitable(A, this.#settings))
+      let spent = new Scope(engine.heap)
+      try {
+        const given = order.values(A.values)
+        const own = engine.heap.holds(order.matrix.colIdx) ? await engine.pacer.run(uploadInSlices(spent, given)) : given.slice()
+        const problem = await engine.pacer.run(problemOf(engine, { ...order.matrix, values: own }, spent))
+        await this.#explaining(() => this.#escalation.update(problem))
+        ;[held.values, spent] = [spent, held.values]
+      } finally {
+        spent.dispose()
+      }
     })
   }
 
@@ -215,12 +240,6 @@ export class Solver extends Resource {
   }
 }
 
-/** A solver that outlives its call keeps a copy of the values, as the caller may change their array. */
-function* problemOf(A: CsrMatrix, isOneShot: boolean): Resumable<Problem> {
-  const matrix = isOneShot ? A : { ...A, values: A.values.slice() }
-  yield
-  return { matrix, equations: yield* findEquations(matrix) }
-}
 
 /** The settings for an operator, which has no entries to sweep over, reorder or factor. */
 function matrixFree({ symmetric }: LinearOperator, settings: Settings): Settings {

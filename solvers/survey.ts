@@ -1,4 +1,6 @@
 /* What can be told of a matrix in a pass or two, for the choice of a method. */
+import { rowRanges, runRanges } from '../base/passes.ts'
+import { surveyRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix, Pattern } from '../matrix/csr.ts'
 import { shareOfRows } from '../matrix/sample.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
@@ -26,20 +28,8 @@ export interface Survey {
 /** `rowNorms` are the sums of the magnitudes in each row. */
 export function surveyOf(A: CsrMatrix, rowNorms: Float64Array): Survey {
   const { rows, rowPtr, colIdx, values } = A
-  let positive = 0
-  let negative = 0
-  let coupling = 0
-  let longest = 0
-  for (let row = 0; row < rows; row++) {
-    let k = rowPtr[row]
-    const end = rowPtr[row + 1]
-    longest = Math.max(longest, end - k)
-    while (k < end && colIdx[k] < row) k++
-    const pivot = k < end && colIdx[k] === row ? values[k] : 0
-    if (pivot > 0) positive++
-    if (pivot < 0) negative++
-    coupling = Math.max(coupling, 1 - Math.abs(pivot) / rowNorms[row])
-  }
+  const totals = runRanges(surveyRows, rowRanges(A), rowPtr, colIdx, values, rowNorms)
+  const [positive, negative, longest, coupling] = [totals.sum(0), totals.sum(1), totals.max(2), totals.max(3)]
   const isDiffusiveRow = (row: number): boolean => {
     let k = rowPtr[row]
     while (k < rowPtr[row + 1] && colIdx[k] !== row) k++

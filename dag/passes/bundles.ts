@@ -1,5 +1,5 @@
-/* The inner loop of cluster/interleave.ts. */
-import { type Floats, type Int, type Ints, larger } from '../../base/portable.ts'
+/* The inner loops of cluster/interleave.ts. */
+import { type Floats, type Int, type Ints, intsFrom, larger, type Real, type Reals, smaller, toInt, toReal } from '../../base/portable.ts'
 
 /** Independent rows in a bundle: more hide more latency and give longer runs, but scatter the accesses. */
 const BUNDLE_WIDTH = 64
@@ -73,4 +73,45 @@ function hasInnerEdge(
     bundleOf[nodes[k]] = base
   }
   return false
+}
+
+/** Costs from here up are not told apart when rows are sorted into runs. */
+export const MAX_SORTED_COST = 255
+
+/**
+ * Sorts the bundles from..to by cost, by counting, upwards and downwards in turn. One whose `common` cost is not
+ * negative is left alone. `spare` is as long as `order`, and `counts` has `MAX_SORTED_COST` + 2 elements for every
+ * `bundlesInRange` bundles, which is the fewest that a range has.
+ */
+export function sortBundles(from: Int, to: Int, totals: Reals, bundlePtr: Ints, order: Ints, cost: Floats, common: Floats, hasCommon: Int, spare: Ints, counts: Ints, bundlesInRange: Int): void {
+  const next = intsFrom(counts, (MAX_SORTED_COST + 2) * toInt(toReal(from) / toReal(bundlesInRange)))
+  for (let bundle = from; bundle < to; bundle++) {
+    if (hasCommon !== 0 && common[bundle] >= 0) continue
+    const first = bundlePtr[bundle]
+    const end = bundlePtr[bundle + 1]
+    const flip = (bundle & 1) * MAX_SORTED_COST
+    let low = MAX_SORTED_COST
+    let high = 0
+    for (let k = first; k < end; k++) {
+      const key = keyOf(cost[order[k]], flip)
+      spare[k] = order[k]
+      low = smaller(low, key)
+      high = larger(high, key)
+    }
+    if (low >= high) continue
+    for (let key = low; key <= high; key++) next[key + 1] = 0
+    for (let k = first; k < end; k++) next[keyOf(cost[spare[k]], flip) + 1] += 1
+    next[low] = first
+    for (let key = low; key < high; key++) next[key + 1] += next[key]
+    for (let k = first; k < end; k++) {
+      const key = keyOf(cost[spare[k]], flip)
+      order[next[key]] = spare[k]
+      next[key] += 1
+    }
+  }
+}
+
+// @inline
+function keyOf(cost: Real, flip: Int): Int {
+  return (cost < toReal(MAX_SORTED_COST) ? toInt(cost) : MAX_SORTED_COST) ^ flip
 }

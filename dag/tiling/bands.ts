@@ -1,9 +1,9 @@
+import { runPass } from '../../base/passes.ts'
 import type { Graph } from '../graph.ts'
-import { rawInts } from '../scratch.ts'
+import { rawInts, rawReals } from '../../base/scratch.ts'
+import { placeInBands } from '../passes/tiles.ts'
 import { type Tiling, tilingOf } from './tiling.ts'
 
-/** A tile ends with its band, or at this multiple of its quota where a single front is larger than that. */
-const OVERFILL = 2
 
 const FRONT_SAMPLES = 48
 
@@ -18,103 +18,15 @@ const SNAP_RANGE = 1 / 8
  * to band, and shares few cache lines with the next.
  */
 export function bandTiles(graph: Graph, quota: number, strips: number): Tiling {
-  const starts = frontsOf(graph)
-  const tileOf = rawInts(graph.size)
-  const tiles = new Spans(strips, OVERFILL * quota)
-  for (let front = 0; front + 1 < starts.length; front++) {
-    if (tiles.bandCost >= strips * quota) tiles.startBand(starts[front])
-    const cut = (strip: number): number =>
-      (starts[front] + Math.ceil((strip * (starts[front + 1] - starts[front])) / strips)) | 0
-    for (let strip = 0; strip < strips; strip++) {
-      for (let node = cut(strip), stop = cut(strip + 1); node < stop;) {
-        node = tiles.place(graph, tileOf, node, stop, strip)
-      }
-    }
-  }
-  const { load, moment } = tiles
-  return tilingOf(
-    graph,
-    tileOf,
-    load.length,
-    moment.map((sum, tile) => sum / (strips * load[tile])),
-  )
+  const { size, predPtr, preds, cost } = graph
+  const fronts = frontsOf(graph)
+  const [starts, open] = [rawInts(fronts.length), rawInts(strips * strips).fill(-1)]
+  starts.set(fronts)
+  const [tileOf, low, high, load, moment] = [rawInts(size), rawInts(size), rawInts(size), rawReals(size), rawReals(size)]
+  const count = runPass(placeInBands, fronts.length - 1, starts, predPtr, preds, cost, quota, strips, tileOf, low, high, load, moment, open)
+  return tilingOf(graph, tileOf, count, moment.subarray(0, count).map((sum, tile) => sum / (strips * load[tile])))
 }
 
-/** The tiles so far, each with its span of strips. */
-class Spans {
-  bandCost = 0
-  readonly load: number[] = []
-  /** The sum of each tile's costs times the middles of their strips. */
-  readonly moment: number[] = []
-  private readonly low: number[] = []
-  private readonly high: number[] = []
-  /** The tile of each span in this band, until it is full. */
-  private readonly open = new Map<number, number>()
-  private readonly strips: number
-  private readonly capacity: number
-  private bandStart = 0
-
-  constructor(strips: number, capacity: number) {
-    this.strips = strips
-    this.capacity = capacity
-  }
-
-  startBand(node: number): void {
-    this.open.clear()
-    this.bandStart = node
-    this.bandCost = 0
-  }
-
-  /** Places `first`, and the nodes of its strip after it while they take the same tile. Returns their end. */
-  place(
-    { predPtr, preds, cost }: Graph,
-    tileOf: Int32Array,
-    first: number,
-    stop: number,
-    strip: number,
-  ): number {
-    const { low, high, bandStart } = this
-    let tile = -1
-    let from = -1
-    let to = -1
-    let room = Infinity
-    let total = 0
-    let node = first
-    for (let edge = predPtr[first]; node < stop && total < room; node++) {
-      let ownFrom = strip
-      let ownTo = strip
-      for (const end = predPtr[node + 1]; edge < end; edge++) {
-        const pred = preds[edge]
-        if (pred < bandStart) continue
-        // A predecessor that this call has placed is in `tile`.
-        const otherFrom = pred >= first ? from : low[tileOf[pred]]
-        const otherTo = pred >= first ? to : high[tileOf[pred]]
-        if (otherFrom < ownFrom) ownFrom = otherFrom
-        if (otherTo > ownTo) ownTo = otherTo
-      }
-      if (tile < 0) {
-        tile = this.tileFor((from = ownFrom), (to = ownTo))
-        room = this.capacity - this.load[tile]
-      } else if (ownFrom !== from || ownTo !== to) break
-      tileOf[node] = tile
-      total += cost[node]
-    }
-    this.load[tile] += total
-    this.moment[tile] += total * (strip + 0.5)
-    this.bandCost += total
-    return node
-  }
-
-  private tileFor(from: number, to: number): number {
-    const known = this.open.get(from * this.strips + to)
-    if (known !== undefined && this.load[known] < this.capacity) return known
-    this.open.set(from * this.strips + to, this.load.length)
-    this.low.push(from)
-    this.high.push(to)
-    this.moment.push(0)
-    return this.load.push(0) - 1
-  }
-}
 
 /** Where each front starts, and the last ends. Each reaches back to the first predecessor of the next. */
 function frontsOf(graph: Graph): number[] {

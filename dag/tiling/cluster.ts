@@ -19,6 +19,9 @@ const TILES_PER_THREAD = 8
 const REFINEMENT = 1 / 3
 const MIN_QUOTA = 1024
 
+/** They are not tried if these tiles take this many times the work, or gain less than this even if no data moved. */
+const HOPELESS = { time: 2, gain: 1.05 }
+
 /** The search ends at a tiling that keeps the threads this busy: inspection time against run time. */
 const GOOD_EFFICIENCY = 0.6
 
@@ -31,8 +34,6 @@ export interface Clustering {
 }
 
 export interface ClusterOptions {
-  /** The cost of the largest tiles that are tried. */
-  readonly quota?: number
   /** The fewest tiles, if they stay on one thread. */
   readonly minTiles?: number
   /** Strips of a front for each thread. */
@@ -41,25 +42,27 @@ export interface ClusterOptions {
 
 /** The tiles and homes that the cost model finds fastest. They stay on one thread unless more promise a clear gain. */
 export function cluster(graph: Graph, threads: number, options: ClusterOptions = {}): Clustering {
-  const { quota: largest = CACHE_COST, minTiles = 1, strips = STRIPS_PER_THREAD } = options
+  const { minTiles = 1, strips = STRIPS_PER_THREAD } = options
   const work = totalCost(graph)
   let best: Clustering | undefined
-  const coarsest = Math.min(largest, work / (threads * TILES_PER_THREAD))
+  const coarsest = Math.min(CACHE_COST, work / (threads * TILES_PER_THREAD))
   const isGood = (): boolean => best !== undefined && work / (threads * best.time) >= GOOD_EFFICIENCY
 
   for (const tile of threads > 1 && work > 4 * FORK_COST ? [bandTiles, growTiles] : []) {
     for (let quota = coarsest, lastTime = Infinity; !isGood(); quota *= REFINEMENT) {
       const tiling = tile(graph, quota, strips * threads)
       const home = homesOfTiles(tiling, threads)
-      const time = simulate(tiling.graph, nodeByNode(tiling.graph, identity(home.length), home, threads))
+      const schedule = nodeByNode(tiling.graph, identity(home.length), home, threads)
+      const time = simulate(tiling.graph, schedule)
       if (time < (best?.time ?? work / minSpeedupFor(work)))
         best = { tiles: tiling.tiles, graph: { ...tiling.graph, home }, time }
       if (time > 0.97 * lastTime || quota * REFINEMENT < MIN_QUOTA) break
+      if (time > HOPELESS.time * work || HOPELESS.gain * simulate({ ...tiling.graph, weight: undefined }, schedule) > work) break
       lastTime = time
     }
   }
   if (best) return best
-  const chunks = chunkTiles(graph, Math.min(largest, work / minTiles))
+  const chunks = chunkTiles(graph, Math.min(CACHE_COST, work / minTiles))
   return {
     tiles: chunks.tiles,
     graph: { ...chunks.graph, home: new Int32Array(chunks.graph.size) },

@@ -1,16 +1,12 @@
 import { accumulate } from '../../base/buckets.ts'
+import { rangesOver, runPass, runRanges } from '../../base/passes.ts'
 import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
-import { newInts, rawFloats, rawInts, runPass } from '../scratch.ts'
+import { newInts, rawFloats, rawInts, } from '../../base/scratch.ts'
+import { assignBundles, MAX_SORTED_COST, sortBundles } from '../passes/bundles.ts'
 
-/** The most rows that `sortIntoRuns` takes as one bundle. */
-export const MAX_BUNDLE = 2048
 
-/** Costs from here up are not told apart when rows are sorted into runs. */
-const MAX_SORTED_COST = 255
 
-/** The work arrays of `sortIntoRuns`, which for a small system cost more to make than to use. */
-const SORTING = [MAX_SORTED_COST + 2, MAX_BUNDLE, MAX_BUNDLE].map((length) => new Int32Array(length))
 
 /** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
 const INODES = { share: 0.35, preds: 8 }
@@ -31,8 +27,7 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
   const bundleOf = newInts(size)
   const [skip, fill, common] = [rawInts(size + 1), rawInts(size + 2), rawFloats(size + 1)]
   const count = runPass(
-    'assignBundles',
-    size,
+    assignBundles,
     ptr.length - 1,
     predPtr,
     preds,
@@ -70,30 +65,9 @@ function hasInodes({ size, predPtr, preds }: Graph): boolean {
  * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle. One whose
  * `common` cost is not negative needs no sorting.
  */
-export function sortIntoRuns(
-  { order, bundlePtr }: Required<Bundles>,
-  cost: Float32Array,
-  common?: Float32Array,
-): void {
-  const [next, nodes, keys] = SORTING
-  for (let bundle = 0; bundle + 1 < bundlePtr.length; bundle++) {
-    const first = bundlePtr[bundle]
-    const width = bundlePtr[bundle + 1] - first
-    if (common && common[bundle] >= 0) continue
-    let low = MAX_SORTED_COST
-    let high = 0
-    for (let k = 0; k < width; k++) {
-      nodes[k] = order[first + k]
-      const rank = cost[nodes[k]] < MAX_SORTED_COST ? cost[nodes[k]] | 0 : MAX_SORTED_COST
-      keys[k] = bundle % 2 === 0 ? rank : MAX_SORTED_COST - rank
-      low = Math.min(low, keys[k])
-      high = Math.max(high, keys[k])
-    }
-    if (low >= high) continue
-    for (let key = low; key <= high; key++) next[key + 1] = 0
-    for (let k = 0; k < width; k++) next[keys[k] + 1]++
-    next[low] = first
-    for (let key = low; key < high; key++) next[key + 1] += next[key]
-    for (let k = 0; k < width; k++) order[next[keys[k]]++] = nodes[k]
-  }
+export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Float32Array, common?: Float32Array): void {
+  const cut = rangesOver(bundlePtr.length - 1, order.length)
+  const [spare, counts] = [rawInts(order.length), rawInts(2 * cut.ranges * (MAX_SORTED_COST + 2))]
+  const fewest = Math.max(1, Math.floor(cut.count / cut.ranges))
+  runRanges(sortBundles, cut, bundlePtr, order, cost, common ?? cost, Number(!!common), spare, counts, fewest)
 }

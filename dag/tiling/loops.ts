@@ -17,14 +17,12 @@ import {
   totalCost,
 } from '../graph.ts'
 import type { LoopShape } from '../joint.ts'
-import { CACHE_COST, MIN_SHARE_COST } from '../machine.ts'
-import { rawInts } from '../scratch.ts'
+import { MIN_SHARE_COST } from '../machine.ts'
+import { rawInts } from '../../base/scratch.ts'
 import { evenShares } from '../shares.ts'
 import { cluster } from './cluster.ts'
 import { subtreeTiles } from './subtrees.ts'
 
-/** Fused loops share a cache, so their tiles are smaller than one loop's, down to this share. */
-const MIN_FUSED_SHARE = 1 / 4
 
 /** A division of some rows into tiles. */
 export class RowPartition {
@@ -63,7 +61,7 @@ export interface TiledLoop {
   readonly members: Lists
 }
 
-/** With `isFused`, the tiles are sized and given homes for loops that run together, and not one after another. */
+/** With `isFused`, the tiles are given homes for loops that run together, and not one after another. */
 export function tileLoops(shapes: readonly LoopShape[], threads: number, isFused: boolean): TiledLoop[] {
   const tiled = new Map<LoopShape, TiledLoop>()
   const costOf = new Map(shapes.map((shape) => [shape, totalCost(shape.graph)]))
@@ -79,12 +77,7 @@ export function tileLoops(shapes: readonly LoopShape[], threads: number, isFused
     if (isFused || shape.graph.preds.length === 0)
       for (const partition of new Set(others.map((other) => other.partition)))
         own ??= borrowed(shape, partition)
-    const together = shapes.reduce(
-      (sum, other) => sum + (sizeOf(other) === sizeOf(shape) ? costOf.get(other)! : 0),
-      0,
-    )
-    const share = isFused ? Math.max(MIN_FUSED_SHARE, costOf.get(shape)! / together || 1) : 1
-    tiled.set(shape, own ?? clustered(shape, threads, share * CACHE_COST))
+    tiled.set(shape, own ?? clustered(shape, threads))
   }
   return withIdleThreadsUsed(
     shapes.map((shape) => tiled.get(shape)!),
@@ -93,8 +86,8 @@ export function tileLoops(shapes: readonly LoopShape[], threads: number, isFused
   )
 }
 
-function clustered(shape: LoopShape, threads: number, quota: number): TiledLoop {
-  const found = cluster(shape.graph, threads, { quota })
+function clustered(shape: LoopShape, threads: number): TiledLoop {
+  const found = cluster(shape.graph, threads)
   const { tiles, graph } = subtreeTiles(shape.graph, threads, found) ?? found
   const partition = new RowPartition(shape, tiles, graph.home)
   return { shape, partition, graph, tileOf: identity(graph.size), members: tiles }

@@ -1,7 +1,8 @@
-import { accumulate } from '../../base/buckets.ts'
+import { runPass } from '../../base/passes.ts'
 import { type Graph, type Lists, type Quotient, quotientOf } from '../graph.ts'
 import { levelSets } from '../levels.ts'
-import { rawInts } from '../scratch.ts'
+import { newInts, rawInts } from '../../base/scratch.ts'
+import { scatterRanges } from '../passes/graphs.ts'
 import { peelLevels, renumber, reorderLists } from '../toposort.ts'
 
 /** Nodes grouped into tiles that can each run without a pause. Tiles ascend in depth; their nodes ascend. */
@@ -15,7 +16,7 @@ export interface Tiling {
 }
 
 /** The tiling in which node i is in tile tileOf[i] of `count`. The tiles form no cycle. */
-export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?: readonly number[]): Tiling {
+export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?: Float64Array): Tiling {
   const tiles = groupRanges(tileOf, count)
   const quotient = quotientOf(graph, tiles, tileOf)
   const depth = peelLevels(quotient)
@@ -31,23 +32,8 @@ export function tilingOf(graph: Graph, tileOf: Int32Array, count: number, place?
 
 /** As `groupByLabel`, but faster where neighbours mostly have the same label. */
 function groupRanges(label: Int32Array, count: number): Lists {
-  const ptr = new Int32Array(count + 1)
-  const ends = rawInts(label.length)
-  let ranges = 0
-  for (let first = 0, end = 0; first < label.length; first = end) {
-    const own = label[first]
-    while (end < label.length && label[end] === own) end++
-    ptr[own + 1] += end - first
-    ends[ranges++] = end
-  }
-  const next = accumulate(ptr).slice(0, count)
-  const idx = rawInts(label.length)
-  for (let range = 0, item = 0; range < ranges; range++) {
-    const own = label[item]
-    let to = next[own]
-    for (const end = ends[range]; item < end;) idx[to++] = item++
-    next[own] = to
-  }
+  const [ptr, idx] = [newInts(count + 1), rawInts(label.length)]
+  runPass(scatterRanges, label.length, label, count, ptr, rawInts(count), rawInts(label.length), idx)
   return { ptr, idx }
 }
 

@@ -1,5 +1,5 @@
 /* Incomplete factorisations without fill, and scaling: row by row, from one array of values to another. */
-import { FACTOR_WINDOW, RowBatch, Rewrite } from './abi.generated'
+import { RowBatch, Rewrite } from './abi.generated'
 import { Ints, Reals } from './arrays'
 
 /** A pivot under this share of the diagonal entry it came from is rounding error, whatever the scale. */
@@ -16,19 +16,59 @@ export function ilu0(args: Rewrite, batch: RowBatch): void {
   const rowPtr = args.rowPtr
   const colIdx = args.colIdx
   const diagonal = args.split
+  const a = args.input
   const lu = args.output
+  const reach = args.window
+  const window = windowOf(args, batch)
   for (let k = 0; k < batch.count; k++) {
     const row = batch.rows[k]
+    const first = rowPtr[row]
     const end = rowPtr[row + 1]
-    const original = args.input[diagonal[row]]
-    for (let entry = rowPtr[row]; entry < end; entry++) lu[entry] = args.input[entry]
-    for (let entry = rowPtr[row], stop = diagonal[row]; entry < stop; entry++) {
-      const above = colIdx[entry]
-      const factor = lu[entry] / lu[diagonal[above]]
-      lu[entry] = factor
-      eliminate(colIdx, lu, factor, entry + 1, end, diagonal[above] + 1, rowPtr[above + 1])
+    const original = a[diagonal[row]]
+    if (row - colIdx[first] < reach && colIdx[end - 1] - row < reach) {
+      // Spread out by column, the row takes each update with no search. Those that fall outside it are never read.
+      const spread = window.from(-row)
+      for (let entry = first; entry < end; entry++) spread[colIdx[entry]] = a[entry]
+      for (let entry = first, stop = diagonal[row]; entry < stop; entry++) {
+        const above = colIdx[entry]
+        const factor = spread[above] / lu[diagonal[above]]
+        lu[entry] = factor
+        eliminateSpread(colIdx, lu, spread, factor, entry + 1, end, diagonal[above] + 1, rowPtr[above + 1], row + reach)
+      }
+      for (let entry = diagonal[row]; entry < end; entry++) lu[entry] = spread[colIdx[entry]]
+    } else {
+      for (let entry = first; entry < end; entry++) lu[entry] = a[entry]
+      for (let entry = first, stop = diagonal[row]; entry < stop; entry++) {
+        const above = colIdx[entry]
+        const factor = lu[entry] / lu[diagonal[above]]
+        lu[entry] = factor
+        eliminate(colIdx, lu, factor, entry + 1, end, diagonal[above] + 1, rowPtr[above + 1])
+      }
     }
     checkPivot(args, row, abs(lu[diagonal[row]]), original)
+  }
+}
+
+/** The middle of the thread's window. */
+// @inline
+function windowOf(args: Rewrite, batch: RowBatch): Reals {
+  return args.windows.from(batch.slot * (2 * args.window + 1) + args.window)
+}
+
+/** As `eliminate`, for a row that is spread out up to the column `last`. */
+// @inline
+function eliminateSpread(colIdx: Ints, lu: Reals, spread: Reals, factor: f64, to: i32, toEnd: i32, from: i32, fromEnd: i32, last: i32): void {
+  if (fromEnd - from <= MERGE_LIMIT + toEnd - to) {
+    for (; from < fromEnd; from++) {
+      const col = min(colIdx[from], last)
+      spread[col] -= factor * lu[from]
+    }
+    return
+  }
+  for (; to < toEnd; to++) {
+    const col = colIdx[to]
+    from = search(colIdx, from - 1, fromEnd, col)
+    if (from < fromEnd && colIdx[from] == col) spread[col] -= factor * lu[from]
   }
 }
 
@@ -56,14 +96,17 @@ export function ic0(args: Rewrite, batch: RowBatch): void {
   const a = args.input
   const l = args.output
   const mirrors = args.mirrors
-  const window = args.windows.from(batch.slot * (FACTOR_WINDOW + 1))
+  const reach = args.window
+  const window = windowOf(args, batch)
   const boost = 1 + args.factors[0]
   for (let k = 0; k < batch.count; k++) {
     const row = batch.rows[k]
     const first = rowPtr[row]
     const last = diagonal[row]
     const original = a[last]
-    const isNear = last - first >= MIN_SPREAD && row - colIdx[first] < FACTOR_WINDOW
+    const isNear = last - first >= MIN_SPREAD && row - colIdx[first] < reach
+    const spread = window.from(-row)
+    const firstCol = colIdx[first]
     let pivot = boost * original
     for (let entry = first; entry < last; entry++) {
       const above = colIdx[entry]
@@ -71,32 +114,37 @@ export function ic0(args: Rewrite, batch: RowBatch): void {
         entry == first
           ? 0
           : isNear && diagonal[above] - rowPtr[above] <= MERGE_LIMIT
-            ? windowDot(colIdx, l, window, row, rowPtr[above], diagonal[above])
+            ? spreadDot(colIdx, l, spread, firstCol, rowPtr[above], diagonal[above])
             : sparseDot(colIdx, l, first, entry, rowPtr[above], diagonal[above])
       let value = (a[entry] - overlap) / l[diagonal[above]]
       if (mirrors) {
-        const mirror = find(colIdx, diagonal[above], rowPtr[above + 1], row)
+        const mirror = find(colIdx, diagonal[above], rowPtr[above + 1], row, entry - first)
         // An entry that is stored on one side only is a zero of the symmetric matrix, and stays one.
         if (mirror < 0) value = 0
         else l[mirror] = value
       }
       l[entry] = value
-      if (isNear) window[row - above] = value
+      if (isNear) spread[above] = value
       pivot -= value * value
     }
-    if (isNear) for (let entry = first; entry < last; entry++) window[row - colIdx[entry]] = 0
+    if (isNear) for (let entry = first; entry < last; entry++) spread[colIdx[entry]] = 0
     l[last] = sqrt(pivot)
     for (let entry = last + 1; entry < rowPtr[row + 1]; entry++) l[entry] = 0
     checkPivot(args, row, pivot, original)
   }
 }
 
-/** The same sum as `sparseDot`, without a branch to mispredict: window[d] holds the entry of `row` d columns left of it. */
+/** As `sparseDot`, for a row that is spread out by column from `firstCol` on. Two sums hide the latency of each. */
 // @inline
-function windowDot(colIdx: Ints, values: Reals, window: Reals, row: i32, j: i32, jEnd: i32): f64 {
-  let sum: f64 = 0
-  for (; j < jEnd; j++) sum += window[min(row - colIdx[j], FACTOR_WINDOW)] * values[j]
-  return sum
+function spreadDot(colIdx: Ints, values: Reals, spread: Reals, firstCol: i32, j: i32, jEnd: i32): f64 {
+  let even: f64 = 0
+  let odd: f64 = 0
+  for (; jEnd - j >= 2 && colIdx[jEnd - 2] >= firstCol; jEnd -= 2) {
+    even += spread[colIdx[jEnd - 1]] * values[jEnd - 1]
+    odd += spread[colIdx[jEnd - 2]] * values[jEnd - 2]
+  }
+  if (jEnd > j) even += spread[max(colIdx[jEnd - 1], firstCol - 1)] * values[jEnd - 1]
+  return even + odd
 }
 
 /** The sum of the products of the entries i..iEnd and j..jEnd that share a column. */
@@ -114,12 +162,14 @@ function sparseDot(colIdx: Ints, values: Reals, i: i32, iEnd: i32, j: i32, jEnd:
   return sum
 }
 
-/** The entry after `low` and before `high` that has this column, or -1. */
+/** The entry after `low` and before `high` that has this column, or -1. In a mesh it is about `fromEnd` from the last. */
 // @inline
-function find(colIdx: Ints, low: i32, high: i32, col: i32): i32 {
-  let entry = high - low > MERGE_LIMIT / 4 ? search(colIdx, low, high, col) : low + 1
-  while (entry < high && colIdx[entry] < col) entry++
-  return entry < high && colIdx[entry] == col ? entry : -1
+function find(colIdx: Ints, low: i32, high: i32, col: i32, fromEnd: i32): i32 {
+  let entry = high - low > MERGE_LIMIT ? search(colIdx, low, high, col) : max(low, high - 1 - fromEnd)
+  while (entry < high - 1 && colIdx[entry] < col) entry++
+  entry = min(entry, high - 1)
+  while (colIdx[entry] > col) entry--
+  return colIdx[entry] == col ? entry : -1
 }
 
 /** The first entry after `low` and before `high` whose column is at least `col`, or `high`. */

@@ -1,24 +1,5 @@
 /* The interpreter of a thread's program, and the module's exports. */
-import {
-  Basis,
-  Blocks,
-  Control,
-  Deque,
-  Diagonals,
-  Formatted,
-  Formula,
-  Reduction,
-  INSTRUCTION_WORDS,
-  LaidOut,
-  Op,
-  Packing,
-  RowBatch,
-  Push,
-  Rewrite,
-  Stealing,
-  Sweep,
-  Vectors,
-} from './abi.generated'
+import { Basis, Blocks, Control, Deque, Diagonals, Formatted, Formula, INSTRUCTION_WORDS, LaidOut, Op, Packing, PassJob, Push, Reduction, Rewrite, RowBatch, Stealing, Sweep, Vectors } from './abi.generated'
 import { Ints } from './arrays'
 import { append, expand, project } from './basis'
 import { fillDiagonals, multiplyDiagonals } from './diagonal-product'
@@ -32,16 +13,18 @@ import { custom, isSliceOver } from './host'
 import { count } from './entries'
 import { fill } from './fill'
 import { encode } from './pack'
+import { help } from './pass-job'
 import { pushMultiply, pushSolve, pushSolveUnit } from './push'
 import { finish, isOver, start, take } from './steal'
 import { solveBlockRow } from './supernodes'
 import { dotBlocks, evaluate, normBlocks, sumBlocks } from './scalars'
-import { accumulate, multiply, relax, solve, solveUnit } from './sweep'
+import { accumulate, multiply, multiplyAdd, relax, solve, solveKeeping, solveUnit } from './sweep'
 import { post, waitFor } from './sync'
 import { solveTileColumn, solveTileRow } from './tiles'
 import { clearRows, combine, dot, product, scale } from './vectors'
 
-export * from '../../dag/passes/index'
+export { finishJob, offer } from './pass-job'
+export { callPass } from './passes.generated'
 export { warmed } from './warm'
 export { forbidSleep, idleWhile, waitWhile, wake } from './sync'
 
@@ -51,6 +34,7 @@ export function run(control: Control, entry: usize, isPaced: bool): usize {
     const first = load<usize>(at, 4)
     const second = load<usize>(at, 8)
     if (op == Op.post) post(control, first)
+    else if (op == Op.help) help(control, changetype<PassJob>(first))
     else if (op == Op.wait) {
       if (!waitFor(control, first, second as i32)) return at
     } else if (op == Op.steal) {
@@ -90,6 +74,8 @@ function call(op: i32, args: usize, batch: RowBatch): void {
     case Op.solve: return solve(changetype<Sweep>(args), batch)
     case Op.solveUnit: return solveUnit(changetype<Sweep>(args), batch)
     case Op.multiply: return multiply(changetype<Sweep>(args), batch)
+    case Op.solveKeeping: return solveKeeping(changetype<Sweep>(args), batch)
+    case Op.multiplyAdd: return multiplyAdd(changetype<Sweep>(args), batch)
     case Op.accumulate: return accumulate(changetype<Sweep>(args), batch)
     case Op.relax: return relax(changetype<Sweep>(args), batch)
     case Op.pushSolve: return pushSolve(changetype<Push>(args), batch)

@@ -6,8 +6,12 @@ export const enum Kind {
   Solve,
   /** x = b - sum */
   SolveUnit,
+  /** As `Solve`, and y = sum, which a product with the same triangle then need not compute */
+  SolveKeeping,
   /** y = sum */
   Multiply,
+  /** y += sum, over rows that were packed for a product */
+  MultiplyAdd,
   /** y += sum, over rows that were packed for a sweep */
   Accumulate,
   /** x = (1 - omega) x + omega (b - sum) / diagonal */
@@ -26,7 +30,23 @@ export function rightHandSide(address: usize): f64 {
 /** Whether the result goes to y, and not to x. */
 // @inline
 export function isProduct(kind: Kind): bool {
-  return kind == Kind.Multiply || kind == Kind.Accumulate
+  return isPackedForProduct(kind) || kind == Kind.Accumulate
+}
+
+/** Whether the rows of a pair are adjacent, and those of an inode do not read each other. */
+// @inline
+export function isPackedForProduct(kind: Kind): bool {
+  return kind == Kind.Multiply || kind == Kind.MultiplyAdd
+}
+
+// @inline
+export function addsToResult(kind: Kind): bool {
+  return kind == Kind.MultiplyAdd || kind == Kind.Accumulate
+}
+
+// @inline
+export function divides(kind: Kind): bool {
+  return kind == Kind.Solve || kind == Kind.SolveKeeping || kind == Kind.Relax
 }
 
 /** How many values follow the entries of each row: its pivot, or none. */
@@ -34,5 +54,5 @@ export function isProduct(kind: Kind): bool {
 export function pivotsOf(kind: Kind, args: Sweep): usize {
   return kind == Kind.Accumulate
     ? (args.pivots as usize)
-    : ((kind == Kind.Solve || kind == Kind.Relax) as usize)
+    : (divides(kind) as usize)
 }

@@ -1,5 +1,10 @@
-/* What base/portable.ts is to dag/passes when they are compiled as kernels. */
-export { Ints } from './arrays'
+/* What base/portable.ts is to the passes of set-up when they are compiled as kernels. */
+import { Ints, Reals } from './arrays'
+
+export { Ints, Reals }
+
+// @inline
+export const INFINITY: f64 = Infinity
 
 export type Int = i32
 export type Real = f64
@@ -21,6 +26,41 @@ export class Floats {
 }
 
 // @inline
-export function larger(a: i32, b: i32): i32 {
-  return max(a, b)
+export function larger<T>(a: T, b: T): T {
+  return max<T>(a, b)
+}
+
+// @inline
+export function smaller<T>(a: T, b: T): T {
+  return min<T>(a, b)
+}
+
+// @inline
+export function abs(value: f64): f64 {
+  return Math.abs(value)
+}
+
+// @inline
+export function sqrt(value: f64): f64 {
+  return Math.sqrt(value)
+}
+
+// @inline
+export function toInt(value: f64): i32 {
+  return value as i32
+}
+
+// @inline
+export function toReal(value: i32): f64 {
+  return value as f64
+}
+
+// @inline
+export function intsFrom(array: Ints, index: i32): Ints {
+  return array.from(index)
+}
+
+// @inline
+export function realsFrom(array: Reals, index: i32): Reals {
+  return array.from(index)
 }

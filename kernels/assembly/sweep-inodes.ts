@@ -4,7 +4,7 @@
  */
 import { BLOCK, MASKS, Sweep } from './abi.generated'
 import { pairAt, sumOfLanes, valueAt } from './arrays'
-import { isProduct, Kind, pivotsOf, rightHandSide } from './kind'
+import { addsToResult, divides, isPackedForProduct, isProduct, Kind, pivotsOf, rightHandSide } from './kind'
 import { blocksOf, operand, operands, paddingOf, Run } from './run'
 
 /** Where the values of the last run of inodes ended. */
@@ -15,7 +15,8 @@ export let inodesEnd: usize = 0
 export function sweepInodes<Value>(kind: Kind, args: Sweep, run: Run, start: usize): f64 {
   const base = args.x + ((run.base as usize) << 3)
   const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
-  const extra = (kind != Kind.Multiply) as usize
+  const toKept = args.y - args.x
+  const extra: usize = isPackedForProduct(kind) ? 0 : 1
   const pivot = pivotsOf(kind, args)
   const end = changetype<usize>(run.next)
   let code = run.body
@@ -28,13 +29,13 @@ export function sweepInodes<Value>(kind: Kind, args: Sweep, run: Run, start: usi
     const slots = (BLOCK * (blocksOf(shape) + 1)) as usize
     const rowBytes = (slots - paddingOf(shape) + pivot) * sizeof<Value>()
     if (size == 3) {
-      total += sweepInode<Value>(kind, 3, x, toOwn, shape, code + 6, values, rowBytes)
+      total += sweepInode<Value>(kind, 3, x, toOwn, toKept, shape, code + 6, values, rowBytes)
       values += 3 * rowBytes + 3 * extra * sizeof<Value>()
     } else if (size == 2) {
-      total += sweepInode<Value>(kind, 2, x, toOwn, shape, code + 6, values, rowBytes)
+      total += sweepInode<Value>(kind, 2, x, toOwn, toKept, shape, code + 6, values, rowBytes)
       values += 2 * rowBytes + extra * sizeof<Value>()
     } else {
-      total += sweepInode<Value>(kind, 1, x, toOwn, shape, code + 6, values, rowBytes)
+      total += sweepInode<Value>(kind, 1, x, toOwn, toKept, shape, code + 6, values, rowBytes)
       values += rowBytes
     }
     code += 2 * (3 + slots + size)
@@ -50,12 +51,13 @@ function sweepInode<Value>(
   size: i32,
   x: usize,
   toOwn: usize,
+  toKept: usize,
   shape: i32,
   columns: usize,
   start: usize,
   rowBytes: usize,
 ): f64 {
-  const isChained = kind != Kind.Multiply
+  const isChained = !isPackedForProduct(kind)
   const padding = paddingOf(shape) as usize
   const lowMask = v128.load(32 - 8 * padding, MASKS)
   const highMask = v128.load(32 - 8 * padding, MASKS + 16)
@@ -85,14 +87,14 @@ function sweepInode<Value>(
     if (size > 2) low2 = f64x2.add(low2, f64x2.mul(pairAt<Value>(third, 0), low))
     if (size > 2) high2 = f64x2.add(high2, f64x2.mul(pairAt<Value>(third, 2), high))
   }
-  const y0 = settle<Value>(kind, x, toOwn, sumOfLanes(f64x2.add(low0, high0)), first, BLOCK)
+  const y0 = settle<Value>(kind, x, toOwn, toKept, sumOfLanes(f64x2.add(low0, high0)), first, BLOCK)
   if (size == 1) return y0
   // The later rows of a triangle have the earlier ones as columns: in a sweep, the results just found.
   const x0 = kind == Kind.Accumulate ? load<f64>(x) : y0
   const sum1 = isChained
     ? lane(low1, 0) + valueAt<Value>(second, BLOCK) * x0 + lane(high1, 0) + lane(f64x2.add(low1, high1), 1)
     : sumOfLanes(f64x2.add(low1, high1))
-  const y1 = settle<Value>(kind, operand<i16>(x, code, BLOCK + 1), toOwn, sum1, second, BLOCK + 1)
+  const y1 = settle<Value>(kind, operand<i16>(x, code, BLOCK + 1), toOwn, toKept, sum1, second, BLOCK + 1)
   if (size == 2) return y0 + y1
   const x1 = kind == Kind.Accumulate ? load<f64>(operand<i16>(x, code, BLOCK + 1)) : y1
   const sum2 = isChained
@@ -101,15 +103,16 @@ function sweepInode<Value>(
       lane(high2, 0) +
       (lane(low2, 1) + valueAt<Value>(third, BLOCK + 1) * x1 + lane(high2, 1))
     : sumOfLanes(f64x2.add(low2, high2))
-  return y0 + y1 + settle<Value>(kind, operand<i16>(x, code, BLOCK + 2), toOwn, sum2, third, BLOCK + 2)
+  return y0 + y1 + settle<Value>(kind, operand<i16>(x, code, BLOCK + 2), toOwn, toKept, sum2, third, BLOCK + 2)
 }
 
 /** Stores and returns the result of the row at `x`, whose pivot is number `j` of some values. */
 // @inline
-function settle<Value>(kind: Kind, x: usize, toOwn: usize, sum: f64, values: usize, j: usize): f64 {
+function settle<Value>(kind: Kind, x: usize, toOwn: usize, toKept: usize, sum: f64, values: usize, j: usize): f64 {
   let y = isProduct(kind) ? sum : rightHandSide(x + toOwn) - sum
-  if (kind == Kind.Accumulate) y += load<f64>(x + toOwn)
-  if (kind == Kind.Solve) y *= valueAt<Value>(values, j)
+  if (kind == Kind.SolveKeeping) store<f64>(x + toKept, sum)
+  if (addsToResult(kind)) y += load<f64>(x + toOwn)
+  if (divides(kind)) y *= valueAt<Value>(values, j)
   store<f64>(isProduct(kind) ? x + toOwn : x, y)
   return y
 }

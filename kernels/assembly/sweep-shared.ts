@@ -1,7 +1,7 @@
 /* The rows of a shared run, two at a time in the lanes of a vector. Each lane adds in the order of sweep.ts. */
 import { BLOCK, SHARED, Sweep } from './abi.generated'
 import { Ints, pairAt, sumOfLanes } from './arrays'
-import { ANY_LENGTH, isProduct, Kind, pivotsOf } from './kind'
+import { addsToResult, ANY_LENGTH, divides, isPackedForProduct, isProduct, Kind, pivotsOf } from './kind'
 import { Run } from './run'
 
 /** Returns the sum of the results. */
@@ -28,6 +28,7 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
   const offsets = changetype<Ints>(run.body)
   const base = args.x + ((run.base as usize) << 3)
   const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
+  const toKept = args.y - args.x
   const pivotBytes = pivotsOf(kind, args) * pairSize
   const omega = f64x2.splat(kind == Kind.Relax ? args.omega[0] : 1)
   const zero = f64x2.splat(0)
@@ -41,7 +42,7 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
   let total = zero
   do {
     const a = base + (((load<i16>(code) as i32) << 3) as usize)
-    const b = kind == Kind.Multiply ? a + 8 : base + (((load<i16>(code, 2) as i32) << 3) as usize)
+    const b = isPackedForProduct(kind) ? a + 8 : base + (((load<i16>(code, 2) as i32) << 3) as usize)
     // The first block is padded at its front.
     let s0 = zero
     let s1 = head == 3 ? term(kind, a, b, o0, pairAt<Value>(values, 0)) : zero
@@ -77,13 +78,17 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
       } while (known == ANY_LENGTH && --blocks)
     }
     let y = f64x2.add(f64x2.add(s0, s2), f64x2.add(s1, s3))
-    if (kind == Kind.Accumulate) y = f64x2.add(gather(a + toOwn, b + toOwn), y)
+    if (kind == Kind.SolveKeeping) {
+      store<f64>(a + toKept, f64x2.extract_lane(y, 0))
+      v128.store64_lane(b + toKept, y, 1)
+    }
+    if (addsToResult(kind)) y = f64x2.add(kind == Kind.Accumulate ? gather(a + toOwn, b + toOwn) : v128.load(a + toOwn), y)
     else if (kind != Kind.Multiply) y = f64x2.sub(f64x2.add(gather(a + toOwn, b + toOwn), zero), y)
-    if (kind == Kind.Solve || kind == Kind.Relax) y = f64x2.mul(y, pairAt<Value>(values, 0))
+    if (divides(kind)) y = f64x2.mul(y, pairAt<Value>(values, 0))
     values += pivotBytes
     if (kind == Kind.Relax)
       y = f64x2.add(f64x2.mul(f64x2.sub(f64x2.splat(1), omega), gather(a, b)), f64x2.mul(omega, y))
-    if (kind == Kind.Multiply) v128.store(a + toOwn, y)
+    if (isPackedForProduct(kind)) v128.store(a + toOwn, y)
     else {
       store<f64>(kind == Kind.Accumulate ? a + toOwn : a, f64x2.extract_lane(y, 0))
       v128.store64_lane(kind == Kind.Accumulate ? b + toOwn : b, y, 1)
@@ -98,7 +103,7 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
 // @inline
 function term(kind: Kind, a: usize, b: usize, offset: i32, values: v128): v128 {
   const bytes = (offset << 3) as usize
-  return f64x2.mul(values, kind == Kind.Multiply ? v128.load(a + bytes) : gather(a + bytes, b + bytes))
+  return f64x2.mul(values, isPackedForProduct(kind) ? v128.load(a + bytes) : gather(a + bytes, b + bytes))
 }
 
 // @inline

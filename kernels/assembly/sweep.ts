@@ -15,7 +15,7 @@ import {
 } from './abi.generated'
 import { pairAt, Reals, sumOfLanes, valueAt } from './arrays'
 import { sweepInPlace } from './in-place'
-import { ANY_LENGTH, isProduct, Kind, pivotsOf, rightHandSide } from './kind'
+import { addsToResult, ANY_LENGTH, divides, isProduct, Kind, pivotsOf, rightHandSide } from './kind'
 import { blocksOf, operand, operands, paddingOf, Run } from './run'
 import { inodesEnd, sweepInodes } from './sweep-inodes'
 import { solveMany } from './sweep-many'
@@ -46,6 +46,14 @@ export function multiply(args: Sweep, batch: RowBatch): void {
   sweep<f64>(Kind.Multiply, args, batch)
 }
 
+export function solveKeeping(args: Sweep, batch: RowBatch): void {
+  sweep<f64>(Kind.SolveKeeping, args, batch)
+}
+
+export function multiplyAdd(args: Sweep, batch: RowBatch): void {
+  sweep<f64>(Kind.MultiplyAdd, args, batch)
+}
+
 export function accumulate(args: Sweep, batch: RowBatch): void {
   sweep<f64>(Kind.Accumulate, args, batch)
 }
@@ -56,7 +64,7 @@ export function relax(args: Sweep, batch: RowBatch): void {
 
 // @inline
 function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
-  if (sizeof<Value>() == 8 && kind != Kind.Accumulate && batch.inPlace) return sweepInPlace(kind, args, batch)
+  if (sizeof<Value>() == 8 && !addsToResult(kind) && kind != Kind.SolveKeeping && batch.inPlace) return sweepInPlace(kind, args, batch)
   const cold = args.isWarm ? 0 : batch.cold
   if (cold & COLD_VALUES) {
     fetch(batch.code, batch.codeEnd - batch.code)
@@ -64,6 +72,7 @@ function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
   }
   if (!isProduct(kind) && cold & COLD_VECTORS)
     warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.x))
+  if (kind == Kind.SolveKeeping && cold & COLD_VECTORS) warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.y))
   let values = batch.values
   let total: f64 = 0
   for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {
@@ -118,6 +127,7 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
   const valueSize = sizeof<Value>()
   const base = args.x + ((run.base as usize) << 3)
   const toOwn = (isProduct(kind) ? args.y : args.b) - args.x
+  const toKept = args.y - args.x
   const pivotBytes = pivotsOf(kind, args) * valueSize
   const omega = kind == Kind.Relax ? args.omega[0] : 1
   let code = run.body
@@ -156,9 +166,10 @@ function sweepRun<Offset, Value>(kind: Kind, length: i32, args: Sweep, run: Run,
       code += ((length + 1) as usize) * size
       values += (length as usize) * valueSize
     }
-    if (kind == Kind.Accumulate) y += load<f64>(x + toOwn)
+    if (kind == Kind.SolveKeeping) store<f64>(x + toKept, y)
+    if (addsToResult(kind)) y += load<f64>(x + toOwn)
     else if (kind != Kind.Multiply) y = rightHandSide(x + toOwn) - y
-    if (kind == Kind.Solve || kind == Kind.Relax) y *= valueAt<Value>(values, 0)
+    if (divides(kind)) y *= valueAt<Value>(values, 0)
     values += pivotBytes
     if (kind == Kind.Relax) y = (1 - omega) * load<f64>(x) + omega * y
     store<f64>(isProduct(kind) ? x + toOwn : x, y)

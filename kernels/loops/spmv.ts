@@ -1,5 +1,6 @@
 import { independentGraph, listOfItems } from '../../dag/graph.ts'
-import { productGraph } from '../../dag/triangle.ts'
+import { ROW_COST } from '../../dag/machine.ts'
+import { productGraph, type Triangle } from '../../dag/triangle.ts'
 import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { layoutOf, SPMV_FORMATS, type SpmvFormat } from '../../matrix/formats/index.ts'
@@ -7,17 +8,9 @@ import { checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
 import { record, type Records, upload } from '../arena.ts'
 import { PRODUCT_OPS } from '../formatted.ts'
-import {
-  Loop,
-  type PackRequest,
-  requireDistinct,
-  requireVector,
-  type RowLoop,
-  touch,
-  touchRows,
-} from '../loop.ts'
+import { type CpuLoop, Loop, type PackRequest, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
 import { type Kernel, kernelOf, batchRecords, type RowBatches } from '../batches.ts'
-import type { Entries } from '../packed-rows.ts'
+import { type Entries } from '../packed-rows.ts'
 import { verifyFinite } from '../suspect.ts'
 import { productOnDevice } from '../wgsl/product.ts'
 import { verifySingle } from '../wgsl/single.ts'
@@ -44,7 +37,29 @@ export function spmv(matrix: CsrMatrix, x: Float64Array, y: Float64Array, option
   requireVector(x, A.cols, 'x')
   requireVector(y, A.rows, 'y')
   requireDistinct(x, y, 'loops.spmv')
-  return new Loop(by === 'rows' ? [gathering(A, x, y, format)] : [clearing(y), scattering(A, x, y)], [A])
+  const [first, ...rest] = by === 'rows' ? [gathering(A, x, y, format)] : [clearing(y), scattering(A, x, y)]
+  const without = (triangle: Triangle): CpuLoop => (by === 'rows' ? gatheringRest : scattering)(A, x, y, triangle)
+  const product = format === 'auto' ? { matrix: A, x, y, loops: 1 + rest.length, without } : undefined
+  return new Loop([{ ...first, product }, ...rest], [A])
+}
+
+/** Adds to y the product with all of A but a strict triangle. */
+function gatheringRest(A: CsrMatrix, x: Float64Array, y: Float64Array, skipped: Triangle): CpuLoop {
+  const accesses = [touchRows('read', A, A.values.length), touch('read', x, A), touch('write', y)]
+  const graph = productGraph(A)
+  return {
+    name: 'spmv',
+    shape: { graph: { ...graph, cost: graph.cost.map((cost) => (cost + ROW_COST) / 2) }, accesses },
+    async bind(binder, batches) {
+      const entries = skipped === 'lower' ? 'upper+diagonal' : 'lower+diagonal'
+      const pass = await binder.pack({ matrix: A, transpose: false, entries, isProduct: true }, batches)
+      const args = record(binder.arena, 'Sweep', { x: binder.array(x), y: binder.array(y) })
+      return {
+        kernel: pass.kernel('multiplyAdd', args),
+        verify: () => verifyFinite(args, WHAT, { x: binder.array(x) }, binder.array(y)),
+      }
+    },
+  }
 }
 
 function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvFormat): RowLoop {
@@ -101,7 +116,9 @@ function clearing(y: Float64Array): RowLoop {
   }
 }
 
-function scattering(A: CsrMatrix, x: Float64Array, y: Float64Array): RowLoop {
+/** Adds to y the product with A, or with all of it but a strict triangle. */
+function scattering(A: CsrMatrix, x: Float64Array, y: Float64Array, skipped?: Triangle): RowLoop {
+  const entries = !skipped ? 'all' : skipped === 'lower' ? 'lower+diagonal' : 'upper+diagonal'
   const columns = transposePattern(A)
   const accesses = [
     touchRows('read', A, A.values.length, columns),
@@ -113,11 +130,11 @@ function scattering(A: CsrMatrix, x: Float64Array, y: Float64Array): RowLoop {
     shape: { graph: productGraph(columns), accesses },
     async bind(binder, batches) {
       const pass = await binder.pack(
-        { matrix: A, transpose: true, entries: 'all', scatters: true, isProduct: true },
+        { matrix: A, transpose: true, entries, scatters: true, isProduct: true },
         batches,
       )
       const [input, output] = [binder.array(x), binder.array(y)]
-      const home = upload(binder.arena, soleWriters(A, batches))
+      const home = upload(binder.arena, soleWriters(A, batches, skipped))
       const args = record(binder.arena, 'Push', { x: input, local: output, shared: output, home })
       return {
         kernel: pass.kernel('pushMultiply', args),
@@ -135,13 +152,14 @@ function refuseColumns(): never {
 }
 
 /** For each row, the one thread that runs all of its columns and so needs no atomics there, or -1. */
-function soleWriters({ rows, rowPtr, colIdx }: Pattern, batches: RowBatches): Int32Array {
+function soleWriters({ rows, rowPtr, colIdx }: Pattern, batches: RowBatches, skipped?: Triangle): Int32Array {
   const threadOf = listOfItems(batches).map((batch) => batches.thread[batch])
   const home = new Int32Array(rows)
   for (let row = 0; row < rows; row++) {
-    for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {
+    for (let k = rowPtr[row], seen = 0; k < rowPtr[row + 1]; k++) {
+      if (skipped === 'lower' ? colIdx[k] < row : skipped === 'upper' && colIdx[k] > row) continue
       const thread = threadOf[colIdx[k]]
-      home[row] = k === rowPtr[row] || home[row] === thread ? thread : -1
+      home[row] = seen++ === 0 || home[row] === thread ? thread : -1
     }
   }
   return home

@@ -70,7 +70,19 @@ export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, option
     },
     onDevice: () => between(b, x),
   }
-  return new Loop([loop], [A])
+  if (!sweeps?.pivots || sweeps.transpose) return new Loop([loop], [A])
+  const triangle = sweeps.entries as Triangle
+  const keepingSumsIn = (y: Float64Array): CpuLoop => ({
+    name,
+    sweeps,
+    shape: { ...loop.shape, accesses: [...loop.shape.accesses, touch('write', y)] },
+    async bind(binder, batches) {
+      const bound = await pulling(binder, batches, sweeps, triangle === 'lower' ? 'start' : 'end', binder.array(y))
+      bound.aim(binder.array(b), binder.array(x), 1)
+      return bound
+    },
+  })
+  return new Loop([{ ...loop, solve: { triangle, b, x, keepingSumsIn } }], [A])
 }
 
 /** The loop of a triangular solve, without its vectors. */
@@ -125,16 +137,18 @@ function opposite(triangle: Triangle): Triangle {
   return triangle === 'lower' ? 'upper' : 'lower'
 }
 
+/** With `sums`, it leaves there the strict triangle times x. */
 async function pulling(
   binder: Binder,
   batches: RowBatches,
   request: PackRequest,
   from: 'start' | 'end',
+  sums?: Float64Array,
 ): Promise<Substitution> {
   const { arena } = binder
   const pass = await binder.pack(request, batches)
-  const op = request.pivots ? 'solve' : 'solveUnit'
-  const args = record(arena, 'Sweep', { isWarm: Number(pass.isWarm) })
+  const op = sums ? 'solveKeeping' : request.pivots ? 'solve' : 'solveUnit'
+  const args = record(arena, 'Sweep', { isWarm: Number(pass.isWarm), y: sums })
   const provisional: (typeof args)[] = []
   let vectors: [Float64Array, Float64Array]
   return {

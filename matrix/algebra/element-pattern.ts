@@ -2,9 +2,8 @@
 import { accumulate } from '../../base/buckets.ts'
 import { requireFits } from '../../base/limits.ts'
 import type { Pattern } from '../csr.ts'
+import { sortInts } from '../passes/product.ts'
 
-/** Up to this length, insertion beats a general sort's set-up. */
-const SHORT_ROW = 48
 
 /** A pattern, and the place in it of each entry of an older one. */
 export interface WidenedPattern extends Pattern {
@@ -41,7 +40,7 @@ export function widen(old: Pattern, elements: Int32Array, places: Int32Array): W
         colIdx[count++] = col
       }
     }
-    sortColumns(colIdx, start, count)
+    sortInts(colIdx, start, count)
     for (let k = start; k < count; k++) placeOf[colIdx[k]] = k
     for (let k = old.rowPtr[row]; k < oldEnd; k++) placeOfOld[k] = placeOf[old.colIdx[k]]
     for (let use = 2 * ptr[row]; use < useEnd; use += 2) {
@@ -72,12 +71,3 @@ function usesOf(rows: number, elements: Int32Array): { ptr: Int32Array; uses: In
   return { ptr, uses }
 }
 
-function sortColumns(colIdx: Int32Array, start: number, end: number): void {
-  if (end - start > SHORT_ROW) return void colIdx.subarray(start, end).sort()
-  for (let k = start + 1; k < end; k++) {
-    const col = colIdx[k]
-    let place = k
-    for (; place > start && colIdx[place - 1] > col; place--) colIdx[place] = colIdx[place - 1]
-    colIdx[place] = col
-  }
-}

@@ -1,8 +1,12 @@
+import { rowRanges, runRanges } from '../../base/passes.ts'
 import type { Resumable } from '../../base/resumable.ts'
+import { rawReals } from '../../base/scratch.ts'
+import { restrictMagnitudes } from '../../kernels/passes/aggregation.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
+import { findPivots } from '../../matrix/passes/rows.ts'
 import { estimateTripleProduct, tripleProduct } from '../../matrix/product.ts'
-import { diagonalIndex, findTranspose, isSymmetric } from '../../matrix/structure.ts'
+import { findTranspose, isSymmetric } from '../../matrix/structure.ts'
 import { type Spectrum, spectrumOf } from '../polynomial/spectrum.ts'
 import { type Coarsening, hubLength, type Level, type Proposal, type Transfer } from './level.ts'
 
@@ -67,7 +71,8 @@ export function* hierarchyOf(
     if (proposal.P.cols === 0 || proposal.P.cols > STALLED * fine.A.rows) break
     const { P, R } = yield* affordable(proposal, fine.A, limit)
     const coarse = yield* tripleProduct(R, fine.A, P, left)
-    const magnitude = restricted(R, fine.magnitude)
+    const magnitude = rawReals(R.rows)
+    runRanges(restrictMagnitudes, rowRanges(R), R.rowPtr, R.colIdx, R.values, fine.magnitude, magnitude)
     left -= coarse.values.length
     transfers.push({ P, R })
     levels.push(levelOf(coarse, repairDiagonal(coarse, magnitude), magnitude))
@@ -95,29 +100,28 @@ function* affordable(proposal: Proposal, A: CsrMatrix, limit: Cost): Resumable<T
   return { P, R: yield* findTranspose(P) }
 }
 
-/** The diagonal of R diag(magnitude) R^T without cancellation, and with the sign that it would have had. */
-function restricted({ rows, rowPtr, colIdx, values }: CsrMatrix, magnitude: Float64Array): Float64Array {
-  const coarse = new Float64Array(rows)
-  for (let row = 0; row < rows; row++) {
-    let sum = 0
-    for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++)
-      sum += values[k] * values[k] * Math.abs(magnitude[colIdx[k]])
-    const sample = magnitude[colIdx[rowPtr[row]]]
-    coarse[row] = sum === 0 ? sample : Math.sign(sample) * sum
-  }
-  return coarse
-}
 
 /**
  * Returns the diagonal. A coarse unknown that spans a whole floating component has only rounding error there, and
  * is given its magnitude instead.
  */
 function repairDiagonal(A: CsrMatrix, magnitude: Float64Array): Float64Array {
-  const entries = diagonalIndex(A)
-  const diagonal = new Float64Array(A.rows)
-  for (let row = 0; row < A.rows; row++) {
-    if (Math.abs(A.values[entries[row]] / magnitude[row]) < NOISE) A.values[entries[row]] = magnitude[row]
-    diagonal[row] = A.values[entries[row]]
+  const { rows, rowPtr, colIdx, values } = A
+  const diagonal = rawReals(rows)
+  runRanges(findPivots, rowRanges(A), rowPtr, colIdx, values, diagonal)
+  for (let row = 0; row < rows; row++) {
+    if (!(Math.abs(diagonal[row] / magnitude[row]) < NOISE)) continue
+    const entry = colIdx.subarray(0, rowPtr[row + 1]).indexOf(row, rowPtr[row])
+    values[entry] = diagonal[row] = magnitude[row]
   }
   return diagonal
+}
+
+/** All the arrays of a hierarchy. */
+export function arraysOf({ levels, transfers }: Hierarchy): (Int32Array | Float64Array)[] {
+  const matrices = [...levels.map(({ A }) => A), ...transfers.flatMap(({ P, R }) => [P, R])]
+  return [
+    ...matrices.flatMap(({ rowPtr, colIdx, values }) => [rowPtr, colIdx, values]),
+    ...levels.flatMap(({ diagonal, magnitude }) => [diagonal, magnitude]),
+  ]
 }

@@ -1,11 +1,13 @@
 import { InputError } from '../../base/errors.ts'
 import { integerOption, numberOption, oneOf } from '../../base/options.ts'
+import { withScratchThroughout } from '../../base/scratch.ts'
+import { Scope } from '../../runtime/memory.ts'
 import type { Family, Recipe } from '../preconditioner.ts'
 import { aggregation } from './aggregation/index.ts'
 import { modesOf, nullSpaceOption } from './aggregation/modes.ts'
 import { classical } from './classical/index.ts'
 import { cycleOf } from './cycle.ts'
-import { hierarchyOf } from './hierarchy.ts'
+import { arraysOf, hierarchyOf } from './hierarchy.ts'
 import type { Coarsening } from './level.ts'
 import { SMOOTHERS } from './smoothers.ts'
 
@@ -34,12 +36,15 @@ function configure(options: Options): Recipe {
     maxLevels: integerOption(options.maxLevels ?? MAX_LEVELS, 'maxLevels', 1, MAX_LEVELS),
   }
   return {
-    create: async (A, context) =>
-      cycleOf(
-        await context.pacer.run(hierarchyOf(A, coarseningFor(A.rows), settings, context.budget)),
-        settings,
-        context,
-      ),
+    async create(A, context) {
+      const { engine, pacer, budget } = context
+      // Beside a matrix that is in the runtime's memory, the set-up runs compiled and on threads.
+      const scope = engine.heap.holds(A.values) ? new Scope(engine.heap) : undefined
+      if (scope) context.scope.defer(scope.dispose.bind(scope))
+      const hierarchy = await pacer.run(withScratchThroughout(scope, hierarchyOf(A, coarseningFor(A.rows), settings, budget)))
+      scope?.keepOnly(arraysOf(hierarchy))
+      return cycleOf(hierarchy, settings, context)
+    },
   }
 }
 

@@ -1,4 +1,7 @@
+import { rangesOver, rowRanges, runRanges } from '../../base/passes.ts'
 import type { Resumable } from '../../base/resumable.ts'
+import { newReals, rawReals } from '../../base/scratch.ts'
+import { advanceLanczos, boundSpectrum, subtractLanczos } from '../../kernels/passes/lanczos.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { seededField } from '../../base/random.ts'
 
@@ -27,8 +30,10 @@ export function* spectrumOf(
   steps: number,
   isSymmetric: boolean,
 ): Resumable<Spectrum> {
-  const bound = gershgorin(A, diagonal)
-  if (!isSymmetric || !hasOneSign(diagonal)) return { lower: 0, radius: bound, upper: bound }
+  const totals = runRanges(boundSpectrum, rowRanges(A), A.rowPtr, A.values, diagonal)
+  const [bound, positive] = [totals.max(0), totals.sum(1)]
+  const hasOneSign = A.rows > 0 && (positive === 0 || positive === A.rows)
+  if (!isSymmetric || !hasOneSign) return { lower: 0, radius: bound, upper: bound }
   const { alpha, beta } = yield* lanczos(A, diagonal, steps)
   const radius = eigenvalue(alpha, beta, alpha.length - 1, bound)
   // Their safeguard is the last component alone. Times beta it is the residual, and the larger of the two is kept.
@@ -38,20 +43,7 @@ export function* spectrumOf(
   return { lower, radius, upper: Math.min(bound, radius + safeguard) }
 }
 
-function hasOneSign(diagonal: Float64Array): boolean {
-  for (let i = 1; i < diagonal.length; i++) if (diagonal[i] > 0 !== diagonal[0] > 0) return false
-  return diagonal.length > 0
-}
 
-function gershgorin({ rows, rowPtr, values }: CsrMatrix, diagonal: Float64Array): number {
-  let bound = 1
-  for (let row = 0; row < rows; row++) {
-    let sum = 0
-    for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) sum += Math.abs(values[k])
-    bound = Math.max(bound, sum / Math.abs(diagonal[row]))
-  }
-  return bound
-}
 
 /** The tridiagonal form of D^-1 A in the inner product of |D|. beta[j] couples vectors j and j + 1. */
 function* lanczos(
@@ -60,12 +52,13 @@ function* lanczos(
   steps: number,
 ): Resumable<{ alpha: number[]; beta: number[] }> {
   const [alpha, beta]: number[][] = [[], []]
-  let [v, w] = [startOf(diagonal), new Float64Array(A.rows) as Float64Array]
+  let [v, w] = [startOf(diagonal), newReals(A.rows)]
   // The vectors are not normalised, which saves a pass: these are the norms of v and w.
   let [norm, before] = [subtract(v, 0, w, diagonal), Infinity]
   for (let step = 0; step < Math.min(steps, A.rows); step++) {
     yield
-    alpha.push(advance(w, -norm / before, A, diagonal, v, 1 / norm) / norm)
+    const inner = runRanges(advanceLanczos, rowRanges(A), w, -norm / before, 1 / norm, A.rowPtr, A.colIdx, A.values, diagonal, v)
+    alpha.push(inner.sum() / norm)
     beta.push(subtract(w, alpha[step] / norm, v, diagonal))
     if (beta[step] < EXHAUSTED) break
     ;[v, w, norm, before] = [w, v, beta[step], norm]
@@ -75,39 +68,15 @@ function* lanczos(
 
 function startOf(diagonal: Float64Array): Float64Array {
   const random = seededField(1)
-  const v = new Float64Array(diagonal.length)
+  const v = rawReals(diagonal.length)
   for (let i = 0; i < v.length; i++) v[i] = (random(i) - 0.5) / Math.sqrt(Math.abs(diagonal[i]))
   return v
 }
 
-/** w = a w + b D^-1 A v. Returns the inner product of w and v. */
-function advance(
-  w: Float64Array,
-  a: number,
-  A: CsrMatrix,
-  diagonal: Float64Array,
-  v: Float64Array,
-  b: number,
-): number {
-  const { rows, rowPtr, colIdx, values } = A
-  let inner = 0
-  for (let row = 0; row < rows; row++) {
-    let sum = 0
-    for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) sum += values[k] * v[colIdx[k]]
-    w[row] = a * w[row] + (b * sum) / diagonal[row]
-    inner += Math.abs(diagonal[row]) * w[row] * v[row]
-  }
-  return inner
-}
 
 /** w -= a v. Returns the norm of w. */
 function subtract(w: Float64Array, a: number, v: Float64Array, diagonal: Float64Array): number {
-  let square = 0
-  for (let i = 0; i < w.length; i++) {
-    w[i] -= a * v[i]
-    square += Math.abs(diagonal[i]) * w[i] * w[i]
-  }
-  return Math.sqrt(square)
+  return Math.sqrt(runRanges(subtractLanczos, rangesOver(w.length), w, a, v, diagonal).sum())
 }
 
 /** Eigenvalue number `index`, from the smallest, of a tridiagonal matrix, by bisection on Sturm's count. */

@@ -1,14 +1,14 @@
 import { cached } from '../../base/cached.ts'
-import type { ArrayType } from '../../dag/scratch.ts'
+import type { ArrayType } from '../../base/scratch.ts'
 import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
 import type { RowBatches } from '../../kernels/batches.ts'
 import type { Binder, CustomKernel, MatrixPass, PackRequest } from '../../kernels/loop.ts'
 import type { ResidentPattern } from '../../kernels/resident.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
-import { transposePattern } from '../../matrix/structure.ts'
+import { samePattern, transposePattern } from '../../matrix/structure.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
-import { PackedMatrices, samePattern } from './packed-matrices.ts'
+import { PackedMatrices } from './packed-matrices.ts'
 
 /** How a plan uses its arrays. */
 export interface Usage {

@@ -5,7 +5,7 @@ import type { MatrixPass, PackRequest } from '../../kernels/loop.ts'
 import { boundsOf, PackedRows, rowsInPlace } from '../../kernels/packed-rows.ts'
 import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
 import { lengthsOf, sortByLength } from '../../kernels/row-order.ts'
-import type { Pattern } from '../../matrix/csr.ts'
+import { samePattern } from '../../matrix/structure.ts'
 import { invert } from '../../reorder/permutation.ts'
 import type { Engine } from '../engine.ts'
 
@@ -125,9 +125,6 @@ export class PackedMatrices {
   }
 }
 
-export function samePattern(a: Pattern, b: Pattern): boolean {
-  return a.rowPtr === b.rowPtr && a.colIdx === b.colIdx && a.cols === b.cols
-}
 
 function samePart(a: PackRequest, b: PackRequest): boolean {
   return (

@@ -1,9 +1,10 @@
 import { CONSTANTS, type KernelExports, OPS } from '../../kernels/abi.ts'
-import { ints, record, type Records } from '../../kernels/arena.ts'
+import { record, type Records, upload } from '../../kernels/arena.ts'
 import type { CustomKernel } from '../../kernels/loop.ts'
 import { instantiate, kernelModule } from '../../kernels/module.ts'
 import { type Heap, Scope } from '../memory.ts'
 import type { Pacer } from '../pacer.ts'
+import { CompiledPasses } from './passes.ts'
 import { WorkerPool, kernelError } from './worker-pool.ts'
 import { ContentionMonitor } from './contention.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
@@ -55,8 +56,11 @@ export class Team {
   private readonly contention: ContentionMonitor
   private readonly custom: CustomKernels
   private readonly kernels = new Map<number, CustomKernel>()
-  /** Instructions that do nothing, by which a new worker shows that it is ready. */
+  /** Instructions that help with a pass of set-up, if there is one. A new worker shows that it is ready by ending them. */
   private readonly readyProbe: number
+  /** Set while workers that went off duty are being called back. */
+  private recalling?: Promise<void>
+  private isBusy = false
   /** The ids of the kernels that are JavaScript. */
   private readonly scripts = new Set<number>()
   private lastKernel = 0
@@ -88,7 +92,9 @@ export class Team {
       maxBackoff: SKIPPED_SPINS * threads ** 2,
     })
     this.nonBlocking = record(arena, 'Control', { spins: 0 })
-    this.readyProbe = ints(arena, 1).fill(OPS.indexOf('end')).byteOffset
+    const passes = new CompiledPasses(heap, exports, this.control, threads, () => this.callHelpers())
+    heap.runPassesBy(passes)
+    this.readyProbe = upload(arena, Int32Array.of(OPS.indexOf('help'), passes.job.address(), 0, OPS.indexOf('end'))).byteOffset
     this.contention = new ContentionMonitor(threads, cores)
     this.pool = new WorkerPool(arena, threads - 1, exports, this.control, {
       memory: heap.memory,
@@ -100,6 +106,7 @@ export class Team {
   async prepare(): Promise<void> {
     if (this.threads > 1) await this.pool.start()
     if (this.stage === 'solo') this.stage = 'started'
+    this.callHelpers()
   }
 
   /** Runs a program to its end. If it fails, no thread is still running it when this rejects. */
@@ -123,8 +130,10 @@ export class Team {
   async runTogether(program: Program, pacing?: Pacing): Promise<void> {
     const { entries, stealing } = program
     const { pool } = this
+    if (this.recalling) await this.recalling
     if (pool.failure) await pool.terminate()
     this.reset(program)
+    this.isBusy = true
     try {
       for (let thread = 1; thread < entries.length; thread++) {
         if (entries[thread] === 0) continue
@@ -144,6 +153,8 @@ export class Team {
       stealing?.halt()
       if (!isSerial(program)) await pool.terminate()
       throw error instanceof KernelFailure ? kernelError(error) : error
+    } finally {
+      this.isBusy = false
     }
   }
 
@@ -153,6 +164,7 @@ export class Team {
     await this.custom.keep(new Map([...this.kernels, [id, kernel]]))
     this.kernels.set(id, kernel)
     if (!('module' in kernel)) this.scripts.add(id)
+    await this.recalling
     this.pool.endSessions()
     return id
   }
@@ -162,8 +174,24 @@ export class Team {
     this.scripts.delete(id)
   }
 
-  terminate(): Promise<void> {
-    return this.pool.terminate()
+  async terminate(): Promise<void> {
+    this.stage = 'solo'
+    await this.recalling
+    await this.pool.terminate()
+  }
+
+  /** Sends the idle workers to the open pass. Those that are off duty are called back, in time for a later one. */
+  private callHelpers(): void {
+    const { pool, readyProbe } = this
+    if (this.stage !== 'started' || this.isBusy || this.recalling || pool.failure) return
+    const away = Array.from({ length: this.threads - 1 }, (_, k) => k + 1).filter(
+      (thread) => !pool.post(thread, readyProbe) && pool.isOffDuty(thread),
+    )
+    if (away.length === 0) return
+    // A worker that fails is heard of by the next program.
+    this.recalling = Promise.allSettled(away.map((thread) => pool.startSession(thread, readyProbe))).then(
+      () => (this.recalling = undefined),
+    )
   }
 
   private async runMonitored(program: Program, pacing?: Pacing): Promise<void> {

@@ -71,6 +71,10 @@ export class WorkerPool {
       )
   }
 
+  isOffDuty(thread: number): boolean {
+    return this.isRunning(thread, NO_SESSION)
+  }
+
   isRunning(thread: number, entry: number): boolean {
     return Atomics.load(this.workers[thread - 1].mailbox, 0) === (entry | 0)
   }

@@ -1,7 +1,7 @@
 /* The aggregation of Helal et al. (2019, §III-C), for any executor: nothing here knows of threads. */
 import { type Graph, type Lists, listOfItems, totalCost } from '../../graph.ts'
 import { levelSets } from '../../levels.ts'
-import { newInts } from '../../scratch.ts'
+import { newInts } from '../../../base/scratch.ts'
 
 /** R of Eq. 2: an adaptive task lasts this many times its launch. */
 const LAUNCH_RATIO = 100

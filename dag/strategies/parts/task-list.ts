@@ -1,6 +1,6 @@
 import type { Tasks } from '../../schedule.ts'
 import { evenShares } from '../../shares.ts'
-import { newFloats } from '../../scratch.ts'
+import { newFloats } from '../../../base/scratch.ts'
 
 /** Tasks, and the stage of each. */
 export interface StagedTasks {

@@ -1,4 +1,6 @@
 import { eachRange, type Resumable } from '../../../base/resumable.ts'
+import { smoothLanes } from '../../../kernels/passes/aggregation.ts'
+import { buildRows, lanesFor } from '../../../matrix/build-rows.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { RowSums } from '../../../matrix/product.ts'
 import { hubLength, type Level } from '../level.ts'
@@ -25,33 +27,9 @@ export function* smoothed({ A, diagonal, spectrum }: Level, T: CsrMatrix): Resum
 }
 
 /** The same for the piecewise constant T, with the weak entries of A moved to its diagonal to keep P sparse. */
-export function* smoothedConstant(
-  level: Level,
-  strong: Uint8Array,
-  { count, of }: Aggregates,
-): Resumable<CsrMatrix> {
-  const { rows, rowPtr, colIdx, values } = level.A
-  const { diagonal } = level
-  const weight = DAMPING / (yield* level.spectrum()).radius
-  const longest = hubLength(level.A)
-  const P = new RowSums(rows, count, colIdx.length)
-  yield* eachRange(rowPtr, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const own = of[row]
-      if (own >= 0) {
-        const factor = -weight / diagonal[row]
-        const end = rowPtr[row + 1]
-        let kept = 0
-        for (let k = end - rowPtr[row] > longest ? end : rowPtr[row]; k < end; k++) {
-          const other = of[colIdx[k]]
-          if (other < 0) continue
-          if (other === own || !strong[k]) kept += values[k]
-          else P.add(other, factor * values[k])
-        }
-        P.add(own, 1 + factor * kept)
-      }
-      P.close()
-    }
-  })
-  return P.matrix()
+export function* smoothedConstant({ A, diagonal, spectrum }: Level, strong: Int32Array, { count, of }: Aggregates): Resumable<CsrMatrix> {
+  const { rows, rowPtr, colIdx, values } = A
+  const weight = DAMPING / (yield* spectrum()).radius
+  const shape = { rows, cols: count, lanes: lanesFor(A), expected: colIdx.length }
+  return yield* buildRows(smoothLanes, shape, rowPtr, colIdx, values, diagonal, strong, of, weight, Math.floor(hubLength(A)))
 }

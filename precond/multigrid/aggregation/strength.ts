@@ -1,58 +1,25 @@
+import { rowRanges, runRanges } from '../../../base/passes.ts'
 import { eachRange, type Resumable } from '../../../base/resumable.ts'
+import { rawInts, rawReals } from '../../../base/scratch.ts'
+import { findUnits, markStrong } from '../../../kernels/passes/aggregation.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { RowSums } from '../../../matrix/product.ts'
 
-/** A row whose diagonal is this many times the rest is left to the smoother, as a Dirichlet row is. */
-const DOMINANCE = 5
 
 /**
  * For each entry, 1 if it is strong: once the diagonal is scaled to ones, more than `threshold` times the largest
  * other entry of its row. Dominant rows have no strong entries, and none lead to them.
  */
-export function* strongEntries(
-  A: CsrMatrix,
-  diagonal: Float64Array,
-  threshold: number,
-): Resumable<Uint8Array> {
-  const { rowPtr, colIdx, values } = A
-  const unit = yield* unitsOf(A, diagonal)
-  const strong = new Uint8Array(colIdx.length)
-  yield* eachRange(rowPtr, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const own = unit[row]
-      if (own === 0) continue
-      const start = rowPtr[row]
-      const end = rowPtr[row + 1]
-      unit[row] = 0
-      let largest = 0
-      for (let k = start; k < end; k++) {
-        const size = Math.abs(values[k]) * unit[colIdx[k]]
-        if (size > largest) largest = size
-      }
-      const least = threshold * largest
-      for (let k = start; k < end; k++) {
-        const size = Math.abs(values[k]) * unit[colIdx[k]]
-        strong[k] = Number(size >= least) & Number(size > 0)
-      }
-      unit[row] = own
-    }
-  })
+export function* strongEntries(A: CsrMatrix, diagonal: Float64Array, threshold: number): Resumable<Int32Array> {
+  const { rows, rowPtr, colIdx, values } = A
+  const [unit, strong] = [rawReals(rows), rawInts(colIdx.length)]
+  runRanges(findUnits, rowRanges(A), rowPtr, values, diagonal, unit)
+  yield
+  runRanges(markStrong, rowRanges(A), rowPtr, colIdx, values, unit, threshold, strong)
+  yield
   return strong
 }
 
-/** 1 / sqrt |a_ii|, or 0 for a dominant row. */
-function* unitsOf({ rows, rowPtr, values }: CsrMatrix, diagonal: Float64Array): Resumable<Float64Array> {
-  const unit = new Float64Array(rows)
-  yield* eachRange(rowPtr, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const pivot = Math.abs(diagonal[row])
-      let sum = 0
-      for (let k = rowPtr[row], end = rowPtr[row + 1]; k < end; k++) sum += Math.abs(values[k])
-      unit[row] = DOMINANCE * (sum - pivot) > pivot ? 1 / Math.sqrt(pivot) : 0
-    }
-  })
-  return unit
-}
 
 /** The matrix of the nodes: the Frobenius norm of each block of A, once its diagonal is scaled to ones. */
 export function* nodeMatrix(A: CsrMatrix, diagonal: Float64Array, nodeOf: Int32Array): Resumable<CsrMatrix> {

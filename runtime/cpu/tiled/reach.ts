@@ -1,4 +1,7 @@
+import { runPass } from '../../../base/passes.ts'
+import { newInts, rawInts } from '../../../base/scratch.ts'
 import { type Graph, type Lists, listOfItems, successorsOf } from '../../../dag/graph.ts'
+import { listReached } from '../../../kernels/passes/storage.ts'
 import type { Operator } from '../../steps/operands.ts'
 import type { TiledSpace } from './space.ts'
 
@@ -7,20 +10,10 @@ export function reachOf(A: Operator, rows: TiledSpace, cols: TiledSpace): Lists 
   if (A.rows.isSwept && isOnOwnPattern(A)) return neighboursOf(rows.forward)
   const { rowPtr, colIdx } = A.pattern
   const tileOf = listOfItems(cols.ascending)
-  const lastReader = new Int32Array(cols.size).fill(-1)
-  const ptr = new Int32Array(rows.size + 1)
-  const reached: number[] = []
-  for (let tile = 0, k = 0, { ptr: tilePtr, idx } = rows.ascending; tile < rows.size; tile++) {
-    for (const stop = tilePtr[tile + 1]; k < stop; k++) {
-      for (let entry = rowPtr[idx[k]], end = rowPtr[idx[k] + 1]; entry < end; entry++) {
-        const other = tileOf[colIdx[entry]]
-        if (lastReader[other] !== tile) reached.push(other)
-        lastReader[other] = tile
-      }
-    }
-    ptr[tile + 1] = reached.length
-  }
-  return { ptr, idx: new Int32Array(reached) }
+  const [ptr, reached] = [new Int32Array(rows.size + 1), rawInts(Math.min(colIdx.length, rows.size * cols.size))]
+  const { ptr: tilePtr, idx } = rows.ascending
+  const count = runPass(listReached, rows.size, tilePtr, idx, rowPtr, colIdx, tileOf, newInts(cols.size), ptr, reached)
+  return { ptr, idx: reached.slice(0, count) }
 }
 
 /** Whether an operator stays within one space, and has the pattern that the space was made from. */

@@ -1,8 +1,8 @@
 import type { Access } from '../../../dag/joint.ts'
-import { type Arena, reals, record } from '../../../kernels/arena.ts'
+import { type Arena, reals, record, uploadInSlices } from '../../../kernels/arena.ts'
 import { Factorization } from '../../../kernels/factorization.ts'
 import { type Kernel, kernelOf } from '../../../kernels/batches.ts'
-import { type Resumable, SLICE_WORK } from '../../../base/resumable.ts'
+import type { Resumable } from '../../../base/resumable.ts'
 import { evaluate, type Formula } from '../../steps/formula.ts'
 import type { Scalar, Space } from '../../steps/operands.ts'
 import { isLocal, type LocalStep, type MatrixStep, operandsOf, type PlainStep } from '../../steps/steps.ts'
@@ -15,24 +15,19 @@ import { type Storage, strideOf } from './storage.ts'
 export interface Shared {
   readonly arena: Arena
   readonly storage: Storage
-  /** The copy of each array of values that the routine fills from or factors. */
+  /** For each array of values that the routine fills from or factors, where they are: after a factor step, its result. */
   readonly values: Map<Float64Array, Float64Array>
   report: Float64Array
 }
 
-/** Copies the values that some steps fill from or factor into `shared`. Returns how many there are. */
+/** Brings the values that some steps fill from or factor into shared memory. Returns how many there are. */
 export function* uploadValues(shared: Shared, steps: readonly PlainStep[]): Resumable<number> {
   let entries = 0
   for (const step of steps) {
     if ((step.op !== 'fill' && step.op !== 'factor') || shared.values.has(step.values)) continue
     const { values } = step
-    const copy = shared.arena.allocate<Float64Array>(Float64Array, values.length, false)
-    shared.values.set(values, copy)
+    shared.values.set(values, shared.storage.holds(values) ? values : yield* uploadInSlices(shared.arena, values))
     entries += values.length
-    for (let start = 0; start < values.length; start += SLICE_WORK) {
-      copy.set(values.subarray(start, start + SLICE_WORK), start)
-      yield
-    }
   }
   return entries
 }
@@ -161,7 +156,10 @@ export class Segment {
   private factorPass({ kind, space, values: original, shift }: Extract<PlainStep, { op: 'factor' }>): Pass {
     const { arena, storage } = this.shared
     const tiled = storage.tilesOf(space)
-    const values = this.valuesOf(original)
+    const input = this.valuesOf(original)
+    // Only a copy may be overwritten.
+    const values = input === original ? arena.allocate<Float64Array>(Float64Array, input.length, false) : input
+    this.shared.values.set(original, values)
     if (kind === 'ic0') this.factored.add(values)
     const bind = (thread: Int32Array): Kernel => {
       const factorization = new Factorization(
@@ -171,7 +169,7 @@ export class Segment {
         { ...tiled.ascending, thread },
         true,
       )
-      factorization.aim(values, values, shift)
+      factorization.aim(input, values, shift)
       this.after.push(() => factorization.verify())
       return factorization.kernel
     }

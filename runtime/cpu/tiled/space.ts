@@ -1,6 +1,8 @@
-import { type Bundles, interleave, MAX_BUNDLE, sortIntoRuns } from '../../../dag/tiling/interleave.ts'
+import { rangesOver, runRanges } from '../../../base/passes.ts'
+import { type Bundles, interleave, sortIntoRuns } from '../../../dag/tiling/interleave.ts'
 import { copyOfGraph, type Graph, type Lists, type TileGraph, successorsOf } from '../../../dag/graph.ts'
 import { boundsOf } from '../../../kernels/packed-rows.ts'
+import { placeRows } from '../../../kernels/passes/storage.ts'
 import { lengthsOf, sortByLength } from '../../../kernels/row-order.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { renumber } from '../../../dag/toposort.ts'
@@ -16,6 +18,9 @@ import { tilesOf } from './tiles.ts'
 
 /** Shorter ranges of a tile would slow the vector operations more than a stencil gains. */
 const MIN_MEAN_RANGE = 32
+
+/** The rows of a product are sorted by length within windows of this many. */
+const SORTED_ROWS = 2048
 
 /**
  * A space cut into tiles, each of which one thread runs without a pause. The vectors of a stencil stay in the
@@ -91,7 +96,7 @@ export class TiledSpace {
     const { from, to } = boundsOf(pattern, entries === 'upper' ? entries : 'all')
     const lengths = (): Float32Array => lengthsOf(from, to, pattern.rows)
     if (entries === 'all') {
-      sortByLength({ ptr, idx: order }, lengths(), MAX_BUNDLE)
+      sortByLength({ ptr, idx: order }, lengths(), SORTED_ROWS)
       return { ptr, idx: order, thread: this.home }
     }
     const inOrder = (starts: Int32Array): Int32Array =>
@@ -110,12 +115,14 @@ export class TiledSpace {
   private place(position: Int32Array, order: Int32Array): Lists {
     const { home } = this
     const { ptr } = this.ascending
-    const pairs = new Int32Array(2 * this.size)
+    const [pairs, firsts] = [new Int32Array(2 * this.size), new Int32Array(this.size)]
     let next = 0
     for (const tile of identity(this.size).sort((a, b) => home[a] - home[b] || a - b)) {
       pairs.set([next, this.rowsIn(tile)], 2 * tile)
-      for (let k = ptr[tile], end = ptr[tile + 1]; k < end; k++) position[order[k]] = next++
+      firsts[tile] = next
+      next += this.rowsIn(tile)
     }
+    runRanges(placeRows, rangesOver(this.size, next), ptr, order, firsts, position)
     return { ptr: identity(this.size + 1).map((tile) => 2 * tile), idx: pairs }
   }
 }

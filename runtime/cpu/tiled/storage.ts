@@ -1,3 +1,4 @@
+import { rangesOver, runRanges } from '../../../base/passes.ts'
 import type { Lists } from '../../../dag/graph.ts'
 import type { CpuStrategy } from '../../../dag/strategies/index.ts'
 import { reals } from '../../../kernels/arena.ts'
@@ -8,6 +9,7 @@ import { PackedRows } from '../../../kernels/packed-rows.ts'
 import type { Pattern } from '../../../matrix/csr.ts'
 import { layoutOf } from '../../../matrix/formats/index.ts'
 import { cached } from '../../../base/cached.ts'
+import { copyScaled, gatherScaled, scatterScaled } from '../../../matrix/passes/vectors.ts'
 import type { Engine } from '../../engine.ts'
 import type { Scope } from '../../memory.ts'
 import type { Basis, Operator, Scalar, Space, Vector } from '../../steps/operands.ts'
@@ -48,7 +50,12 @@ export class Storage {
   }
 
   pattern(P: Pattern): ResidentPattern {
-    return cached(this.patterns, P.colIdx, () => this.engine.resident(this.scope, P))
+    return cached(this.patterns, P.colIdx, () => this.engine.resident(this.scope, P, true))
+  }
+
+  /** Whether an array is in the runtime's memory already. */
+  holds(array: Float64Array): boolean {
+    return this.engine.heap.holds(array)
   }
 
   /** For each tile of an operator's rows, the tiles of its columns that it touches. */
@@ -90,15 +97,16 @@ export class Storage {
   write(target: Vector | Scalar, data: Float64Array, factor = 1): void {
     const array = this.array(target)
     const position = target.kind === 'vector' && this.tilesOf(target.space).position
-    if (position) for (let row = 0; row < data.length; row++) array[position[row]] = factor * data[row]
-    else for (let row = 0; row < data.length; row++) array[row] = factor * data[row]
+    if (position) runRanges(scatterScaled, rangesOver(data.length), data, position, factor, array)
+    else if (data.length === 1) array[0] = factor * data[0]
+    else runRanges(copyScaled, rangesOver(data.length), data, factor, array)
   }
 
   read(vector: Vector, into: Float64Array, factor = 1): void {
     const array = this.array(vector)
     const { position } = this.tilesOf(vector.space)
-    if (position) for (let row = 0; row < into.length; row++) into[row] = factor * array[position[row]]
-    else for (let row = 0; row < into.length; row++) into[row] = factor * array[row]
+    if (position) runRanges(gatherScaled, rangesOver(into.length), array, position, factor, into)
+    else runRanges(copyScaled, rangesOver(into.length), array, factor, into)
   }
 
   /** In the format that was named for it, by diagonals if it is its space's stencil, or else as packed rows. */

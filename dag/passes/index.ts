@@ -1,2 +1,0 @@
-export { assignBundles } from './bundles.ts'
-export { contract, findLevels, findSplits, scatterByLabel } from './graphs.ts'
