@@ -6,7 +6,8 @@ import type { Int, Reals } from './portable.ts'
 import type { ScratchArray } from './scratch.ts'
 
 export type PassArgument = number | ScratchArray
-export type Pass = (...args: never[]) => number | void
+/** Any pass, known by its identity. */
+export type Pass = object
 
 /** A pass over the items from..to, which may run beside those over other ranges. It leaves its sums in `totals`. */
 export type RangePass<Args extends PassArgument[]> = (from: Int, to: Int, totals: Reals, ...args: Args) => void

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.ts'
 import { checkOptions, oneOf } from '../base/options.ts'
 import { DIAGONAL_FAMILIES } from './diagonal.ts'
 import { FACTORED_FAMILIES } from './factored/index.ts'
+import { INVERSE_FAMILIES } from './inverse/index.ts'
 import { MULTIGRID_FAMILIES } from './multigrid/index.ts'
 import { POLYNOMIAL_FAMILIES } from './polynomial/index.ts'
 import type { Family, Recipe } from './preconditioner.ts'
@@ -10,6 +11,7 @@ import type { Family, Recipe } from './preconditioner.ts'
 export const FAMILIES: Readonly<Record<string, Family>> = {
   ...DIAGONAL_FAMILIES,
   ...FACTORED_FAMILIES,
+  ...INVERSE_FAMILIES,
   ...POLYNOMIAL_FAMILIES,
   ...MULTIGRID_FAMILIES,
 }

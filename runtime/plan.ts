@@ -1,6 +1,7 @@
 import { strategyFor, strategyNamed } from '../dag/strategies/index.ts'
 import type { TypedArray } from '../kernels/arena.ts'
 import { Loop, type RowLoop, writtenBy } from '../kernels/loop.ts'
+import { withSharedSums } from '../kernels/loops/shared-sums.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
@@ -96,16 +97,12 @@ export class Plan extends Resource {
             ),
           )
         }
-        if (cpu.length > 0)
-          parts.push(
-            await Executable.compile(
-              engine,
-              scope,
-              () => onThreads,
-              { constant: constantIn(cpu), pending },
-              strategyFor(cpuName(onThreads), 'cpu', expectedRuns),
-            ),
-          )
+        if (cpu.length > 0) {
+          const [constant, strategy] = [constantIn(cpu), strategyFor(cpuName(onThreads), 'cpu', expectedRuns)]
+          const sharesSums = strategy.tiles === 'fused' && !strategy.pushes
+          const own = sharesSums ? withSharedSums(onThreads, new Set(constant.map(({ values }) => values))) : onThreads
+          parts.push(await Executable.compile(engine, scope, () => own, { constant, pending }, strategy))
+        }
         phases.push(parts)
       }
       for (const output of uses.outputs) output.hasWriter = true

@@ -5,13 +5,13 @@ import { recipeOf } from '../precond/index.ts'
 import { type Choice, mismatchOf } from './choose.ts'
 import type { MethodName } from './methods/index.ts'
 import type { Settings } from './settings.ts'
-import { guessFill, type Survey } from './survey.ts'
+import type { Survey } from './survey.ts'
 
 /** Nanoseconds of an iteration with an incomplete factorisation, and what GMRES adds for its basis. */
 const ITERATION = { fixed: 5000, perEntry: 0.9, perRow: 4, basisPerRow: 10 }
 
 /** Nanoseconds of set-ups: what any iterative solver takes, and what two preconditioners add for each entry. */
-const SET_UP = { fixed: 500_000, perEntry: 35, perRow: 100, amg: 300, ilut: 2000 }
+const SET_UP = { fixed: 1_000_000, perEntry: 30, perRow: 100, amg: 70, ilut: 2000 }
 
 /** Nanoseconds of a factorisation and of a solve with it, for each entry of the factor and each flop. */
 const FACTOR = { perEntry: 15, perFlop: 1 / 15, solvePerEntry: 2.5 }
@@ -20,7 +20,13 @@ const FACTOR = { perEntry: 15, perFlop: 1 / 15, solvePerEntry: 2.5 }
 const AMG_CYCLE = 4
 
 /** The iterations that are expected for eight digits, where nothing shows that they will be fewer. */
-const EXPECTED = { incomplete: 150, amg: 25, unsuitedAmg: 250, minres: 1500, bicgstab: 2000, ilut: 60 }
+const EXPECTED = { incomplete: 300, amg: 12, unsuitedAmg: 400, minres: 1500, bicgstab: 2000, ilut: 60 }
+
+/** On a diffusion problem, IC(0) takes about this many iterations, and so many more for each front of the mesh. */
+const DIFFUSION = { iterations: 20, perFront: 0.75 }
+
+/** The guess at a factorisation's flops may be too high by this factor: on a diffusion problem, and on any other. */
+const DOUBT = { diffusion: 2, other: 30 }
 
 export interface Candidate {
   readonly choice: Omit<Choice, 'backend'>
@@ -63,9 +69,10 @@ export function candidatesFor(A: CsrMatrix, survey: Survey, settings: Settings):
   // Each step of Jacobi's method reduces the error of a diagonally dominant system by this factor.
   const rate = coupling / (1 - coupling)
   const quick = rate < 1 ? Math.log(1e-8) / Math.log(rate) / 3 : Infinity
-  if (hasPivots) add(krylov, sign > 0 ? 'ic0' : 'ilu0', Math.min(EXPECTED.incomplete, quick))
+  const slow = isMesh(survey) ? DIFFUSION.iterations + DIFFUSION.perFront * survey.extent().depth : EXPECTED.incomplete
+  if (hasPivots) add(krylov, sign > 0 ? 'ic0' : 'ilu0', Math.min(slow, quick))
   if (sign !== 0 || (hasPivots && !isSymmetric))
-    add(krylov, 'amg', isDiffusive ? EXPECTED.amg : EXPECTED.unsuitedAmg, SET_UP.amg, AMG_CYCLE)
+    add(krylov, 'amg', !isDiffusive ? EXPECTED.unsuitedAmg : isMesh(survey) ? EXPECTED.amg : 3 * EXPECTED.amg, SET_UP.amg, AMG_CYCLE)
   if (isSymmetric) add('minres', hasPivots ? 'jacobi,absolute' : 'none', EXPECTED.minres, 0, 1 / 2)
   else if (hasPivots) add('bicgstab', 'ilu0', EXPECTED.bicgstab)
   add('gmres', 'ilut:1e-4,fill=50', EXPECTED.ilut, SET_UP.ilut, 10)
@@ -79,7 +86,10 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
   const complete = recipeOf(!method ? 'none' : survey.sign > 0 ? 'cholesky' : 'lu')
   if (precond || (method && mismatchOf(method, complete))) return undefined
   // Levels say nothing of a graph with hubs. Its analysis is worth having, as such graphs often have little fill.
-  const fill = survey.hasHubs ? { entries: A.values.length, flops: 0 } : guessFill(A)
+  const guess = survey.hasHubs ? { entries: A.values.length, flops: 0 } : survey.extent()
+  // The guess only decides whether to analyse, so it is given the benefit of the doubt.
+  const doubt = isMesh(survey) ? DOUBT.diffusion : DOUBT.other
+  const fill = { entries: guess.entries / Math.sqrt(doubt), flops: guess.flops / doubt }
   const triangles = survey.isSymmetric ? 1 : 2
   return {
     choice: { method: method ?? 'direct', precond: complete },
@@ -87,6 +97,11 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
     setupNs: analysisNs(A) + triangles * (FACTOR.perEntry * fill.entries + FACTOR.perFlop * fill.flops),
     solveNs: factorSolveNs(triangles * fill.entries),
   }
+}
+
+/** Whether the matrix looks like a diffusion problem on a mesh, whose iterations and fill can be foreseen. */
+function isMesh({ sign, isDiffusive, hasHubs }: Survey): boolean {
+  return sign !== 0 && isDiffusive && !hasHubs
 }
 
 export function factorSolveNs(entries: number): number {

@@ -65,7 +65,9 @@ export class Chooser {
   /** The candidate that is expected to be quickest. Before the factorisation is taken, it is analysed. */
   async next(): Promise<Candidate | undefined> {
     const isFirst = this.visits.size === 0
-    const best = isFirst && this.survey?.hasPivots ? this.others[0] : this.cheapest(this.others)
+    // At first only the incomplete factorisation and, where it is sure to be symmetric, multigrid are weighed.
+    const openers = this.others.slice(0, this.survey?.sign && !this.isAskedToIterate ? 2 : 1)
+    const best = this.cheapest(isFirst && this.survey?.hasPivots ? openers : this.others)
     if (best && isFirst && this.isAskedToIterate) return this.visit(best)
     // The survey and the guess at the fill are each a few passes over the matrix.
     await this.engine.pacer.pause()

@@ -3,8 +3,10 @@ import { MAX_SWEEPS, omegaOption } from '../kernels/loops/gauss-seidel.ts'
 import { InputError } from '../base/errors.ts'
 import { SPMV_FORMATS, type SpmvFormat } from '../matrix/formats/index.ts'
 import { integerOption, numberOption, oneOf } from '../base/options.ts'
+import { normalise } from '../matrix/scaling.ts'
 import { type OrderingName, orderingNames } from '../reorder/orderings.ts'
 import { DIRECT_METHODS, type DirectMethod, isDirect } from './choose.ts'
+import { type Reduce } from './equations.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import { functionRecipe, type CallBack, type LinearFunction } from './operator.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../precond/index.ts'
@@ -13,6 +15,8 @@ import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../precond/
 export interface Limits {
   /** The relative residual to reach. Default: 1e-8, or the least that rounding allows if that is more. */
   readonly rtol?: number
+  /** A norm of b - A x that is small enough, whatever `rtol` asks. Default 0. */
+  readonly atol?: number
   /** Default 10,000. */
   readonly maxiter?: number
 }
@@ -74,12 +78,13 @@ export const SOLVER_OPTIONS = [
   'budget',
   'precision',
   'rtol',
+  'atol',
   'maxiter',
   'restart',
   'omega',
   'sweeps',
 ]
-export const RUN_OPTIONS = ['x0', 'signal', 'onProgress', 'rtol', 'maxiter']
+export const RUN_OPTIONS = ['x0', 'signal', 'onProgress', 'rtol', 'atol', 'maxiter']
 
 const MAX_RESTART = 1000
 
@@ -108,7 +113,7 @@ export function settingsOf(options: SolverOptions, callBack: CallBack): Settings
   )
   const order = oneOf(ordering, orderingNames, 'ordering')
   return {
-    ...limitsOf(options, { rtol: 1e-8, isNamed: false, maxiter: 10_000 }),
+    ...limitsOf(options, { rtol: 1e-8, atol: 0, isNamed: false, maxiter: 10_000 }),
     method: chosen === 'auto' ? undefined : chosen,
     precond:
       precond === 'auto'
@@ -128,12 +133,20 @@ export function settingsOf(options: SolverOptions, callBack: CallBack): Settings
   }
 }
 
-export function limitsOf({ rtol, maxiter }: Limits, defaults: Tolerance): Tolerance {
+export function limitsOf({ rtol, atol, maxiter }: Limits, defaults: Tolerance): Tolerance {
   return {
     isNamed: defaults.isNamed || (rtol ?? undefined) !== undefined,
     rtol: numberOption(rtol ?? defaults.rtol, 'rtol', 0),
+    atol: numberOption(atol ?? defaults.atol, 'atol', 0),
     maxiter: integerOption(maxiter ?? defaults.maxiter, 'maxiter', 0),
   }
+}
+
+/** The same limits, with `atol` turned into the `rtol` that it amounts to for this b. */
+export function relativeTo(b: Float64Array, limits: Tolerance, reduce?: Reduce): Tolerance {
+  if (limits.atol === 0) return limits
+  const { unit, norm } = normalise(b, reduce)
+  return norm > 0 ? { ...limits, rtol: Math.max(limits.rtol, Math.min(1, (limits.atol * unit) / norm)) } : limits
 }
 
 function pullingStrategy(name: unknown): string {

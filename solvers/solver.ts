@@ -19,15 +19,8 @@ import { checkedFunction, emptyPattern, isOperator, type LinearOperator } from '
 import { recipeOf } from '../precond/index.ts'
 import { admit, problemOf } from './problem.ts'
 import { type Renumbering, renumbering } from './renumbering.ts'
-import {
-  limitsOf,
-  RUN_OPTIONS,
-  type RunOptions,
-  type Settings,
-  settingsOf,
-  SOLVER_OPTIONS,
-  type SolverOptions,
-} from './settings.ts'
+import { limitsOf, relativeTo, RUN_OPTIONS, type RunOptions, type Settings, settingsOf, SOLVER_OPTIONS, type SolverOptions } from './settings.ts'
+import { outputAndOptions, type Several, solveEach, writtenTo } from './several.ts'
 
 export interface SolveResult {
   readonly x: Float64Array
@@ -175,10 +168,25 @@ export class Solver extends Resource {
   }
 
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
-  async solve(b: ArrayLike<number>, options: RunOptions = {}): Promise<SolveResult> {
+  solve(b: ArrayLike<number>, options?: RunOptions): Promise<SolveResult>
+  /** The same, with the solution written to x, which may be b or the guess. */
+  solve(b: ArrayLike<number>, x: Float64Array | undefined, options?: RunOptions): Promise<SolveResult>
+  async solve(b: ArrayLike<number>, second?: Float64Array | RunOptions, third?: RunOptions): Promise<SolveResult> {
+    const [x, options] = outputAndOptions(second, third, this.#matrix.rows)
     checkOptions(options, RUN_OPTIONS, 'solve')
     checkCallbacks(options)
-    return this.call(() => this.#solve(b, options), new Pacer(options.signal, 'The solve'))
+    return this.call(async () => writtenTo(x, await this.#solve(b, options)), new Pacer(options.signal, 'The solve'))
+  }
+
+  /**
+   * Solves for several right-hand sides in turn, and gives the result of each. B is an array of vectors, or holds them
+   * as the columns of a row-major array. X, of the same form, is given the solutions.
+   */
+  async solveMany(B: Several, X?: Float64Array[] | Float64Array, options: Omit<RunOptions, 'x0'> = {}): Promise<SolveResult[]> {
+    checkOptions(options, RUN_OPTIONS.filter((option) => option !== 'x0'), 'solveMany')
+    checkCallbacks(options)
+    const solveAll = (): Promise<SolveResult[]> => solveEach(this.#matrix.rows, B, X, (b) => this.#solve(b, options))
+    return this.call(solveAll, new Pacer(options.signal, 'The solve'))
   }
 
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
@@ -206,10 +214,10 @@ export class Solver extends Resource {
   async #solve(b: ArrayLike<number>, options: RunOptions): Promise<SolveResult> {
     const [engine, escalation] = [this.#engine, this.#escalation]
     const [start, setupBefore] = [performance.now(), escalation.setupMs]
-    const monitor = new Monitor(limitsOf(options, this.#settings), engine.pacer, options.onProgress)
     const given = (v: ArrayLike<number>, name: string): Float64Array =>
       this.#order.into(finiteValues(v, this.#matrix.rows, name))
     const [rhs, x0] = [given(b, 'b'), options.x0 === undefined ? undefined : given(options.x0, 'x0')]
+    const monitor = new Monitor(relativeTo(rhs, limitsOf(options, this.#settings)), engine.pacer, options.onProgress)
     engine.pacer.checkAbort()
 
     const traffic = engine.backend === 'gpu' ? (await engine.device()).meter() : undefined

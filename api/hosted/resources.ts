@@ -4,6 +4,7 @@ import { ExecutionError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
 import type { PlanStats } from '../../runtime/part.ts'
 import { RUN_OPTIONS, type RunOptions } from '../../solvers/settings.ts'
+import { outputAndOptions, type Several, solveEach, writtenTo } from '../../solvers/several.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import type { Connection } from './connection.ts'
 import { abortedSolve, watched } from './watch.ts'
@@ -52,17 +53,35 @@ export abstract class HostedResource {
 
 /** A `Solver` on the host. */
 export class HostedSolver extends HostedResource {
+  readonly #rows: number
+
+  /** @internal */
+  constructor(connection: Connection, id: number, rows: number) {
+    super(connection, id)
+    this.#rows = rows
+  }
+
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
-  async solve(b: ArrayLike<number>, options: RunOptions = {}): Promise<SolveResult> {
+  solve(b: ArrayLike<number>, options?: RunOptions): Promise<SolveResult>
+  /** The same, with the solution written to x. */
+  solve(b: ArrayLike<number>, x: Float64Array | undefined, options?: RunOptions): Promise<SolveResult>
+  async solve(b: ArrayLike<number>, second?: Float64Array | RunOptions, third?: RunOptions): Promise<SolveResult> {
+    const [x, options] = outputAndOptions(second, third, this.#rows)
     checkOptions(options, RUN_OPTIONS, 'solve')
     const { connection } = this
     const { signal, onProgress, ...run } = options
-    return watched(
+    const result = await watched(
       connection,
       { signal, onProgress },
       (watch) => connection.call('solve', watch, this.id, b, run),
       abortedSolve,
     )
+    return writtenTo(x, result)
+  }
+
+  /** As `Solver.solveMany`. Each right-hand side is a call of its own. */
+  solveMany(B: Several, X?: Float64Array[] | Float64Array, options: Omit<RunOptions, 'x0'> = {}): Promise<SolveResult[]> {
+    return solveEach(this.#rows, B, X, (b) => this.solve(b, options))
   }
 }
 

@@ -62,7 +62,7 @@ export class HostedRuntime {
       (watch) => this.#connection.call('createSolver', watch, id, A, settings),
       () => 'The solve was aborted.',
     )
-    return new HostedSolver(this.#connection, id)
+    return new HostedSolver(this.#connection, id, A.rows)
   }
 
   /** Factorises a square matrix, to solve with it directly. */

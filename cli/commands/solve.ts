@@ -22,6 +22,7 @@ export const SOLVER_FLAGS = {
   strategy: { value: 'NAME', help: "how a preconditioner's sweeps are scheduled (default auto)" },
   format: { value: 'NAME', help: SPMV_FORMATS.join(', ') },
   rtol: { value: 'X', isNumber: true, help: 'the relative residual to reach (default 1e-8)' },
+  atol: { value: 'X', isNumber: true, help: 'a norm of the residual that is small enough (default 0)' },
   maxiter: { value: 'N', isNumber: true, help: 'the most iterations (default 10000)' },
   restart: { value: 'N', isNumber: true, help: 'iterations in a cycle of GMRES (default 30)' },
   omega: { value: 'X', isNumber: true, help: 'the relaxation factor of SOR (default 1)' },

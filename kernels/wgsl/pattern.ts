@@ -1,6 +1,7 @@
 /* A pattern on the device: one buffer of 32-bit words, whose header says where each of its arrays starts. */
+import { rangesOver, runRanges } from '../../base/passes.ts'
 import type { Pattern } from '../../matrix/csr.ts'
-import { findSplits } from '../../dag/passes/index.ts'
+import { findSplits } from '../../dag/passes/graphs.ts'
 
 const HEADER = ['rows', 'blockCount', 'split', 'colIdx', 'source', 'blocks'] as const
 
@@ -13,7 +14,7 @@ export const STAGED_ENTRIES = 512
 export function packPattern(P: Pattern & { source?: Int32Array }): Int32Array {
   const blocks = rowBlocks(P)
   const split = new Int32Array(P.rows)
-  findSplits(P.rows, P.rowPtr, P.colIdx, split)
+  runRanges(findSplits, rangesOver(P.rows), P.rows, P.rowPtr, P.colIdx, split)
   const arrays = [P.rowPtr, split, P.colIdx, P.source ?? [], blocks]
   const words = new Int32Array(arrays.reduce<number>((length, array) => length + array.length, HEADER.length))
   let next: number = HEADER.length

@@ -1,28 +1,21 @@
 import { type Resumable, runToEnd } from '../../base/resumable.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { findTranspose } from '../../matrix/structure.ts'
-import { matrixIn, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
-import { copy, fill, multiply, type Step } from '../../runtime/steps/steps.ts'
 import type { Applied, Factors } from '../factors.ts'
 import { isaiColumns, type IsaiPattern } from './isai.ts'
+import { byProducts } from './products.ts'
 import { triangleOf } from './triangles.ts'
 
 /** z = N_U N_L r, with approximate inverses of the factors. For Cholesky factors N_U = N_L^T, as CG needs. */
 export function* byInverses({ matrix, isCholesky }: Factors, shape: IsaiPattern): Resumable<Applied> {
   const [lower, upper] = yield* inversesOf({ matrix, isCholesky }, shape)
-  const space = { pattern: matrix, isSwept: false }
-  const [NL, NU, between] = [matrixIn(lower, space), matrixIn(upper, space), vectorIn(space)]
-  const forward = (z: Vector, r: Vector): Step[] => [multiply(z, NL, r)]
-  const backward = (z: Vector): Step[] => [copy(between, z), multiply(z, NU, between)]
+  const { loadBoth, ...M } = byProducts(matrix, lower, upper, isCholesky)
   return {
-    space,
-    apply: (z, r) => [multiply(between, NL, r), multiply(z, NU, between)],
-    halves: isCholesky ? { forward, backward, isCholesky } : undefined,
-    load: () => [fill(NL, lower.values), fill(NU, upper.values)],
-    loadFactors: (values) =>
-      runToEnd(inversesOf({ matrix: { ...matrix, values }, isCholesky }, shape)).map((N, k) =>
-        fill([NL, NU][k], N.values),
-      ),
+    ...M,
+    loadFactors(values) {
+      const [ofL, ofU] = runToEnd(inversesOf({ matrix: { ...matrix, values }, isCholesky }, shape))
+      return loadBoth(ofL.values, ofU.values)
+    },
   }
 }
 

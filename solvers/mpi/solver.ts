@@ -20,14 +20,14 @@ import { Monitor } from '../monitor.ts'
 import { identityIn } from '../../precond/diagonal.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../../precond/index.ts'
 import { Iteration } from '../iteration.ts'
-import { limitsOf, type RunOptions, type Settings, settingsOf, type SolverOptions } from '../settings.ts'
+import { limitsOf, relativeTo, type RunOptions, type Settings, settingsOf, type SolverOptions } from '../settings.ts'
 import type { SolveResult } from '../solver.ts'
 import { schwarz, subdomainOf } from './schwarz.ts'
 import { surveyOf } from './symmetry.ts'
 
 export interface DistributedSolverOptions extends Pick<
   SolverOptions,
-  'method' | 'rtol' | 'maxiter' | 'restart' | 'strategy' | 'budget' | 'precision'
+  'method' | 'rtol' | 'atol' | 'maxiter' | 'restart' | 'strategy' | 'budget' | 'precision'
 > {
   /** What each rank makes of its own block. Default 'ic0' for CG, and else 'ilu0'. */
   readonly precond?: PreconditionerSpec
@@ -47,6 +47,7 @@ const OPTIONS = [
   'precond',
   'overlap',
   'rtol',
+  'atol',
   'maxiter',
   'restart',
   'strategy',
@@ -164,7 +165,7 @@ export class DistributedSolver extends Resource {
       const [comm, iteration, start] = [this.#comm, this.#iteration, performance.now()]
       const { rows } = iteration.system.matrix
       const [rhs, given, limits] = await comm.together(() => {
-        checkOptions(options, ['x0', 'onProgress', 'rtol', 'maxiter'], 'solve')
+        checkOptions(options, ['x0', 'onProgress', 'rtol', 'atol', 'maxiter'], 'solve')
         checkCallbacks(options)
         return [
           finiteValues(b, rows, 'b'),
@@ -174,8 +175,8 @@ export class DistributedSolver extends Resource {
       })
       const x0 = comm.gather(Number(!!given)).includes(1) ? (given ?? new Float64Array(rows)) : undefined
       await comm.requireSame({ ...limits, isNamed: String(limits.isNamed) })
-      const monitor = new Monitor(limits, new Pacer(), options.onProgress)
-      const refinement = new Refinement(this.#equations, rhs, limits.rtol)
+      const monitor = new Monitor(relativeTo(rhs, limits, this.#equations.reduce), new Pacer(), options.onProgress)
+      const refinement = new Refinement(this.#equations, rhs, monitor.rtol)
       if (x0) await refinement.guess(x0)
       const { converged, reason } = await iterate(iteration, refinement, monitor)
       const { residual, backwardError } = refinement.fullAccuracy

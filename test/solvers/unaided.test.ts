@@ -63,7 +63,7 @@ describe('solve with no options', () => {
 
   test('gives up a slow method early, says so, and stays with the better one', async () => {
     const A = gallery('poisson2d:250')
-    using solver = await rt.solver(A, { budget: 1e6 })
+    using solver = await rt.solver(A, { method: 'cg', budget: 1e6 })
     const { tried, iterations } = await solver.solve(randomVector(A.rows), { rtol: 1e-11 })
     expect(tried).toMatchObject([
       { precond: 'ic0', reason: 'slow' },
@@ -74,7 +74,7 @@ describe('solve with no options', () => {
   })
 
   test('factorises once its solves have cost as much, and keeps the analysis for new values', async () => {
-    const A = gallery('poisson2d:200')
+    const A = gallery('poisson2d:450')
     using solver = await rt.solver(A, { rtol: 0.01 })
     const methods = []
     for (let seed = 1; seed <= 25; seed++)
