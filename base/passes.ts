@@ -10,7 +10,12 @@ export type PassArgument = number | ScratchArray
 export type Pass = object
 
 /** A pass over the items from..to, which may run beside those over other ranges. It leaves its sums in `totals`. */
-export type RangePass<Args extends PassArgument[]> = (from: Int, to: Int, totals: Reals, ...args: Args) => void
+export type RangePass<Args extends PassArgument[]> = (
+  from: Int,
+  to: Int,
+  totals: Reals,
+  ...args: Args
+) => void
 
 /** The numbers that each range has in `totals`. They start as zeros. */
 export const TOTALS = 8
@@ -25,7 +30,12 @@ export interface PassRunner {
   readonly threads: number
   run(pass: Pass, args: readonly PassArgument[]): number | undefined
   /** Gives the totals of each range in turn. */
-  runRanges(pass: Pass, count: number, ranges: number, args: readonly PassArgument[]): Float64Array | undefined
+  runRanges(
+    pass: Pass,
+    count: number,
+    ranges: number,
+    args: readonly PassArgument[],
+  ): Float64Array | undefined
 }
 
 const runners = new WeakMap<ArrayBufferLike, PassRunner>()
@@ -41,7 +51,10 @@ export function threadsFor(array: ScratchArray): number {
 }
 
 /** Runs a pass on the calling thread. */
-export function runPass<Args extends PassArgument[]>(pass: (...args: Args) => number | void, ...args: Args): number {
+export function runPass<Args extends PassArgument[]>(
+  pass: (...args: Args) => number | void,
+  ...args: Args
+): number {
   return runnerFor(args)?.run(pass, args) ?? pass(...args) ?? 0
 }
 

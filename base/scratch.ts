@@ -33,7 +33,10 @@ export function withScratch<T>(from: ScratchAllocator | undefined, inspect: () =
 }
 
 /** The same for work that pauses. */
-export function* withScratchThroughout<T>(from: ScratchAllocator | undefined, work: Resumable<T>): Resumable<T> {
+export function* withScratchThroughout<T>(
+  from: ScratchAllocator | undefined,
+  work: Resumable<T>,
+): Resumable<T> {
   for (;;) {
     const step = withScratch(from, () => work.next())
     if (step.done) return step.value

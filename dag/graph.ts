@@ -1,7 +1,7 @@
 import { bucketPointers } from '../base/buckets.ts'
 import { rangesOver, runPass, runRanges } from '../base/passes.ts'
 import { LINE_SHIFT, STREAM } from './machine.ts'
-import { newInts, rawInts, } from '../base/scratch.ts'
+import { newInts, rawInts } from '../base/scratch.ts'
 import { contract, labelItems, scatterByLabel, sumCosts } from './passes/graphs.ts'
 
 /** A list this long is sooner copied whole than element by element. */

@@ -1,6 +1,6 @@
 import { runPass } from '../base/passes.ts'
 import { type Graph, groupByLabel, type Lists } from './graph.ts'
-import { rawInts, } from '../base/scratch.ts'
+import { rawInts } from '../base/scratch.ts'
 import { findLevels } from './passes/graphs.ts'
 
 /** Level of each node: 0 without predecessors, else one more than its deepest predecessor. */

@@ -20,7 +20,17 @@ export function sweepOrder(rows: number, triangle: Triangle): Int32Array | undef
 export function triangleGraph({ rows, rowPtr, colIdx }: Pattern, triangle: Triangle): Graph {
   // The pages past the last edge are never touched.
   const [predPtr, preds, cost] = [rawInts(rows + 1), rawInts(colIdx.length), rawFloats(rows)]
-  const edges = runPass(listTriangle, rows, rowPtr, colIdx, Number(triangle === 'lower'), ROW_COST, predPtr, preds, cost)
+  const edges = runPass(
+    listTriangle,
+    rows,
+    rowPtr,
+    colIdx,
+    Number(triangle === 'lower'),
+    ROW_COST,
+    predPtr,
+    preds,
+    cost,
+  )
   return { size: rows, predPtr, preds: preds.subarray(0, edges), cost }
 }
 
@@ -43,7 +53,6 @@ export function rowCosts({ rows, rowPtr }: Pattern): Float32Array {
   for (let row = 0; row < rows; row++) cost[row] = rowPtr[row + 1] - rowPtr[row] + ROW_COST
   return cost
 }
-
 
 /** The edges of both graphs, whose predecessor lists ascend, with the costs of the first. */
 function unionOf(a: Graph, b: Graph): Graph {

@@ -24,7 +24,8 @@ export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): I
   const [ptr, idx] = graph ? [graph.predPtr, graph.preds] : [rowPtr, colIdx]
   const most = ((MAX_SLOTS * colIdx.length) / rows - 1) / 2
   const isUsed = newInts(rows).fill(1, 0, 1)
-  if (runRanges(markDistances, rangesOver(rows, idx.length), ptr, idx, Math.floor(most), isUsed).max()) return undefined
+  if (runRanges(markDistances, rangesOver(rows, idx.length), ptr, idx, Math.floor(most), isUsed).max())
+    return undefined
   const distances: number[] = []
   for (let at = isUsed.indexOf(1, 1); at > 0; at = isUsed.indexOf(1, at + 1)) distances.push(at)
   return distances.length > 0 && distances.length <= most ? Int32Array.from(distances) : undefined

@@ -26,7 +26,8 @@ export function rangesOf({ ptr, idx }: Lists): Lists {
     for (let first = ptr[list], end = ptr[list + 1], next = first; first < end; first = next) {
       const shift = idx[first] - first
       // The rows ascend, so a stride that ends in the range lies in it.
-      for (let stride = 256; stride > 0; stride >>= 4) while (next + stride <= end && idx[next + stride - 1] === next + stride - 1 + shift) next += stride
+      for (let stride = 256; stride > 0; stride >>= 4)
+        while (next + stride <= end && idx[next + stride - 1] === next + stride - 1 + shift) next += stride
       pairs.push(idx[first], next - first)
     }
     pairPtr[list + 1] = pairs.length

@@ -6,7 +6,15 @@ export const RECORDS = {
   Control: { sleepers: 'i32', spins: 'i32', spinsToSkip: 'i32', backoff: 'i32', maxBackoff: 'i32' },
 
   /** A pass of set-up over `count` items in `ranges` ranges, of which `left` have not been taken and `done` have ended. */
-  PassJob: { pass: 'i32', args: 'Reals', count: 'i32', ranges: 'i32', totals: 'Reals', left: 'i32', done: 'i32' },
+  PassJob: {
+    pass: 'i32',
+    args: 'Reals',
+    count: 'i32',
+    ranges: 'i32',
+    totals: 'Reals',
+    left: 'i32',
+    done: 'i32',
+  },
   /** A graph under work stealing. Its items are its tasks, and from `tasks` on, its aggregates of tasks. */
   Stealing: {
     tasks: 'i32',

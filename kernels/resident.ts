@@ -14,7 +14,11 @@ export interface ResidentPattern extends Pattern {
   readonly source?: Int32Array
 }
 
-export function residentPattern(arena: Arena, P: Pattern & { source?: Int32Array }, isResident = false): ResidentPattern {
+export function residentPattern(
+  arena: Arena,
+  P: Pattern & { source?: Int32Array },
+  isResident = false,
+): ResidentPattern {
   const { rows, cols } = P
   const [rowPtr, colIdx] = [P.rowPtr, P.colIdx].map((array) => (isResident ? array : upload(arena, array)))
   const own = { rows, cols, rowPtr, colIdx }

@@ -52,13 +52,25 @@ export function* buildRows<Args extends PassArgument[]>(
     const share = Math.ceil(Math.min((rows - row) / lanes, capacity / (2 * rowLength + 1)))
     const bounds = new Int32Array(lanes + 1).map((_, k) => Math.min(rows, first + k * share))
     const ranges = { count: lanes, ranges: lanes }
-    const totals = runRanges(pass, ranges, bounds, capacity, rowPtr.subarray(1), lane.colIdx, lane.values, ...args)
+    const totals = runRanges(
+      pass,
+      ranges,
+      bounds,
+      capacity,
+      rowPtr.subarray(1),
+      lane.colIdx,
+      lane.values,
+      ...args,
+    )
     // The lanes after one that has stopped short are done again.
     for (let k = 0; k < lanes && row === bounds[k]; k++) {
       const written = totals.of(k, 1)
       row = totals.of(k)
       if (count + written > most)
-        throw new InputError('TOO_LARGE', `A sparse product passed its limit of ${most} entries by row ${row - 1}.`)
+        throw new InputError(
+          'TOO_LARGE',
+          `A sparse product passed its limit of ${most} entries by row ${row - 1}.`,
+        )
       if (count + written > result.colIdx.length) {
         const forecast = Math.ceil((1.25 * (count + written) * rows) / row)
         result = append(entriesFor(Math.min(most, forecast, 8 * (count + written))), 0, result, 0, count)
@@ -70,7 +82,13 @@ export function* buildRows<Args extends PassArgument[]>(
     else rowLength = (count - before) / (row - first)
     yield
   }
-  return { rows, cols, rowPtr: accumulate(rowPtr), colIdx: result.colIdx.subarray(0, count), values: result.values.subarray(0, count) }
+  return {
+    rows,
+    cols,
+    rowPtr: accumulate(rowPtr),
+    colIdx: result.colIdx.subarray(0, count),
+    values: result.values.subarray(0, count),
+  }
 }
 
 type Entries = Pick<CsrMatrix, 'colIdx' | 'values'>

@@ -2,7 +2,6 @@ import { rowRanges, runRanges } from '../base/passes.ts'
 import type { CsrMatrix } from './csr.ts'
 import { subtractRows } from './passes/rows.ts'
 
-
 /** For each row, a running sum, what rounding has lost of it, and the sum of the magnitudes of its terms. */
 export interface RowTotals {
   readonly sum: Float64Array

@@ -139,16 +139,41 @@ export function* tripleProduct(
   return yield* productOf(R, A, P, A.values.length, limit)
 }
 
-function productOf(A: CsrMatrix, B: CsrMatrix, C: CsrMatrix | undefined, expected: number, limit?: number): Resumable<CsrMatrix> {
+function productOf(
+  A: CsrMatrix,
+  B: CsrMatrix,
+  C: CsrMatrix | undefined,
+  expected: number,
+  limit?: number,
+): Resumable<CsrMatrix> {
   const [last, lanes] = [C ?? B, lanesFor(B)]
   // A list of columns has room for one more, which is written and then not counted.
   const width = B.cols + 1 + (C ? C.cols + 1 : 0)
-  const work = [newReals(lanes * width), newInts(lanes * width), rawInts(lanes * width), rawReals(lanes * width)] as const
+  const work = [
+    newReals(lanes * width),
+    newInts(lanes * width),
+    rawInts(lanes * width),
+    rawReals(lanes * width),
+  ] as const
   const shape = { rows: A.rows, cols: last.cols, lanes, expected, limit }
-  return buildRows(multiplyLanes, shape, ...arraysOf(A), ...arraysOf(B), ...arraysOf(last), Number(!!C), B.cols, width, ...work)
+  return buildRows(
+    multiplyLanes,
+    shape,
+    ...arraysOf(A),
+    ...arraysOf(B),
+    ...arraysOf(last),
+    Number(!!C),
+    B.cols,
+    width,
+    ...work,
+  )
 }
 
-const arraysOf = ({ rowPtr, colIdx, values }: CsrMatrix): [Int32Array, Int32Array, Float64Array] => [rowPtr, colIdx, values]
+const arraysOf = ({ rowPtr, colIdx, values }: CsrMatrix): [Int32Array, Int32Array, Float64Array] => [
+  rowPtr,
+  colIdx,
+  values,
+]
 
 /** About how many entries R A P has, and how many terms it takes to form, from a sample of its rows. */
 export function* estimateTripleProduct(

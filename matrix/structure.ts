@@ -61,14 +61,21 @@ export function transpose(A: CsrMatrix): CsrMatrix {
 /** The same, with pauses. */
 export function* findTranspose({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Resumable<CsrMatrix> {
   const entries = rowPtr[rows]
-  const T = { rows: cols, cols: rows, rowPtr: newInts(cols + 1), colIdx: rawInts(entries), values: rawReals(entries) }
+  const T = {
+    rows: cols,
+    cols: rows,
+    rowPtr: newInts(cols + 1),
+    colIdx: rawInts(entries),
+    values: rawReals(entries),
+  }
   runPass(countColumns, cols, entries, colIdx, T.rowPtr)
   const next = rawInts(cols + 1)
   next.set(T.rowPtr)
-  yield* eachRange(rowPtr, (from, to) => runPass(scatterColumns, from, to, rowPtr, colIdx, values, next, T.colIdx, T.values))
+  yield* eachRange(rowPtr, (from, to) =>
+    runPass(scatterColumns, from, to, rowPtr, colIdx, values, next, T.colIdx, T.values),
+  )
   return T
 }
-
 
 /** Whether two patterns have the very same arrays. */
 export function samePattern(a: Pattern, b: Pattern): boolean {
@@ -79,7 +86,15 @@ export function samePattern(a: Pattern, b: Pattern): boolean {
 export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
   const { rows, rowPtr, colIdx } = P
   const given = values ?? new Float64Array(0)
-  const totals = runRanges(matchMirrors, rowRanges(P, MIRROR_RANGES), rowPtr, colIdx, given, Number(!!values), rawInts(rows))
+  const totals = runRanges(
+    matchMirrors,
+    rowRanges(P, MIRROR_RANGES),
+    rowPtr,
+    colIdx,
+    given,
+    Number(!!values),
+    rawInts(rows),
+  )
   return totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
 }
 

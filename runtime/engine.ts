@@ -137,7 +137,11 @@ export class Engine {
 
   /** A pattern in this runtime's memory. It is copied into the arena, unless it is there already and `isLasting`. */
   resident(arena: Arena, pattern: Pattern, isLasting = false): ResidentPattern {
-    return residentPattern(arena, pattern, isLasting && this.heap.holds(pattern.rowPtr) && this.heap.holds(pattern.colIdx))
+    return residentPattern(
+      arena,
+      pattern,
+      isLasting && this.heap.holds(pattern.rowPtr) && this.heap.holds(pattern.colIdx),
+    )
   }
 
   /** Runs some kernels on each batch, on that batch's thread, in no order between threads. */

@@ -168,7 +168,9 @@ export class Scope extends Lifetime implements Arena {
 
   /** Gives back every block but those that these arrays start, and of those, what lies past the arrays. */
   keepOnly(arrays: readonly TypedArray[]): void {
-    const kept = new Map(arrays.filter((array) => this.heap.holds(array)).map((array) => [array.byteOffset, array]))
+    const kept = new Map(
+      arrays.filter((array) => this.heap.holds(array)).map((array) => [array.byteOffset, array]),
+    )
     for (const [start, size] of this.blocks) {
       const array = kept.get(start)
       if (array) this.shrink(array, array.length)

@@ -100,7 +100,9 @@ export class Plan extends Resource {
         if (cpu.length > 0) {
           const [constant, strategy] = [constantIn(cpu), strategyFor(cpuName(onThreads), 'cpu', expectedRuns)]
           const sharesSums = strategy.tiles === 'fused' && !strategy.pushes
-          const own = sharesSums ? withSharedSums(onThreads, new Set(constant.map(({ values }) => values))) : onThreads
+          const own = sharesSums
+            ? withSharedSums(onThreads, new Set(constant.map(({ values }) => values)))
+            : onThreads
           parts.push(await Executable.compile(engine, scope, () => own, { constant, pending }, strategy))
         }
         phases.push(parts)

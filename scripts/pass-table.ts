@@ -23,7 +23,9 @@ export function passTable(): string {
     })
   return [
     "import { Floats, Ints, Reals } from './portable'",
-    ...passes.map(({ name, file }) => `import { ${name} } from '${relative('kernels/assembly', file).slice(0, -3)}'`),
+    ...passes.map(
+      ({ name, file }) => `import { ${name} } from '${relative('kernels/assembly', file).slice(0, -3)}'`,
+    ),
     'export function callPass(pass: i32, args: Reals): f64 {\n  switch (pass) {',
     ...cases(false),
     '  }\n  return 0\n}',
@@ -47,5 +49,9 @@ function signatures(): Signature[] {
 }
 
 function argument(type: string, k: number): string {
-  return type === 'Real' ? `args[${k}]` : type === 'Int' ? `args[${k}] as i32` : `changetype<${type}>(args[${k}] as usize)`
+  return type === 'Real'
+    ? `args[${k}]`
+    : type === 'Int'
+      ? `args[${k}] as i32`
+      : `changetype<${type}>(args[${k}] as usize)`
 }

@@ -23,7 +23,6 @@ const SINGLE_RANGE = 2 ** -100
 /** A matrix that is larger than this, or smaller than its reciprocal, could overflow a method's squares. */
 const SAFE_SIZE = 2 ** 250
 
-
 /** One choice, set up on one back end. It owns its memory. */
 export interface Attempt {
   readonly choice: Choice

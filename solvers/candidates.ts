@@ -69,10 +69,18 @@ export function candidatesFor(A: CsrMatrix, survey: Survey, settings: Settings):
   // Each step of Jacobi's method reduces the error of a diagonally dominant system by this factor.
   const rate = coupling / (1 - coupling)
   const quick = rate < 1 ? Math.log(1e-8) / Math.log(rate) / 3 : Infinity
-  const slow = isMesh(survey) ? DIFFUSION.iterations + DIFFUSION.perFront * survey.extent().depth : EXPECTED.incomplete
+  const slow = isMesh(survey)
+    ? DIFFUSION.iterations + DIFFUSION.perFront * survey.extent().depth
+    : EXPECTED.incomplete
   if (hasPivots) add(krylov, sign > 0 ? 'ic0' : 'ilu0', Math.min(slow, quick))
   if (sign !== 0 || (hasPivots && !isSymmetric))
-    add(krylov, 'amg', !isDiffusive ? EXPECTED.unsuitedAmg : isMesh(survey) ? EXPECTED.amg : 3 * EXPECTED.amg, SET_UP.amg, AMG_CYCLE)
+    add(
+      krylov,
+      'amg',
+      !isDiffusive ? EXPECTED.unsuitedAmg : isMesh(survey) ? EXPECTED.amg : 3 * EXPECTED.amg,
+      SET_UP.amg,
+      AMG_CYCLE,
+    )
   if (isSymmetric) add('minres', hasPivots ? 'jacobi,absolute' : 'none', EXPECTED.minres, 0, 1 / 2)
   else if (hasPivots) add('bicgstab', 'ilu0', EXPECTED.bicgstab)
   add('gmres', 'ilut:1e-4,fill=50', EXPECTED.ilut, SET_UP.ilut, 10)
@@ -87,8 +95,8 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
   if (precond || (method && mismatchOf(method, complete))) return undefined
   // Levels say nothing of a graph with hubs. Its analysis is worth having, as such graphs often have little fill.
   const guess = survey.hasHubs ? { entries: A.values.length, flops: 0 } : survey.extent()
-  // The guess only decides whether to analyse, so it is given the benefit of the doubt.
-  const doubt = isMesh(survey) ? DOUBT.diffusion : DOUBT.other
+  // Where the guess only decides whether to analyse, it is given the benefit of the doubt.
+  const doubt = method ? 1 : isMesh(survey) ? DOUBT.diffusion : DOUBT.other
   const fill = { entries: guess.entries / Math.sqrt(doubt), flops: guess.flops / doubt }
   const triangles = survey.isSymmetric ? 1 : 2
   return {

@@ -54,7 +54,9 @@ export function* findEquations(A: CsrMatrix, border?: Border): Resumable<Equatio
   const parts = border ? [A, border.matrix] : [A]
   const reduce = border?.reduce ?? alone
   const [rowNorms, rowSums] = [rawReals(A.rows), rawReals(A.rows)]
-  parts.forEach((part, k) => runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums))
+  parts.forEach((part, k) =>
+    runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums),
+  )
   yield
   const floating = border
     ? floatingWhole(rowNorms, rowSums, border)
@@ -83,7 +85,11 @@ export async function probedEquations(
     for (let row = 0; row < rows; row++) rowNorms[row] += Math.abs(y[row])
   }
   return {
-    ...sizesOf(rowNorms, alone, new Int32Array(rows + 1).map((_, row) => ASSUMED_TERMS * row)),
+    ...sizesOf(
+      rowNorms,
+      alone,
+      new Int32Array(rows + 1).map((_, row) => ASSUMED_TERMS * row),
+    ),
     reduce: alone,
     async subtract(x, { sum, magnitude }) {
       const [y, size] = [await product(x), largestOf(x)]
@@ -95,7 +101,6 @@ export async function probedEquations(
   }
 }
 
-
 /** The pointers count each row's terms. It also gives each empty row the largest norm. */
 function sizesOf(
   rowNorms: Float64Array,
@@ -104,7 +109,15 @@ function sizesOf(
   morePtr?: Int32Array,
 ): Omit<Equations, 'subtract' | 'reduce'> {
   const largestNorm = reduce(Float64Array.of(largestOf(rowNorms)), 'max')[0] || 1
-  const totals = runRanges(sizeRows, rangesOver(rowNorms.length), rowNorms, largestNorm, rowPtr, morePtr ?? rowPtr, Number(!!morePtr))
+  const totals = runRanges(
+    sizeRows,
+    rangesOver(rowNorms.length),
+    rowNorms,
+    largestNorm,
+    rowPtr,
+    morePtr ?? rowPtr,
+    Number(!!morePtr),
+  )
   const squares = reduce(Float64Array.of(totals.sum(1), totals.sum(2)), 'sum')
   const [ofPlain, ofScaled] = squares.map((square) => (Number.EPSILON / 4) * Math.sqrt(square))
   return {

@@ -73,10 +73,17 @@ export class Escalation {
 
   solve(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor): Promise<Solution> {
     const { engine, problem } = this
-    return engine.borrow((scope) => this.refine(b, x0, monitor, engine.heap.holds(problem.matrix.values) ? scope : undefined))
+    return engine.borrow((scope) =>
+      this.refine(b, x0, monitor, engine.heap.holds(problem.matrix.values) ? scope : undefined),
+    )
   }
 
-  private async refine(b: Float64Array, x0: Float64Array | undefined, monitor: Monitor, arena?: Arena): Promise<Solution> {
+  private async refine(
+    b: Float64Array,
+    x0: Float64Array | undefined,
+    monitor: Monitor,
+    arena?: Arena,
+  ): Promise<Solution> {
     monitor.beginSetup()
     await this.goHome()
     const { equations = await probedEquations(b.length, this.problem.product!) } = this.problem

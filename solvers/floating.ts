@@ -7,7 +7,6 @@ import { rawInts } from '../base/scratch.ts'
 import { BALANCE, groundRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 
-
 export interface Floating {
   readonly count: number
   /** For each row, the number of its floating component, or -1. */

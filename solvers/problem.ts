@@ -21,11 +21,21 @@ export interface Problem {
 }
 
 /** The caller's matrix, checked. Its pattern is copied into one scope and its values into another, if that pays. */
-export function* admit(engine: Engine, A: CsrMatrix, ofPattern: Scope, ofValues: Scope): Resumable<CsrMatrix> {
-  if (typeof A !== 'object' || A === null || !hasCsrArrays(A)) return yield* admit(engine, asCsr(A), ofPattern, ofValues)
+export function* admit(
+  engine: Engine,
+  A: CsrMatrix,
+  ofPattern: Scope,
+  ofValues: Scope,
+): Resumable<CsrMatrix> {
+  if (typeof A !== 'object' || A === null || !hasCsrArrays(A))
+    return yield* admit(engine, asCsr(A), ofPattern, ofValues)
   const { rows, cols } = A
-  if (engine.backend !== 'cpu' || rows < RESIDENT.minRows || A.values.length > RESIDENT.maxEntries) return asCsr(A)
-  const [rowPtr, colIdx] = [yield* uploadInSlices(ofPattern, A.rowPtr), yield* uploadInSlices(ofPattern, A.colIdx)]
+  if (engine.backend !== 'cpu' || rows < RESIDENT.minRows || A.values.length > RESIDENT.maxEntries)
+    return asCsr(A)
+  const [rowPtr, colIdx] = [
+    yield* uploadInSlices(ofPattern, A.rowPtr),
+    yield* uploadInSlices(ofPattern, A.colIdx),
+  ]
   const copy = { ...A, rows, cols, rowPtr, colIdx, values: yield* uploadInSlices(ofValues, A.values) }
   const checked = asCsr(copy)
   if (checked === copy) return copy

@@ -215,8 +215,21 @@ export class Refinement {
   private measure({ x, r, magnitude }: Pick<Iterate, 'x' | 'r' | 'magnitude'>): Accuracy {
     const { b, scaledB } = this
     const { rowNorms, reduce } = this.equations
-    const totals = runRanges(measureResidual, rangesOver(r.length), r, b, rowNorms, scaledB.unit, this.largest(x), magnitude ?? r, Number(!!magnitude))
-    const norms = reduce(Float64Array.of(totals.sum(0), totals.sum(1), totals.sum(2), totals.sum(3)), 'sum').map(Math.sqrt)
+    const totals = runRanges(
+      measureResidual,
+      rangesOver(r.length),
+      r,
+      b,
+      rowNorms,
+      scaledB.unit,
+      this.largest(x),
+      magnitude ?? r,
+      Number(!!magnitude),
+    )
+    const norms = reduce(
+      Float64Array.of(totals.sum(0), totals.sum(1), totals.sum(2), totals.sum(3)),
+      'sum',
+    ).map(Math.sqrt)
     return {
       residual: norms[0] / this.norm,
       scaledResidual: norms[1] / scaledB.norm,
@@ -242,7 +255,9 @@ export class Refinement {
 
   /** Vectors with anything in them, which neither this iterate nor any that is still needed has. */
   private spareVectors(count: number, other?: Iterate): Float64Array[] {
-    const needed = [this.current, this.best, this.previous, other].flatMap((own) => (own ? [own.x, own.r, own.magnitude] : []))
+    const needed = [this.current, this.best, this.previous, other].flatMap((own) =>
+      own ? [own.x, own.r, own.magnitude] : [],
+    )
     const spare = this.vectors.filter((v) => !needed.includes(v) && v !== this.posed?.rhs)
     while (spare.length < count) this.vectors.push((spare[spare.length] = this.newVector()))
     return spare

@@ -146,7 +146,9 @@ export function limitsOf({ rtol, atol, maxiter }: Limits, defaults: Tolerance): 
 export function relativeTo(b: Float64Array, limits: Tolerance, reduce?: Reduce): Tolerance {
   if (limits.atol === 0) return limits
   const { unit, norm } = normalise(b, reduce)
-  return norm > 0 ? { ...limits, rtol: Math.max(limits.rtol, Math.min(1, (limits.atol * unit) / norm)) } : limits
+  return norm > 0
+    ? { ...limits, rtol: Math.max(limits.rtol, Math.min(1, (limits.atol * unit) / norm)) }
+    : limits
 }
 
 function pullingStrategy(name: unknown): string {

@@ -14,13 +14,17 @@ export function outputAndOptions<Options extends object>(
   third: Options | undefined,
   rows: number,
 ): [Float64Array | undefined, Options] {
-  if (!Array.isArray(second) && !ArrayBuffer.isView(second)) return [undefined, (second === undefined ? (third ?? {}) : second) as Options]
+  if (!Array.isArray(second) && !ArrayBuffer.isView(second))
+    return [undefined, (second === undefined ? (third ?? {}) : second) as Options]
   requireVector(second, rows, 'x')
   return [second, third ?? ({} as Options)]
 }
 
 /** The same result, with its solution moved to x if there is one. */
-export function writtenTo<Result extends { x: Float64Array }>(x: Float64Array | undefined, result: Result): Result {
+export function writtenTo<Result extends { x: Float64Array }>(
+  x: Float64Array | undefined,
+  result: Result,
+): Result {
   if (!x) return result
   x.set(result.x)
   return { ...result, x }
@@ -49,10 +53,16 @@ export async function solveEach<Result extends { x: Float64Array }>(
 function columnsOf(B: Several, rows: number): Float64Array[] {
   if (Array.isArray(B)) return B.map((b, k) => finiteValues(b, rows, `B[${k}]`))
   if (!(B instanceof Float64Array))
-    throw new InputError('INVALID_ARGUMENT', `B must be an array of vectors or a Float64Array, but is ${describe(B)}.`)
+    throw new InputError(
+      'INVALID_ARGUMENT',
+      `B must be an array of vectors or a Float64Array, but is ${describe(B)}.`,
+    )
   const count = B.length && B.length / rows
   if (!Number.isInteger(count))
-    throw new InputError('WRONG_LENGTH', `B has length ${B.length}, which is no multiple of the ${rows} rows.`)
+    throw new InputError(
+      'WRONG_LENGTH',
+      `B has length ${B.length}, which is no multiple of the ${rows} rows.`,
+    )
   finiteValues(B, B.length, 'B')
   return Array.from({ length: count }, (_, k) => new Float64Array(rows).map((_, row) => B[row * count + k]))
 }

@@ -19,7 +19,16 @@ import { checkedFunction, emptyPattern, isOperator, type LinearOperator } from '
 import { recipeOf } from '../precond/index.ts'
 import { admit, problemOf } from './problem.ts'
 import { type Renumbering, renumbering } from './renumbering.ts'
-import { limitsOf, relativeTo, RUN_OPTIONS, type RunOptions, type Settings, settingsOf, SOLVER_OPTIONS, type SolverOptions } from './settings.ts'
+import {
+  limitsOf,
+  relativeTo,
+  RUN_OPTIONS,
+  type RunOptions,
+  type Settings,
+  settingsOf,
+  SOLVER_OPTIONS,
+  type SolverOptions,
+} from './settings.ts'
 import { outputAndOptions, type Several, solveEach, writtenTo } from './several.ts'
 
 export interface SolveResult {
@@ -123,7 +132,10 @@ export class Solver extends Resource {
       engine.inspect(() => requireSuitable(matrix, settings))
       await pacer.pause()
       const order = await pacer.run(renumbering(matrix, settings.ordering))
-      const ordered = isRenumbered && !isOperator(A) ? await pacer.run(admit(engine, order.matrix, scope, held.values)) : matrix
+      const ordered =
+        isRenumbered && !isOperator(A)
+          ? await pacer.run(admit(engine, order.matrix, scope, held.values))
+          : matrix
       // A solver that outlives its call needs values of its own, as the caller may change their array.
       const isOwn = isOneShot || isRenumbered || engine.heap.holds(ordered.colIdx)
       const kept = isOwn ? ordered : { ...ordered, values: ordered.values.slice() }
@@ -171,21 +183,37 @@ export class Solver extends Resource {
   solve(b: ArrayLike<number>, options?: RunOptions): Promise<SolveResult>
   /** The same, with the solution written to x, which may be b or the guess. */
   solve(b: ArrayLike<number>, x: Float64Array | undefined, options?: RunOptions): Promise<SolveResult>
-  async solve(b: ArrayLike<number>, second?: Float64Array | RunOptions, third?: RunOptions): Promise<SolveResult> {
+  async solve(
+    b: ArrayLike<number>,
+    second?: Float64Array | RunOptions,
+    third?: RunOptions,
+  ): Promise<SolveResult> {
     const [x, options] = outputAndOptions(second, third, this.#matrix.rows)
     checkOptions(options, RUN_OPTIONS, 'solve')
     checkCallbacks(options)
-    return this.call(async () => writtenTo(x, await this.#solve(b, options)), new Pacer(options.signal, 'The solve'))
+    return this.call(
+      async () => writtenTo(x, await this.#solve(b, options)),
+      new Pacer(options.signal, 'The solve'),
+    )
   }
 
   /**
    * Solves for several right-hand sides in turn, and gives the result of each. B is an array of vectors, or holds them
    * as the columns of a row-major array. X, of the same form, is given the solutions.
    */
-  async solveMany(B: Several, X?: Float64Array[] | Float64Array, options: Omit<RunOptions, 'x0'> = {}): Promise<SolveResult[]> {
-    checkOptions(options, RUN_OPTIONS.filter((option) => option !== 'x0'), 'solveMany')
+  async solveMany(
+    B: Several,
+    X?: Float64Array[] | Float64Array,
+    options: Omit<RunOptions, 'x0'> = {},
+  ): Promise<SolveResult[]> {
+    checkOptions(
+      options,
+      RUN_OPTIONS.filter((option) => option !== 'x0'),
+      'solveMany',
+    )
     checkCallbacks(options)
-    const solveAll = (): Promise<SolveResult[]> => solveEach(this.#matrix.rows, B, X, (b) => this.#solve(b, options))
+    const solveAll = (): Promise<SolveResult[]> =>
+      solveEach(this.#matrix.rows, B, X, (b) => this.#solve(b, options))
     return this.call(solveAll, new Pacer(options.signal, 'The solve'))
   }
 
@@ -201,7 +229,9 @@ export class Solver extends Resource {
       let spent = new Scope(engine.heap)
       try {
         const given = order.values(A.values)
-        const own = engine.heap.holds(order.matrix.colIdx) ? await engine.pacer.run(uploadInSlices(spent, given)) : given.slice()
+        const own = engine.heap.holds(order.matrix.colIdx)
+          ? await engine.pacer.run(uploadInSlices(spent, given))
+          : given.slice()
         const problem = await engine.pacer.run(problemOf(engine, { ...order.matrix, values: own }, spent))
         await this.#explaining(() => this.#escalation.update(problem))
         ;[held.values, spent] = [spent, held.values]
@@ -217,7 +247,11 @@ export class Solver extends Resource {
     const given = (v: ArrayLike<number>, name: string): Float64Array =>
       this.#order.into(finiteValues(v, this.#matrix.rows, name))
     const [rhs, x0] = [given(b, 'b'), options.x0 === undefined ? undefined : given(options.x0, 'x0')]
-    const monitor = new Monitor(relativeTo(rhs, limitsOf(options, this.#settings)), engine.pacer, options.onProgress)
+    const monitor = new Monitor(
+      relativeTo(rhs, limitsOf(options, this.#settings)),
+      engine.pacer,
+      options.onProgress,
+    )
     engine.pacer.checkAbort()
 
     const traffic = engine.backend === 'gpu' ? (await engine.device()).meter() : undefined
@@ -247,7 +281,6 @@ export class Solver extends Resource {
     return action().catch((error) => Promise.reject(this.#order.explain(error)))
   }
 }
-
 
 /** The settings for an operator, which has no entries to sweep over, reorder or factor. */
 function matrixFree({ symmetric }: LinearOperator, settings: Settings): Settings {

@@ -65,7 +65,11 @@ export class HostedSolver extends HostedResource {
   solve(b: ArrayLike<number>, options?: RunOptions): Promise<SolveResult>
   /** The same, with the solution written to x. */
   solve(b: ArrayLike<number>, x: Float64Array | undefined, options?: RunOptions): Promise<SolveResult>
-  async solve(b: ArrayLike<number>, second?: Float64Array | RunOptions, third?: RunOptions): Promise<SolveResult> {
+  async solve(
+    b: ArrayLike<number>,
+    second?: Float64Array | RunOptions,
+    third?: RunOptions,
+  ): Promise<SolveResult> {
     const [x, options] = outputAndOptions(second, third, this.#rows)
     checkOptions(options, RUN_OPTIONS, 'solve')
     const { connection } = this
@@ -80,7 +84,11 @@ export class HostedSolver extends HostedResource {
   }
 
   /** As `Solver.solveMany`. Each right-hand side is a call of its own. */
-  solveMany(B: Several, X?: Float64Array[] | Float64Array, options: Omit<RunOptions, 'x0'> = {}): Promise<SolveResult[]> {
+  solveMany(
+    B: Several,
+    X?: Float64Array[] | Float64Array,
+    options: Omit<RunOptions, 'x0'> = {},
+  ): Promise<SolveResult[]> {
     return solveEach(this.#rows, B, X, (b) => this.solve(b, options))
   }
 }

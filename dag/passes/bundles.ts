@@ -1,5 +1,16 @@
 /* The inner loops of cluster/interleave.ts. */
-import { type Floats, type Int, type Ints, intsFrom, larger, type Real, type Reals, smaller, toInt, toReal } from '../../base/portable.ts'
+import {
+  type Floats,
+  type Int,
+  type Ints,
+  intsFrom,
+  larger,
+  type Real,
+  type Reals,
+  smaller,
+  toInt,
+  toReal,
+} from '../../base/portable.ts'
 
 /** Independent rows in a bundle: more hide more latency and give longer runs, but scatter the accesses. */
 const BUNDLE_WIDTH = 64
@@ -83,7 +94,19 @@ export const MAX_SORTED_COST = 255
  * negative is left alone. `spare` is as long as `order`, and `counts` has `MAX_SORTED_COST` + 2 elements for every
  * `bundlesInRange` bundles, which is the fewest that a range has.
  */
-export function sortBundles(from: Int, to: Int, totals: Reals, bundlePtr: Ints, order: Ints, cost: Floats, common: Floats, hasCommon: Int, spare: Ints, counts: Ints, bundlesInRange: Int): void {
+export function sortBundles(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  bundlePtr: Ints,
+  order: Ints,
+  cost: Floats,
+  common: Floats,
+  hasCommon: Int,
+  spare: Ints,
+  counts: Ints,
+  bundlesInRange: Int,
+): void {
   const next = intsFrom(counts, (MAX_SORTED_COST + 2) * toInt(toReal(from) / toReal(bundlesInRange)))
   for (let bundle = from; bundle < to; bundle++) {
     if (hasCommon !== 0 && common[bundle] >= 0) continue

@@ -27,7 +27,15 @@ export function scatterByLabel(items: Int, label: Ints, next: Ints, idx: Ints): 
  * Fills `split` with the first entry of each row that is not left of the diagonal. The total is how far the first row
  * with none on it is from the end, or 0.
  */
-export function findSplits(from: Int, to: Int, totals: Reals, rows: Int, rowPtr: Ints, colIdx: Ints, split: Ints): void {
+export function findSplits(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rows: Int,
+  rowPtr: Ints,
+  colIdx: Ints,
+  split: Ints,
+): void {
   for (let row = from, before = 0; row < to; row++) {
     const end = rowPtr[row + 1]
     // Most rows of a grid split where the last one did.
@@ -94,7 +102,15 @@ export function contract(
 }
 
 /** As `scatterByLabel`, but faster where neighbours mostly have the same label. It also fills `ptr`, which starts as zeros. */
-export function scatterRanges(items: Int, label: Ints, labels: Int, ptr: Ints, next: Ints, ends: Ints, idx: Ints): void {
+export function scatterRanges(
+  items: Int,
+  label: Ints,
+  labels: Int,
+  ptr: Ints,
+  next: Ints,
+  ends: Ints,
+  idx: Ints,
+): void {
   let ranges = 0
   for (let first = 0, end = 0; first < items; first = end) {
     const own = label[first]
@@ -117,7 +133,8 @@ export function scatterRanges(items: Int, label: Ints, labels: Int, ptr: Ints, n
 
 /** Gives each item of the lists from..to its list as its label. */
 export function labelItems(from: Int, to: Int, totals: Reals, ptr: Ints, idx: Ints, label: Ints): void {
-  for (let list = from; list < to; list++) for (let k = ptr[list], end = ptr[list + 1]; k < end; k++) label[idx[k]] = list
+  for (let list = from; list < to; list++)
+    for (let k = ptr[list], end = ptr[list + 1]; k < end; k++) label[idx[k]] = list
 }
 
 export function sumCosts(from: Int, to: Int, totals: Reals, cost: Floats): void {
@@ -127,16 +144,30 @@ export function sumCosts(from: Int, to: Int, totals: Reals, cost: Floats): void 
 }
 
 /** Fills the graph of a strict triangle, whose node k is row k, or for the upper one the kth from the end. Returns its edges. */
-export function listTriangle(rows: Int, rowPtr: Ints, colIdx: Ints, isLower: Int, rowCost: Int, predPtr: Ints, preds: Ints, cost: Floats): Int {
+export function listTriangle(
+  rows: Int,
+  rowPtr: Ints,
+  colIdx: Ints,
+  isLower: Int,
+  rowCost: Int,
+  predPtr: Ints,
+  preds: Ints,
+  cost: Floats,
+): Int {
   const last = rows - 1
   let edges = 0
   predPtr[0] = 0
   for (let node = 0; node < rows; node++) {
     const first = edges
     if (isLower !== 0) {
-      for (let k = rowPtr[node], end = rowPtr[node + 1]; k < end && colIdx[k] < node; k++, edges++) preds[edges] = colIdx[k]
+      for (let k = rowPtr[node], end = rowPtr[node + 1]; k < end && colIdx[k] < node; k++, edges++)
+        preds[edges] = colIdx[k]
     } else {
-      for (let k = rowPtr[rows - node] - 1, end = rowPtr[last - node]; k >= end && last - colIdx[k] < node; k--, edges++)
+      for (
+        let k = rowPtr[rows - node] - 1, end = rowPtr[last - node];
+        k >= end && last - colIdx[k] < node;
+        k--, edges++
+      )
         preds[edges] = last - colIdx[k]
     }
     predPtr[node + 1] = edges

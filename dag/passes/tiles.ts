@@ -1,5 +1,14 @@
 /* The inner loops of tiling/bands.ts and tiling/grow.ts. Each fills `tileOf`, and returns the count of tiles. */
-import { type Floats, INFINITY, type Int, type Ints, type Real, type Reals, toInt, toReal } from '../../base/portable.ts'
+import {
+  type Floats,
+  INFINITY,
+  type Int,
+  type Ints,
+  type Real,
+  type Reals,
+  toInt,
+  toReal,
+} from '../../base/portable.ts'
 
 /** A tile of a band ends with it, or at this multiple of its quota where a single front is larger than that. */
 const BAND_OVERFILL: Real = 2
@@ -10,8 +19,19 @@ const BAND_OVERFILL: Real = 2
  * each span, and starts as -1.
  */
 export function placeInBands(
-  fronts: Int, starts: Ints, predPtr: Ints, preds: Ints, cost: Floats, quota: Real, strips: Int,
-  tileOf: Ints, low: Ints, high: Ints, load: Reals, moment: Reals, open: Ints,
+  fronts: Int,
+  starts: Ints,
+  predPtr: Ints,
+  preds: Ints,
+  cost: Floats,
+  quota: Real,
+  strips: Int,
+  tileOf: Ints,
+  low: Ints,
+  high: Ints,
+  load: Reals,
+  moment: Reals,
+  open: Ints,
 ): Int {
   const capacity = BAND_OVERFILL * quota
   let count = 0
@@ -90,8 +110,17 @@ const FRONT_SHARE: Real = 0.75
 
 /** Each tile gets its `depth`, its `first` node, its `load`, and as its `heir` the tile that took the last node that it could not. */
 export function growFromReady(
-  size: Int, predPtr: Ints, preds: Ints, cost: Floats, quota: Real, strips: Int,
-  tileOf: Ints, depth: Ints, first: Ints, heir: Ints, load: Reals,
+  size: Int,
+  predPtr: Ints,
+  preds: Ints,
+  cost: Floats,
+  quota: Real,
+  strips: Int,
+  tileOf: Ints,
+  depth: Ints,
+  first: Ints,
+  heir: Ints,
+  load: Reals,
 ): Int {
   let count = 0
   for (let node = 0, current = -1; node < size; node++) {
@@ -109,10 +138,17 @@ export function growFromReady(
     }
     const reach = node - firstPred
     const overfull = GROWN_OVERFILL * quota
-    if (deepest >= 0 && !isTied && accepts(load[deepest], deepest === current ? overfull : quota, node - first[deepest], reach, strips)) {
+    if (
+      deepest >= 0 &&
+      !isTied &&
+      accepts(load[deepest], deepest === current ? overfull : quota, node - first[deepest], reach, strips)
+    ) {
       current = deepest
     } else {
-      const follows = current >= 0 && depth[current] === deepestDepth + 1 && accepts(load[current], overfull, node - first[current], reach, strips)
+      const follows =
+        current >= 0 &&
+        depth[current] === deepestDepth + 1 &&
+        accepts(load[current], overfull, node - first[current], reach, strips)
       if (!follows) {
         current = deepest >= 0 ? heir[deepest] : -1
         if (current < 0 || !accepts(load[current], quota, node - first[current], reach, strips)) {
@@ -136,5 +172,9 @@ export function growFromReady(
 // @inline
 function accepts(load: Real, capacity: Real, span: Int, reach: Int, strips: Int): boolean {
   if (load >= capacity) return false
-  return toReal(span) >= FRONT_SHARE * toReal(reach) || toReal(span) * toReal(strips) < toReal(reach) || load < MIN_STRIP_COST
+  return (
+    toReal(span) >= FRONT_SHARE * toReal(reach) ||
+    toReal(span) * toReal(strips) < toReal(reach) ||
+    load < MIN_STRIP_COST
+  )
 }

@@ -4,7 +4,6 @@ import { rawInts, rawReals } from '../../base/scratch.ts'
 import { placeInBands } from '../passes/tiles.ts'
 import { type Tiling, tilingOf } from './tiling.ts'
 
-
 const FRONT_SAMPLES = 48
 
 /** How far from its estimate the start of a front is sought, as a share of the front's length. */
@@ -22,11 +21,36 @@ export function bandTiles(graph: Graph, quota: number, strips: number): Tiling {
   const fronts = frontsOf(graph)
   const [starts, open] = [rawInts(fronts.length), rawInts(strips * strips).fill(-1)]
   starts.set(fronts)
-  const [tileOf, low, high, load, moment] = [rawInts(size), rawInts(size), rawInts(size), rawReals(size), rawReals(size)]
-  const count = runPass(placeInBands, fronts.length - 1, starts, predPtr, preds, cost, quota, strips, tileOf, low, high, load, moment, open)
-  return tilingOf(graph, tileOf, count, moment.subarray(0, count).map((sum, tile) => sum / (strips * load[tile])))
+  const [tileOf, low, high, load, moment] = [
+    rawInts(size),
+    rawInts(size),
+    rawInts(size),
+    rawReals(size),
+    rawReals(size),
+  ]
+  const count = runPass(
+    placeInBands,
+    fronts.length - 1,
+    starts,
+    predPtr,
+    preds,
+    cost,
+    quota,
+    strips,
+    tileOf,
+    low,
+    high,
+    load,
+    moment,
+    open,
+  )
+  return tilingOf(
+    graph,
+    tileOf,
+    count,
+    moment.subarray(0, count).map((sum, tile) => sum / (strips * load[tile])),
+  )
 }
-
 
 /** Where each front starts, and the last ends. Each reaches back to the first predecessor of the next. */
 function frontsOf(graph: Graph): number[] {

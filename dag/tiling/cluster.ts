@@ -57,7 +57,11 @@ export function cluster(graph: Graph, threads: number, options: ClusterOptions =
       if (time < (best?.time ?? work / minSpeedupFor(work)))
         best = { tiles: tiling.tiles, graph: { ...tiling.graph, home }, time }
       if (time > 0.97 * lastTime || quota * REFINEMENT < MIN_QUOTA) break
-      if (time > HOPELESS.time * work || HOPELESS.gain * simulate({ ...tiling.graph, weight: undefined }, schedule) > work) break
+      if (
+        time > HOPELESS.time * work ||
+        HOPELESS.gain * simulate({ ...tiling.graph, weight: undefined }, schedule) > work
+      )
+        break
       lastTime = time
     }
   }

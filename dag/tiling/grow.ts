@@ -4,9 +4,6 @@ import { rawInts, rawReals } from '../../base/scratch.ts'
 import { growFromReady } from '../passes/tiles.ts'
 import { type Tiling, tilingOf } from './tiling.ts'
 
-
-
-
 /**
  * Grows tiles of about `quota` cost in one pass over the nodes. A node joins the tile that releases it, as in
  * GrowLocal (Böhnlein et al. 2025); one that needs two tiles of equal depth goes a depth further, so joining
@@ -19,5 +16,22 @@ import { type Tiling, tilingOf } from './tiling.ts'
 export function growTiles(graph: Graph, quota: number, strips: number): Tiling {
   const { size, predPtr, preds, cost } = graph
   const [tileOf, depth, first, heir] = [rawInts(size), rawInts(size), rawInts(size), rawInts(size)]
-  return tilingOf(graph, tileOf, runPass(growFromReady, size, predPtr, preds, cost, quota, strips, tileOf, depth, first, heir, rawReals(size)))
+  return tilingOf(
+    graph,
+    tileOf,
+    runPass(
+      growFromReady,
+      size,
+      predPtr,
+      preds,
+      cost,
+      quota,
+      strips,
+      tileOf,
+      depth,
+      first,
+      heir,
+      rawReals(size),
+    ),
+  )
 }

@@ -2,11 +2,8 @@ import { accumulate } from '../../base/buckets.ts'
 import { rangesOver, runPass, runRanges } from '../../base/passes.ts'
 import { shareOfRows } from '../../matrix/sample.ts'
 import { type Graph, groupByLabel, type Lists } from '../graph.ts'
-import { newInts, rawFloats, rawInts, } from '../../base/scratch.ts'
+import { newInts, rawFloats, rawInts } from '../../base/scratch.ts'
 import { assignBundles, MAX_SORTED_COST, sortBundles } from '../passes/bundles.ts'
-
-
-
 
 /** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
 const INODES = { share: 0.35, preds: 8 }
@@ -65,7 +62,11 @@ function hasInodes({ size, predPtr, preds }: Graph): boolean {
  * a mispredicted branch. The direction alternates, which lets a run continue into the next bundle. One whose
  * `common` cost is not negative needs no sorting.
  */
-export function sortIntoRuns({ order, bundlePtr }: Required<Bundles>, cost: Float32Array, common?: Float32Array): void {
+export function sortIntoRuns(
+  { order, bundlePtr }: Required<Bundles>,
+  cost: Float32Array,
+  common?: Float32Array,
+): void {
   const cut = rangesOver(bundlePtr.length - 1, order.length)
   const [spare, counts] = [rawInts(order.length), rawInts(2 * cut.ranges * (MAX_SORTED_COST + 2))]
   const fewest = Math.max(1, Math.floor(cut.count / cut.ranges))

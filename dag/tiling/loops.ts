@@ -23,7 +23,6 @@ import { evenShares } from '../shares.ts'
 import { cluster } from './cluster.ts'
 import { subtreeTiles } from './subtrees.ts'
 
-
 /** A division of some rows into tiles. */
 export class RowPartition {
   readonly rows: number

@@ -33,7 +33,17 @@ export function ilu0(args: Rewrite, batch: RowBatch): void {
         const above = colIdx[entry]
         const factor = spread[above] / lu[diagonal[above]]
         lu[entry] = factor
-        eliminateSpread(colIdx, lu, spread, factor, entry + 1, end, diagonal[above] + 1, rowPtr[above + 1], row + reach)
+        eliminateSpread(
+          colIdx,
+          lu,
+          spread,
+          factor,
+          entry + 1,
+          end,
+          diagonal[above] + 1,
+          rowPtr[above + 1],
+          row + reach,
+        )
       }
       for (let entry = diagonal[row]; entry < end; entry++) lu[entry] = spread[colIdx[entry]]
     } else {
@@ -57,7 +67,17 @@ function windowOf(args: Rewrite, batch: RowBatch): Reals {
 
 /** As `eliminate`, for a row that is spread out up to the column `last`. */
 // @inline
-function eliminateSpread(colIdx: Ints, lu: Reals, spread: Reals, factor: f64, to: i32, toEnd: i32, from: i32, fromEnd: i32, last: i32): void {
+function eliminateSpread(
+  colIdx: Ints,
+  lu: Reals,
+  spread: Reals,
+  factor: f64,
+  to: i32,
+  toEnd: i32,
+  from: i32,
+  fromEnd: i32,
+  last: i32,
+): void {
   if (fromEnd - from <= MERGE_LIMIT + toEnd - to) {
     for (; from < fromEnd; from++) {
       const col = min(colIdx[from], last)

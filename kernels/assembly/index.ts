@@ -1,5 +1,25 @@
 /* The interpreter of a thread's program, and the module's exports. */
-import { Basis, Blocks, Control, Deque, Diagonals, Formatted, Formula, INSTRUCTION_WORDS, LaidOut, Op, Packing, PassJob, Push, Reduction, Rewrite, RowBatch, Stealing, Sweep, Vectors } from './abi.generated'
+import {
+  Basis,
+  Blocks,
+  Control,
+  Deque,
+  Diagonals,
+  Formatted,
+  Formula,
+  INSTRUCTION_WORDS,
+  LaidOut,
+  Op,
+  Packing,
+  PassJob,
+  Push,
+  Reduction,
+  Rewrite,
+  RowBatch,
+  Stealing,
+  Sweep,
+  Vectors,
+} from './abi.generated'
 import { Ints } from './arrays'
 import { append, expand, project } from './basis'
 import { fillDiagonals, multiplyDiagonals } from './diagonal-product'

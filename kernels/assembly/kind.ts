@@ -52,7 +52,5 @@ export function divides(kind: Kind): bool {
 /** How many values follow the entries of each row: its pivot, or none. */
 // @inline
 export function pivotsOf(kind: Kind, args: Sweep): usize {
-  return kind == Kind.Accumulate
-    ? (args.pivots as usize)
-    : (divides(kind) as usize)
+  return kind == Kind.Accumulate ? (args.pivots as usize) : (divides(kind) as usize)
 }

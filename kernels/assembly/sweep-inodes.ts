@@ -103,12 +103,22 @@ function sweepInode<Value>(
       lane(high2, 0) +
       (lane(low2, 1) + valueAt<Value>(third, BLOCK + 1) * x1 + lane(high2, 1))
     : sumOfLanes(f64x2.add(low2, high2))
-  return y0 + y1 + settle<Value>(kind, operand<i16>(x, code, BLOCK + 2), toOwn, toKept, sum2, third, BLOCK + 2)
+  return (
+    y0 + y1 + settle<Value>(kind, operand<i16>(x, code, BLOCK + 2), toOwn, toKept, sum2, third, BLOCK + 2)
+  )
 }
 
 /** Stores and returns the result of the row at `x`, whose pivot is number `j` of some values. */
 // @inline
-function settle<Value>(kind: Kind, x: usize, toOwn: usize, toKept: usize, sum: f64, values: usize, j: usize): f64 {
+function settle<Value>(
+  kind: Kind,
+  x: usize,
+  toOwn: usize,
+  toKept: usize,
+  sum: f64,
+  values: usize,
+  j: usize,
+): f64 {
   let y = isProduct(kind) ? sum : rightHandSide(x + toOwn) - sum
   if (kind == Kind.SolveKeeping) store<f64>(x + toKept, sum)
   if (addsToResult(kind)) y += load<f64>(x + toOwn)

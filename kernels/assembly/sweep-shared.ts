@@ -82,7 +82,8 @@ function sweepPairs<Value>(kind: Kind, known: i32, args: Sweep, run: Run, start:
       store<f64>(a + toKept, f64x2.extract_lane(y, 0))
       v128.store64_lane(b + toKept, y, 1)
     }
-    if (addsToResult(kind)) y = f64x2.add(kind == Kind.Accumulate ? gather(a + toOwn, b + toOwn) : v128.load(a + toOwn), y)
+    if (addsToResult(kind))
+      y = f64x2.add(kind == Kind.Accumulate ? gather(a + toOwn, b + toOwn) : v128.load(a + toOwn), y)
     else if (kind != Kind.Multiply) y = f64x2.sub(f64x2.add(gather(a + toOwn, b + toOwn), zero), y)
     if (divides(kind)) y = f64x2.mul(y, pairAt<Value>(values, 0))
     values += pivotBytes

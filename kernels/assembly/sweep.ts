@@ -64,7 +64,8 @@ export function relax(args: Sweep, batch: RowBatch): void {
 
 // @inline
 function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
-  if (sizeof<Value>() == 8 && !addsToResult(kind) && kind != Kind.SolveKeeping && batch.inPlace) return sweepInPlace(kind, args, batch)
+  if (sizeof<Value>() == 8 && !addsToResult(kind) && kind != Kind.SolveKeeping && batch.inPlace)
+    return sweepInPlace(kind, args, batch)
   const cold = args.isWarm ? 0 : batch.cold
   if (cold & COLD_VALUES) {
     fetch(batch.code, batch.codeEnd - batch.code)
@@ -72,7 +73,8 @@ function sweep<Value>(kind: Kind, args: Sweep, batch: RowBatch): void {
   }
   if (!isProduct(kind) && cold & COLD_VECTORS)
     warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.x))
-  if (kind == Kind.SolveKeeping && cold & COLD_VECTORS) warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.y))
+  if (kind == Kind.SolveKeeping && cold & COLD_VECTORS)
+    warm(batch, changetype<Reals>(args.b), changetype<Reals>(args.y))
   let values = batch.values
   let total: f64 = 0
   for (let run = changetype<Run>(batch.code), left = batch.count; left > 0; run = run.next) {

@@ -21,7 +21,9 @@ export function withSharedSums(loops: readonly CpuLoop[], constant: ReadonlySet<
       solve.x === product.x &&
       solve.b !== product.y &&
       // Where sweeps hold the other triangle too, the product reads that, and packs none of its own.
-      loops.every((other) => other.sweeps?.matrix.values !== matrix.values || other.sweeps.entries === solve.triangle)
+      loops.every(
+        (other) => other.sweeps?.matrix.values !== matrix.values || other.sweeps.entries === solve.triangle,
+      )
     if (isPair) {
       result.push(solve.keepingSumsIn(product.y), product.without(solve.triangle))
       index += product.loops

@@ -8,7 +8,16 @@ import { checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
 import { record, type Records, upload } from '../arena.ts'
 import { PRODUCT_OPS } from '../formatted.ts'
-import { type CpuLoop, Loop, type PackRequest, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
+import {
+  type CpuLoop,
+  Loop,
+  type PackRequest,
+  requireDistinct,
+  requireVector,
+  type RowLoop,
+  touch,
+  touchRows,
+} from '../loop.ts'
 import { type Kernel, kernelOf, batchRecords, type RowBatches } from '../batches.ts'
 import { type Entries } from '../packed-rows.ts'
 import { verifyFinite } from '../suspect.ts'
@@ -38,7 +47,8 @@ export function spmv(matrix: CsrMatrix, x: Float64Array, y: Float64Array, option
   requireVector(y, A.rows, 'y')
   requireDistinct(x, y, 'loops.spmv')
   const [first, ...rest] = by === 'rows' ? [gathering(A, x, y, format)] : [clearing(y), scattering(A, x, y)]
-  const without = (triangle: Triangle): CpuLoop => (by === 'rows' ? gatheringRest : scattering)(A, x, y, triangle)
+  const without = (triangle: Triangle): CpuLoop =>
+    (by === 'rows' ? gatheringRest : scattering)(A, x, y, triangle)
   const product = format === 'auto' ? { matrix: A, x, y, loops: 1 + rest.length, without } : undefined
   return new Loop([{ ...first, product }, ...rest], [A])
 }

@@ -77,7 +77,13 @@ export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, option
     sweeps,
     shape: { ...loop.shape, accesses: [...loop.shape.accesses, touch('write', y)] },
     async bind(binder, batches) {
-      const bound = await pulling(binder, batches, sweeps, triangle === 'lower' ? 'start' : 'end', binder.array(y))
+      const bound = await pulling(
+        binder,
+        batches,
+        sweeps,
+        triangle === 'lower' ? 'start' : 'end',
+        binder.array(y),
+      )
       bound.aim(binder.array(b), binder.array(x), 1)
       return bound
     },

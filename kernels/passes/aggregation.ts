@@ -1,11 +1,28 @@
 /* The passes of multigrid's coarsening by aggregation. precond/multigrid/aggregation/ says what each is for. */
-import { abs, type Int, type Ints, intsFrom, type Real, type Reals, realsFrom, sqrt } from '../../base/portable.ts'
+import {
+  abs,
+  type Int,
+  type Ints,
+  intsFrom,
+  type Real,
+  type Reals,
+  realsFrom,
+  sqrt,
+} from '../../base/portable.ts'
 
 /** A row whose diagonal is this many times the rest is left to the smoother, as a Dirichlet row is. */
 const DOMINANCE: Real = 5
 
 /** Fills `unit` with 1 / sqrt |a_ii|, or 0 for a dominant row. */
-export function findUnits(from: Int, to: Int, totals: Reals, rowPtr: Ints, values: Reals, diagonal: Reals, unit: Reals): void {
+export function findUnits(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  values: Reals,
+  diagonal: Reals,
+  unit: Reals,
+): void {
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     const pivot = abs(diagonal[row])
     let sum: Real = 0
@@ -15,7 +32,17 @@ export function findUnits(from: Int, to: Int, totals: Reals, rowPtr: Ints, value
 }
 
 /** Sets strong[k] to 1 for each strong entry, and to 0 for the others. */
-export function markStrong(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, unit: Reals, threshold: Real, strong: Ints): void {
+export function markStrong(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  unit: Reals,
+  threshold: Real,
+  strong: Ints,
+): void {
   for (let row = from; row < to; row++) {
     const start = rowPtr[row]
     const end = rowPtr[row + 1]
@@ -34,7 +61,14 @@ export function markStrong(from: Int, to: Int, totals: Reals, rowPtr: Ints, colI
 }
 
 /** Fills `owner` with the aggregate of each node, or -1. Returns the count of aggregates. */
-export function aggregate(rows: Int, rowPtr: Ints, colIdx: Ints, values: Reals, strong: Ints, owner: Ints): Int {
+export function aggregate(
+  rows: Int,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  strong: Ints,
+  owner: Ints,
+): Int {
   let count = 0
   for (let node = 0; node < rows; node++) owner[node] = -1
   for (let node = 0; node < rows; node++) {
@@ -64,8 +98,22 @@ export function aggregate(rows: Int, rowPtr: Ints, colIdx: Ints, values: Reals, 
 
 /** Rows of the smoothed prolongator of the constant vector, as a pass of `buildRows`. A row past `longest` is not smoothed. */
 export function smoothLanes(
-  lane: Int, to: Int, totals: Reals, bounds: Ints, capacity: Int, lengths: Ints, allCols: Ints, allValues: Reals,
-  rowPtr: Ints, colIdx: Ints, values: Reals, diagonal: Reals, strong: Ints, owner: Ints, weight: Real, longest: Int,
+  lane: Int,
+  to: Int,
+  totals: Reals,
+  bounds: Ints,
+  capacity: Int,
+  lengths: Ints,
+  allCols: Ints,
+  allValues: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  diagonal: Reals,
+  strong: Ints,
+  owner: Ints,
+  weight: Real,
+  longest: Int,
 ): void {
   const outCols = intsFrom(allCols, lane * capacity)
   const outValues = realsFrom(allValues, lane * capacity)
@@ -113,7 +161,16 @@ function addInOrder(cols: Ints, values: Reals, first: Int, end: Int, col: Int, v
 }
 
 /** The diagonal of R diag(magnitude) R^T without cancellation, and with the sign that it would have had. */
-export function restrictMagnitudes(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, magnitude: Reals, coarse: Reals): void {
+export function restrictMagnitudes(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  magnitude: Reals,
+  coarse: Reals,
+): void {
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     const sample: Real = k < rowPtr[row + 1] ? magnitude[colIdx[k]] : 1
     let sum: Real = 0

@@ -10,14 +10,25 @@ export const BALANCE: Real = 16 * EPSILON
  * Gives each empty row the largest norm. The totals are minus the least norm, and the sums of the squares of each
  * row's terms: times its share of the largest norm, and as they are. A row's terms are counted in two arrays of pointers.
  */
-export function sizeRows(from: Int, to: Int, totals: Reals, norms: Reals, largest: Real, rowPtr: Ints, morePtr: Ints, hasMore: Int): void {
+export function sizeRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  norms: Reals,
+  largest: Real,
+  rowPtr: Ints,
+  morePtr: Ints,
+  hasMore: Int,
+): void {
   let least = largest
   let plain: Real = 0
   let scaled: Real = 0
   for (let row = from; row < to; row++) {
     if (norms[row] === 0) norms[row] = largest
     if (norms[row] < least) least = norms[row]
-    const terms = toReal(rowPtr[row + 1] - rowPtr[row] + (hasMore !== 0 ? morePtr[row + 1] - morePtr[row] : 0))
+    const terms = toReal(
+      rowPtr[row + 1] - rowPtr[row] + (hasMore !== 0 ? morePtr[row + 1] - morePtr[row] : 0),
+    )
     const share = terms * (norms[row] / largest)
     plain += share * share
     scaled += terms * terms
@@ -32,10 +43,26 @@ export function sizeRows(from: Int, to: Int, totals: Reals, norms: Reals, larges
  * such a row of this range, as far as one sweep each way finds them. With `starts`, the others become their own
  * parents. The total counts those others.
  */
-export function groundRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, norms: Reals, sums: Reals, ground: Int, starts: Int, parent: Ints): void {
+export function groundRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  norms: Reals,
+  sums: Reals,
+  ground: Int,
+  starts: Int,
+  parent: Ints,
+): void {
   for (let row = from; row < to; row++) {
     if (starts !== 0) parent[row] = abs(sums[row]) <= BALANCE * norms[row] ? row : ground
-    for (let k = rowPtr[row], end = rowPtr[row + 1]; parent[row] !== ground && k < end && colIdx[k] < row; k++)
+    for (
+      let k = rowPtr[row], end = rowPtr[row + 1];
+      parent[row] !== ground && k < end && colIdx[k] < row;
+      k++
+    )
       if (colIdx[k] >= from && parent[colIdx[k]] === ground && values[k] !== 0) parent[row] = ground
   }
   let loose = 0
@@ -51,7 +78,15 @@ export function groundRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colI
 }
 
 /** The totals count the positive and the negative diagonal entries, and give the longest row and the largest share of a row's norm that lies off the diagonal. */
-export function surveyRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, norms: Reals): void {
+export function surveyRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  norms: Reals,
+): void {
   let positive = 0
   let negative = 0
   let longest = 0
@@ -89,7 +124,18 @@ export function sizeScaled(from: Int, to: Int, totals: Reals, b: Reals, norms: R
  * The totals are the sums of the squares of r and of factor r / norms; the same for a rounding of `magnitude`, with
  * `hasMagnitude`; and the backward error of an x whose largest element is `size`.
  */
-export function measureResidual(from: Int, to: Int, totals: Reals, r: Reals, b: Reals, norms: Reals, factor: Real, size: Real, magnitude: Reals, hasMagnitude: Int): void {
+export function measureResidual(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  r: Reals,
+  b: Reals,
+  norms: Reals,
+  factor: Real,
+  size: Real,
+  magnitude: Reals,
+  hasMagnitude: Int,
+): void {
   let square: Real = 0
   let scaledSquare: Real = 0
   let worst: Real = 0

@@ -1,10 +1,33 @@
 /* The passes that are compiled into the kernels: see base/passes.ts. */
 export { assignBundles, sortBundles } from '../../dag/passes/bundles.ts'
-export { contract, findLevels, findSplits, labelItems, listTriangle, scatterByLabel, scatterRanges, sumCosts } from '../../dag/passes/graphs.ts'
+export {
+  contract,
+  findLevels,
+  findSplits,
+  labelItems,
+  listTriangle,
+  scatterByLabel,
+  scatterRanges,
+  sumCosts,
+} from '../../dag/passes/graphs.ts'
 export { growFromReady, placeInBands } from '../../dag/passes/tiles.ts'
 export { multiplyLanes } from '../../matrix/passes/product.ts'
-export { addUpRows, checkRows, countColumns, findPivots, matchMirrors, scatterColumns, subtractRows } from '../../matrix/passes/rows.ts'
-export { copyScaled, findLargest, gatherScaled, scatterScaled, sumSquares } from '../../matrix/passes/vectors.ts'
+export {
+  addUpRows,
+  checkRows,
+  countColumns,
+  findPivots,
+  matchMirrors,
+  scatterColumns,
+  subtractRows,
+} from '../../matrix/passes/rows.ts'
+export {
+  copyScaled,
+  findLargest,
+  gatherScaled,
+  scatterScaled,
+  sumSquares,
+} from '../../matrix/passes/vectors.ts'
 export { aggregate, findUnits, markStrong, restrictMagnitudes, smoothLanes } from './aggregation.ts'
 export { groundRows, measureResidual, sizeRows, sizeScaled, surveyRows } from './equations.ts'
 export { advanceLanczos, boundSpectrum, subtractLanczos } from './lanczos.ts'

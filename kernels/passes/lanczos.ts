@@ -2,7 +2,14 @@
 import { abs, type Int, type Ints, larger, type Real, type Reals } from '../../base/portable.ts'
 
 /** The totals are Gershgorin's bound, and the count of positive diagonal entries. */
-export function boundSpectrum(from: Int, to: Int, totals: Reals, rowPtr: Ints, values: Reals, diagonal: Reals): void {
+export function boundSpectrum(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  values: Reals,
+  diagonal: Reals,
+): void {
   let bound: Real = 1
   let positive = 0
   for (let row = from, k = rowPtr[from]; row < to; row++) {
@@ -16,7 +23,19 @@ export function boundSpectrum(from: Int, to: Int, totals: Reals, rowPtr: Ints, v
 }
 
 /** w = a w + b D^-1 A v. The total is the inner product of w and v, weighted by |D|. */
-export function advanceLanczos(from: Int, to: Int, totals: Reals, w: Reals, a: Real, b: Real, rowPtr: Ints, colIdx: Ints, values: Reals, diagonal: Reals, v: Reals): void {
+export function advanceLanczos(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  w: Reals,
+  a: Real,
+  b: Real,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  diagonal: Reals,
+  v: Reals,
+): void {
   let inner: Real = 0
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     let sum: Real = 0
@@ -29,7 +48,15 @@ export function advanceLanczos(from: Int, to: Int, totals: Reals, w: Reals, a: R
 }
 
 /** w -= a v. The total is the inner product of w with itself. */
-export function subtractLanczos(from: Int, to: Int, totals: Reals, w: Reals, a: Real, v: Reals, diagonal: Reals): void {
+export function subtractLanczos(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  w: Reals,
+  a: Real,
+  v: Reals,
+  diagonal: Reals,
+): void {
   let square: Real = 0
   for (let i = from; i < to; i++) {
     const next = w[i] - a * v[i]

@@ -2,7 +2,15 @@
 import { type Floats, type Int, type Ints, type Reals } from '../../base/portable.ts'
 
 /** Marks the distance from the diagonal of each entry of the rows from..to. The total is 1 if it stopped after `most` new ones. */
-export function markDistances(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, most: Int, isUsed: Ints): void {
+export function markDistances(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  most: Int,
+  isUsed: Ints,
+): void {
   let found = 0
   for (let row = from, k = rowPtr[from]; row < to && found <= most; row++) {
     for (const end = rowPtr[row + 1]; k < end; k++) {
@@ -16,18 +24,44 @@ export function markDistances(from: Int, to: Int, totals: Reals, rowPtr: Ints, c
 }
 
 /** Fills `lengths` with the number of each row's entries from `starts` up to `ends`. */
-export function measureRows(from: Int, to: Int, totals: Reals, starts: Ints, ends: Ints, lengths: Floats): void {
+export function measureRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  starts: Ints,
+  ends: Ints,
+  lengths: Floats,
+): void {
   for (let row = from; row < to; row++) lengths[row] = ends[row] - starts[row]
 }
 
 /** Gives the rows of each tile from..to consecutive positions, from firsts[tile] on. */
-export function placeRows(from: Int, to: Int, totals: Reals, ptr: Ints, order: Ints, firsts: Ints, position: Ints): void {
+export function placeRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  ptr: Ints,
+  order: Ints,
+  firsts: Ints,
+  position: Ints,
+): void {
   for (let tile = from; tile < to; tile++)
-    for (let k = ptr[tile], end = ptr[tile + 1], shift = firsts[tile] - k; k < end; k++) position[order[k]] = k + shift
+    for (let k = ptr[tile], end = ptr[tile + 1], shift = firsts[tile] - k; k < end; k++)
+      position[order[k]] = k + shift
 }
 
 /** Lists for each tile of rows the tiles of the columns that it has entries in. `lastReader` starts as zeros. Returns the count. */
-export function listReached(tiles: Int, ptr: Ints, rows: Ints, rowPtr: Ints, colIdx: Ints, tileOf: Ints, lastReader: Ints, reachedPtr: Ints, reached: Ints): Int {
+export function listReached(
+  tiles: Int,
+  ptr: Ints,
+  rows: Ints,
+  rowPtr: Ints,
+  colIdx: Ints,
+  tileOf: Ints,
+  lastReader: Ints,
+  reachedPtr: Ints,
+  reached: Ints,
+): Int {
   let count = 0
   for (let tile = 0; tile < tiles; tile++) {
     for (let k = ptr[tile], stop = ptr[tile + 1]; k < stop; k++) {

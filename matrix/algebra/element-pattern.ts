@@ -4,7 +4,6 @@ import { requireFits } from '../../base/limits.ts'
 import type { Pattern } from '../csr.ts'
 import { sortInts } from '../passes/product.ts'
 
-
 /** A pattern, and the place in it of each entry of an older one. */
 export interface WidenedPattern extends Pattern {
   readonly placeOfOld: Int32Array
@@ -70,4 +69,3 @@ function usesOf(rows: number, elements: Int32Array): { ptr: Int32Array; uses: In
   }
   return { ptr, uses }
 }
-

@@ -6,9 +6,30 @@ import { type Int, type Ints, intsFrom, type Reals, realsFrom } from '../../base
  * and `lists`, which the columns of B and then those of C index. The first two start as zeros.
  */
 export function multiplyLanes(
-  lane: Int, to: Int, totals: Reals, bounds: Ints, capacity: Int, lengths: Ints, allCols: Ints, allValues: Reals,
-  aPtr: Ints, aCols: Ints, aValues: Reals, bPtr: Ints, bCols: Ints, bValues: Reals, cPtr: Ints, cCols: Ints, cValues: Reals,
-  hasThird: Int, middleCols: Int, width: Int, sums: Reals, marks: Ints, lists: Ints, weights: Reals,
+  lane: Int,
+  to: Int,
+  totals: Reals,
+  bounds: Ints,
+  capacity: Int,
+  lengths: Ints,
+  allCols: Ints,
+  allValues: Reals,
+  aPtr: Ints,
+  aCols: Ints,
+  aValues: Reals,
+  bPtr: Ints,
+  bCols: Ints,
+  bValues: Reals,
+  cPtr: Ints,
+  cCols: Ints,
+  cValues: Reals,
+  hasThird: Int,
+  middleCols: Int,
+  width: Int,
+  sums: Reals,
+  marks: Ints,
+  lists: Ints,
+  weights: Reals,
 ): void {
   const outCols = intsFrom(allCols, lane * capacity)
   const outValues = realsFrom(allValues, lane * capacity)
@@ -46,7 +67,18 @@ export function multiplyLanes(
  * Adds weights[k] times row picks[k] of a matrix to `sum`, for k in first..stop, and lists the columns that it meets.
  * Returns their count. Whether a column is new cannot be predicted, so there is no branch on it.
  */
-function addRows(first: Int, stop: Int, picks: Ints, weights: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, sum: Reals, isListed: Ints, list: Ints): Int {
+function addRows(
+  first: Int,
+  stop: Int,
+  picks: Ints,
+  weights: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  sum: Reals,
+  isListed: Ints,
+  list: Ints,
+): Int {
   let count = 0
   for (let k = first; k < stop; k++) {
     const weight = weights[k]
@@ -79,7 +111,8 @@ export function sortInts(array: Ints, start: Int, end: Int): void {
     for (let k = start + gap; k < end; k++) {
       const item = array[k]
       let place = k
-      for (; place - gap >= start && array[place - gap] > item; place -= gap) array[place] = array[place - gap]
+      for (; place - gap >= start && array[place - gap] > item; place -= gap)
+        array[place] = array[place - gap]
       array[place] = item
     }
   }

@@ -7,7 +7,16 @@ const MAX_DOUBLE: Real = 1.7976931348623157e308
 const SPLITTER: Real = 134217729
 
 /** The total is 1 unless the rows lie within the entries, with columns that ascend below `cols` and finite values. */
-export function checkRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, cols: Int, entries: Int): void {
+export function checkRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  cols: Int,
+  entries: Int,
+): void {
   totals[0] = 1
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     const end = rowPtr[row + 1]
@@ -27,7 +36,16 @@ export function checkRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colId
  * Finds the mirror of each entry left of the diagonal. The totals count ranges in which one is missing, ranges in
  * which one has another value, and the entries right of the diagonal less those left of it. `next` is workspace.
  */
-export function matchMirrors(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, comparesValues: Int, next: Ints): void {
+export function matchMirrors(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  comparesValues: Int,
+  next: Ints,
+): void {
   let surplus = 0
   for (let row = from; row < to; row++) {
     const end = rowPtr[row + 1]
@@ -59,7 +77,15 @@ function firstAtLeast(colIdx: Ints, low: Int, high: Int, col: Int): Int {
 }
 
 /** Fills `pivots` with the diagonal, and 0 where there is no entry. The total is minus the least magnitude. */
-export function findPivots(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, pivots: Reals): void {
+export function findPivots(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  pivots: Reals,
+): void {
   let least: Real = INFINITY
   for (let row = from; row < to; row++) {
     const end = rowPtr[row + 1]
@@ -72,7 +98,16 @@ export function findPivots(from: Int, to: Int, totals: Reals, rowPtr: Ints, colI
 }
 
 /** Sets `norms` and `sums` to the sums of each row's magnitudes and of its values, or with `adds`, adds those. */
-export function addUpRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, values: Reals, adds: Int, norms: Reals, sums: Reals): void {
+export function addUpRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  values: Reals,
+  adds: Int,
+  norms: Reals,
+  sums: Reals,
+): void {
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     let norm: Real = adds !== 0 ? norms[row] : 0
     let sum: Real = adds !== 0 ? sums[row] : 0
@@ -86,7 +121,18 @@ export function addUpRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, value
 }
 
 /** The pass of `subtractProduct`. */
-export function subtractRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, values: Reals, x: Reals, sums: Reals, losses: Reals, magnitudes: Reals): void {
+export function subtractRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  x: Reals,
+  sums: Reals,
+  losses: Reals,
+  magnitudes: Reals,
+): void {
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     let sum = sums[row]
     let lost: Real = 0
@@ -120,7 +166,16 @@ export function countColumns(cols: Int, entries: Int, colIdx: Ints, colPtr: Ints
 }
 
 /** Puts the entries of the rows first..stop into the transpose, each where `next` points for its column. */
-export function scatterColumns(first: Int, stop: Int, rowPtr: Ints, colIdx: Ints, values: Reals, next: Ints, rowIdx: Ints, moved: Reals): void {
+export function scatterColumns(
+  first: Int,
+  stop: Int,
+  rowPtr: Ints,
+  colIdx: Ints,
+  values: Reals,
+  next: Ints,
+  rowIdx: Ints,
+  moved: Reals,
+): void {
   for (let row = first, k = rowPtr[first]; row < stop; row++) {
     for (const end = rowPtr[row + 1]; k < end; k++) {
       const place = next[colIdx[k]]

@@ -19,10 +19,26 @@ export function copyScaled(from: Int, to: Int, totals: Reals, v: Reals, factor: 
   for (let i = from; i < to; i++) into[i] = factor * v[i]
 }
 
-export function gatherScaled(from: Int, to: Int, totals: Reals, v: Reals, place: Ints, factor: Real, into: Reals): void {
+export function gatherScaled(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  v: Reals,
+  place: Ints,
+  factor: Real,
+  into: Reals,
+): void {
   for (let i = from; i < to; i++) into[i] = factor * v[place[i]]
 }
 
-export function scatterScaled(from: Int, to: Int, totals: Reals, v: Reals, place: Ints, factor: Real, into: Reals): void {
+export function scatterScaled(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  v: Reals,
+  place: Ints,
+  factor: Real,
+  into: Reals,
+): void {
   for (let i = from; i < to; i++) into[place[i]] = factor * v[i]
 }

@@ -9,12 +9,20 @@ export interface ByProducts extends Preconditioner {
 }
 
 /** z = upper lower r, for a system with this pattern. With `isCholesky`, upper is the transpose of lower. */
-export function byProducts(pattern: Pattern, lower: CsrMatrix, upper: CsrMatrix, isCholesky: boolean): ByProducts {
+export function byProducts(
+  pattern: Pattern,
+  lower: CsrMatrix,
+  upper: CsrMatrix,
+  isCholesky: boolean,
+): ByProducts {
   const space = { pattern, isSwept: false }
   const [NL, NU, between] = [matrixIn(lower, space), matrixIn(upper, space), vectorIn(space)]
   const forward = (z: Vector, r: Vector): Step[] => [multiply(z, NL, r)]
   const backward = (z: Vector): Step[] => [copy(between, z), multiply(z, NU, between)]
-  const loadBoth = (ofLower: Float64Array, ofUpper: Float64Array): Step[] => [fill(NL, ofLower), fill(NU, ofUpper)]
+  const loadBoth = (ofLower: Float64Array, ofUpper: Float64Array): Step[] => [
+    fill(NL, ofLower),
+    fill(NU, ofUpper),
+  ]
   return {
     space,
     apply: (z, r) => [multiply(between, NL, r), multiply(z, NU, between)],

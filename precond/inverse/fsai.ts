@@ -30,11 +30,22 @@ export function* fsai(A: CsrMatrix, pattern: CsrMatrix, most: number): Resumable
     }
     return size ** 2
   })
-  return { rows, cols: rows, rowPtr, colIdx: colIdx.subarray(0, rowPtr[rows]), values: values.subarray(0, rowPtr[rows]) }
+  return {
+    rows,
+    cols: rows,
+    rowPtr,
+    colIdx: colIdx.subarray(0, rowPtr[rows]),
+    values: values.subarray(0, rowPtr[rows]),
+  }
 }
 
 /** Lists the ascending columns of a row of G, which end with the diagonal. Returns their count. */
-function chooseColumns({ rowPtr, colIdx, values }: CsrMatrix, row: number, most: number, into: Int32Array): number {
+function chooseColumns(
+  { rowPtr, colIdx, values }: CsrMatrix,
+  row: number,
+  most: number,
+  into: Int32Array,
+): number {
   const entries: number[] = []
   for (let k = rowPtr[row]; k < rowPtr[row + 1] && colIdx[k] < row; k++) entries.push(k)
   if (entries.length >= most) {

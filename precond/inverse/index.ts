@@ -11,7 +11,8 @@ import type { Family } from '../preconditioner.ts'
 /** The dense problem of a row or a column takes time as the cube of its entries. */
 const ENTRIES = { usual: 64, most: 1000 }
 
-const entriesOption = (value: unknown): number => integerOption(value ?? ENTRIES.usual, 'entries', 1, ENTRIES.most)
+const entriesOption = (value: unknown): number =>
+  integerOption(value ?? ENTRIES.usual, 'entries', 1, ENTRIES.most)
 
 export const INVERSE_FAMILIES = {
   fsai: {

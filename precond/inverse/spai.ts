@@ -27,7 +27,11 @@ export interface SpaiSettings {
 }
 
 /** M with A M near I. Each column starts from the pattern of that column of A, and its diagonal. */
-export function* spai(A: CsrMatrix, { tolerance, steps, most }: SpaiSettings, budget: number): Resumable<CsrMatrix> {
+export function* spai(
+  A: CsrMatrix,
+  { tolerance, steps, most }: SpaiSettings,
+  budget: number,
+): Resumable<CsrMatrix> {
   const columns = yield* findTranspose(A)
   const fit = new ColumnFit(A, columns)
   const M = new RowSums(A.rows, A.rows, 2 * A.values.length, budget)
@@ -103,9 +107,11 @@ class ColumnFit {
     const { rowPtr, colIdx, values } = this.columns
     for (let k = rowPtr[col]; k < rowPtr[col + 1]; k++) this.reach(colIdx[k])
     const [q, r] = [this.rest.map(() => 0), this.chosen.map(() => 0)]
-    for (let k = rowPtr[col]; k < rowPtr[col + 1]; k++) q[this.placeOf[colIdx[k]]] = values[k] / this.norms[col]
+    for (let k = rowPtr[col]; k < rowPtr[col + 1]; k++)
+      q[this.placeOf[colIdx[k]]] = values[k] / this.norms[col]
     // A second pass restores what rounding has left of the earlier columns.
-    for (let pass = 0; pass < 2; pass++) this.chosen.forEach((earlier, k) => (r[k] += removeAlong(earlier.q, q)))
+    for (let pass = 0; pass < 2; pass++)
+      this.chosen.forEach((earlier, k) => (r[k] += removeAlong(earlier.q, q)))
     const norm = Math.sqrt(dot(q, q))
     if (!(norm > DEPENDENT)) return
     for (let k = 0; k < q.length; k++) q[k] /= norm
@@ -121,12 +127,17 @@ class ColumnFit {
       if (rowPtr[row + 1] - rowPtr[row] > this.longest && row !== this.target) return
       for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {
         const col = colIdx[k]
-        if (this.mayTake(col)) along.set(col, (along.get(col) ?? 0) + (this.rest[place] * values[k]) / this.norms[col])
+        if (this.mayTake(col))
+          along.set(col, (along.get(col) ?? 0) + (this.rest[place] * values[k]) / this.norms[col])
       }
     })
-    const gains = Array.from(along, ([col, part]) => ({ col, gain: part ** 2 })).sort((a, b) => b.gain - a.gain)
+    const gains = Array.from(along, ([col, part]) => ({ col, gain: part ** 2 })).sort(
+      (a, b) => b.gain - a.gain,
+    )
     const mean = gains.reduce((sum, { gain }) => sum + gain, 0) / gains.length
-    return gains.slice(0, count).flatMap(({ col, gain }, rank) => (gain > 0 && (rank === 0 || gain >= mean) ? [col] : []))
+    return gains
+      .slice(0, count)
+      .flatMap(({ col, gain }, rank) => (gain > 0 && (rank === 0 || gain >= mean) ? [col] : []))
   }
 
   /** Solves R m = Q^T e, and closes it as a row of M's transpose. */

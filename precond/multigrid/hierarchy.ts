@@ -100,7 +100,6 @@ function* affordable(proposal: Proposal, A: CsrMatrix, limit: Cost): Resumable<T
   return { P, R: yield* findTranspose(P) }
 }
 
-
 /**
  * Returns the diagonal. A coarse unknown that spans a whole floating component has only rounding error there, and
  * is given its magnitude instead.

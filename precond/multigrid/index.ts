@@ -41,7 +41,9 @@ function configure(options: Options): Recipe {
       // Beside a matrix that is in the runtime's memory, the set-up runs compiled and on threads.
       const scope = engine.heap.holds(A.values) ? new Scope(engine.heap) : undefined
       if (scope) context.scope.defer(scope.dispose.bind(scope))
-      const hierarchy = await pacer.run(withScratchThroughout(scope, hierarchyOf(A, coarseningFor(A.rows), settings, budget)))
+      const hierarchy = await pacer.run(
+        withScratchThroughout(scope, hierarchyOf(A, coarseningFor(A.rows), settings, budget)),
+      )
       scope?.keepOnly(arraysOf(hierarchy))
       return cycleOf(hierarchy, settings, context)
     },

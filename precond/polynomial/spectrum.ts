@@ -43,8 +43,6 @@ export function* spectrumOf(
   return { lower, radius, upper: Math.min(bound, radius + safeguard) }
 }
 
-
-
 /** The tridiagonal form of D^-1 A in the inner product of |D|. beta[j] couples vectors j and j + 1. */
 function* lanczos(
   A: CsrMatrix,
@@ -57,7 +55,18 @@ function* lanczos(
   let [norm, before] = [subtract(v, 0, w, diagonal), Infinity]
   for (let step = 0; step < Math.min(steps, A.rows); step++) {
     yield
-    const inner = runRanges(advanceLanczos, rowRanges(A), w, -norm / before, 1 / norm, A.rowPtr, A.colIdx, A.values, diagonal, v)
+    const inner = runRanges(
+      advanceLanczos,
+      rowRanges(A),
+      w,
+      -norm / before,
+      1 / norm,
+      A.rowPtr,
+      A.colIdx,
+      A.values,
+      diagonal,
+      v,
+    )
     alpha.push(inner.sum() / norm)
     beta.push(subtract(w, alpha[step] / norm, v, diagonal))
     if (beta[step] < EXHAUSTED) break
@@ -72,7 +81,6 @@ function startOf(diagonal: Float64Array): Float64Array {
   for (let i = 0; i < v.length; i++) v[i] = (random(i) - 0.5) / Math.sqrt(Math.abs(diagonal[i]))
   return v
 }
-
 
 /** w -= a v. Returns the norm of w. */
 function subtract(w: Float64Array, a: number, v: Float64Array, diagonal: Float64Array): number {

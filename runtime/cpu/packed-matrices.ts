@@ -125,7 +125,6 @@ export class PackedMatrices {
   }
 }
 
-
 function samePart(a: PackRequest, b: PackRequest): boolean {
   return (
     samePattern(a.matrix, b.matrix) &&

@@ -34,7 +34,13 @@ export class CompiledPasses implements PassRunner {
   private readonly totals: Float64Array
 
   /** `callWorkers` sends the workers that are free to `job`, and does not wait for them. */
-  constructor(heap: Heap, exports: KernelExports, control: Records<'Control'>, threads: number, callWorkers: () => void) {
+  constructor(
+    heap: Heap,
+    exports: KernelExports,
+    control: Records<'Control'>,
+    threads: number,
+    callWorkers: () => void,
+  ) {
     const arena = new Scope(heap)
     this.heap = heap
     this.exports = exports
@@ -50,7 +56,12 @@ export class CompiledPasses implements PassRunner {
     return this.withArguments(pass, args, (number) => this.exports.callPass(number, this.args.byteOffset))
   }
 
-  runRanges(pass: Pass, count: number, ranges: number, args: readonly PassArgument[]): Float64Array | undefined {
+  runRanges(
+    pass: Pass,
+    count: number,
+    ranges: number,
+    args: readonly PassArgument[],
+  ): Float64Array | undefined {
     return this.withArguments(pass, args, (number) => {
       const { exports, control, job } = this
       const totals = this.totals.subarray(0, TOTALS * ranges).fill(0)
@@ -67,18 +78,29 @@ export class CompiledPasses implements PassRunner {
   }
 
   /** Calls `action` while `this.args` holds the arguments, unless their arrays are too far from here. */
-  private withArguments<T>(pass: Pass, args: readonly PassArgument[], action: (number: number) => T): T | undefined {
+  private withArguments<T>(
+    pass: Pass,
+    args: readonly PassArgument[],
+    action: (number: number) => T,
+  ): T | undefined {
     const { heap } = this
     const number = NUMBERS.get(pass)
     const arrays = args.filter((arg) => typeof arg !== 'number')
     const longest = Math.max(...arrays.map((array) => (heap.holds(array) ? array.length : 0)))
     const outside = new Set(arrays.filter((array) => !heap.holds(array)))
-    if (number === undefined || [...outside].some(({ length }) => length > Math.max(COPIED.length, COPIED.share * longest)))
+    if (
+      number === undefined ||
+      [...outside].some(({ length }) => length > Math.max(COPIED.length, COPIED.share * longest))
+    )
       return undefined
     const scope = new Scope(heap)
     try {
-      const copies = new Map<ScratchArray, ScratchArray>([...outside].map((array) => [array, upload(scope, array)]))
-      args.forEach((arg, k) => (this.args[k] = typeof arg === 'number' ? arg : (copies.get(arg) ?? arg).byteOffset))
+      const copies = new Map<ScratchArray, ScratchArray>(
+        [...outside].map((array) => [array, upload(scope, array)]),
+      )
+      args.forEach(
+        (arg, k) => (this.args[k] = typeof arg === 'number' ? arg : (copies.get(arg) ?? arg).byteOffset),
+      )
       const result = action(number)
       for (const [array, copy] of copies) array.set(copy)
       return result

@@ -94,7 +94,10 @@ export class Team {
     this.nonBlocking = record(arena, 'Control', { spins: 0 })
     const passes = new CompiledPasses(heap, exports, this.control, threads, () => this.callHelpers())
     heap.runPassesBy(passes)
-    this.readyProbe = upload(arena, Int32Array.of(OPS.indexOf('help'), passes.job.address(), 0, OPS.indexOf('end'))).byteOffset
+    this.readyProbe = upload(
+      arena,
+      Int32Array.of(OPS.indexOf('help'), passes.job.address(), 0, OPS.indexOf('end')),
+    ).byteOffset
     this.contention = new ContentionMonitor(threads, cores)
     this.pool = new WorkerPool(arena, threads - 1, exports, this.control, {
       memory: heap.memory,

@@ -20,7 +20,14 @@ import { Monitor } from '../monitor.ts'
 import { identityIn } from '../../precond/diagonal.ts'
 import { type NamedRecipe, type PreconditionerSpec, recipeOf } from '../../precond/index.ts'
 import { Iteration } from '../iteration.ts'
-import { limitsOf, relativeTo, type RunOptions, type Settings, settingsOf, type SolverOptions } from '../settings.ts'
+import {
+  limitsOf,
+  relativeTo,
+  type RunOptions,
+  type Settings,
+  settingsOf,
+  type SolverOptions,
+} from '../settings.ts'
 import type { SolveResult } from '../solver.ts'
 import { schwarz, subdomainOf } from './schwarz.ts'
 import { surveyOf } from './symmetry.ts'
@@ -175,7 +182,11 @@ export class DistributedSolver extends Resource {
       })
       const x0 = comm.gather(Number(!!given)).includes(1) ? (given ?? new Float64Array(rows)) : undefined
       await comm.requireSame({ ...limits, isNamed: String(limits.isNamed) })
-      const monitor = new Monitor(relativeTo(rhs, limits, this.#equations.reduce), new Pacer(), options.onProgress)
+      const monitor = new Monitor(
+        relativeTo(rhs, limits, this.#equations.reduce),
+        new Pacer(),
+        options.onProgress,
+      )
       const refinement = new Refinement(this.#equations, rhs, monitor.rtol)
       if (x0) await refinement.guess(x0)
       const { converged, reason } = await iterate(iteration, refinement, monitor)

@@ -61,7 +61,9 @@ test('every pass runs compiled in some solve', async () => {
     const A = gallery(name)
     await solve(A, new Float64Array(A.rows).fill(1), { threads: 2, ...options })
   }
-  const compiled = spies.flatMap(({ mock }) => mock.calls.filter((_, k) => mock.results[k].value !== undefined))
+  const compiled = spies.flatMap(({ mock }) =>
+    mock.calls.filter((_, k) => mock.results[k].value !== undefined),
+  )
   const missing = Object.keys(passes).filter((name) => !compiled.some(([pass]) => pass === passes[name]))
   // Only a plan counts its levels.
   expect(missing.filter((name) => name !== 'findLevels')).toEqual([])

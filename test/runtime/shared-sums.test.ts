@@ -7,21 +7,29 @@ import { distance, randomVector } from '../support/matrices.ts'
 const rt = await createRuntime({ threads: 2 })
 afterAll(() => rt.close())
 
-test.each(['poisson2d:250', 'fem2d:60', 'elasticity3d:6'])('a product that takes over the sums of a solve on %s has the bits of one that does not', async (name) => {
-  const A = gallery(name, { seed: 1 })
-  const [b, x, y] = [randomVector(A.rows), rt.vector(A.rows), rt.vector(A.rows)]
-  for (const part of ['lower', 'upper']) {
-    const results = []
-    for (const [strategy, by] of [['unfused', 'rows'], ['auto', 'rows'], ['ico', 'rows'], ['auto', 'columns']]) {
-      using plan = await rt.plan([loops.trsv(A, b, x, { part }), loops.spmv(A, x, y, { by })], { strategy })
-      y.fill(NaN)
-      await plan.run()
-      expect(distance(y, reference.spmv(A, reference.trsv(A, b, { part })))).toBeLessThan(1e-13)
-      results.push(Buffer.from(y.slice().buffer))
+test.each(['poisson2d:250', 'fem2d:60', 'elasticity3d:6'])(
+  'a product that takes over the sums of a solve on %s has the bits of one that does not',
+  async (name) => {
+    const A = gallery(name, { seed: 1 })
+    const [b, x, y] = [randomVector(A.rows), rt.vector(A.rows), rt.vector(A.rows)]
+    for (const part of ['lower', 'upper']) {
+      const results = []
+      for (const [strategy, by] of [
+        ['unfused', 'rows'],
+        ['auto', 'rows'],
+        ['ico', 'rows'],
+        ['auto', 'columns'],
+      ]) {
+        using plan = await rt.plan([loops.trsv(A, b, x, { part }), loops.spmv(A, x, y, { by })], { strategy })
+        y.fill(NaN)
+        await plan.run()
+        expect(distance(y, reference.spmv(A, reference.trsv(A, b, { part })))).toBeLessThan(1e-13)
+        results.push(Buffer.from(y.slice().buffer))
+      }
+      expect([1, 2].map((k) => results[k].equals(results[0]))).toEqual([true, true])
     }
-    expect([1, 2].map((k) => results[k].equals(results[0]))).toEqual([true, true])
-  }
-})
+  },
+)
 
 test('sums are shared only where the product reads the solution and the same constant matrix', () => {
   const [A, B] = [1, 2].map((seed) => gallery('poisson2d:4', { seed }))
@@ -31,6 +39,8 @@ test('sums are shared only where the product reads the solution and the same con
     return withSharedSums(given, new Set(constant))[0] !== given[0]
   }
   expect(shares(loops.spmv(A, x, y))).toBe(true)
-  expect([loops.spmv(B, x, y), loops.spmv(A, b, y), loops.spmv(A, x, b)].map((product) => shares(product))).toEqual([false, false, false])
+  expect(
+    [loops.spmv(B, x, y), loops.spmv(A, b, y), loops.spmv(A, x, b)].map((product) => shares(product)),
+  ).toEqual([false, false, false])
   expect(shares(loops.spmv(A, x, y), [])).toBe(false)
 })

@@ -8,7 +8,8 @@ afterAll(() => rt.close())
 const A = gallery('poisson2d:30')
 const exact = [1, 2, 3].map((seed) => randomVector(A.rows, seed))
 const B = exact.map((x) => multiply(A, x))
-const interleaved = (vectors) => new Float64Array(3 * A.rows).map((_, at) => vectors[at % 3][Math.floor(at / 3)])
+const interleaved = (vectors) =>
+  new Float64Array(3 * A.rows).map((_, at) => vectors[at % 3][Math.floor(at / 3)])
 const options = { method: 'cg', precond: 'ic0' }
 
 test('a solver writes x where it is told to, which may be b or the guess', async () => {
@@ -34,6 +35,11 @@ test('atol ends a solve once the residual is that small', async () => {
   using solver = await rt.solver(A, options)
   const [loose, tight] = [await solver.solve(B[0], { atol: 1e-3 }), await solver.solve(B[0])]
   const left = Math.hypot(...multiply(A, loose.x).map((value, row) => value - B[0][row]))
-  expect([loose.converged, left <= 1e-3, left > 1e-5, loose.iterations < tight.iterations]).toEqual([true, true, true, true])
+  expect([loose.converged, left <= 1e-3, left > 1e-5, loose.iterations < tight.iterations]).toEqual([
+    true,
+    true,
+    true,
+    true,
+  ])
   expect(await solver.solve(B[0], { atol: 1e9 })).toMatchObject({ converged: true, iterations: 0 })
 })

@@ -62,7 +62,7 @@ describe('solve with no options', () => {
   })
 
   test('gives up a slow method early, says so, and stays with the better one', async () => {
-    const A = gallery('poisson2d:250')
+    const A = gallery('poisson2d:400')
     using solver = await rt.solver(A, { method: 'cg', budget: 1e6 })
     const { tried, iterations } = await solver.solve(randomVector(A.rows), { rtol: 1e-11 })
     expect(tried).toMatchObject([
@@ -74,11 +74,11 @@ describe('solve with no options', () => {
   })
 
   test('factorises once its solves have cost as much, and keeps the analysis for new values', async () => {
-    const A = gallery('poisson2d:450')
+    const A = gallery('poisson2d:400')
     using solver = await rt.solver(A, { rtol: 0.01 })
     const methods = []
     for (let seed = 1; seed <= 25; seed++)
-      methods.push((await solver.solve(randomVector(A.rows, seed))).method)
+      methods.push((await solver.solve(randomVector(A.rows, seed), { rtol: 1e-4 })).method)
     expect([methods[0], methods[1], methods.at(-1)]).toEqual(['cg', 'cg', 'cholesky'])
     await solver.update(scaled(A, 2).values)
     const { x, method } = await solver.solve(rowSums(A))

@@ -17,5 +17,3 @@ export function aggregatesOf({ rows, rowPtr, colIdx, values }: CsrMatrix, strong
   const of = rawInts(rows)
   return { count: runPass(aggregate, rows, rowPtr, colIdx, values, strong, of), of }
 }
-
-

@@ -27,9 +27,24 @@ export function* smoothed({ A, diagonal, spectrum }: Level, T: CsrMatrix): Resum
 }
 
 /** The same for the piecewise constant T, with the weak entries of A moved to its diagonal to keep P sparse. */
-export function* smoothedConstant({ A, diagonal, spectrum }: Level, strong: Int32Array, { count, of }: Aggregates): Resumable<CsrMatrix> {
+export function* smoothedConstant(
+  { A, diagonal, spectrum }: Level,
+  strong: Int32Array,
+  { count, of }: Aggregates,
+): Resumable<CsrMatrix> {
   const { rows, rowPtr, colIdx, values } = A
   const weight = DAMPING / (yield* spectrum()).radius
   const shape = { rows, cols: count, lanes: lanesFor(A), expected: colIdx.length }
-  return yield* buildRows(smoothLanes, shape, rowPtr, colIdx, values, diagonal, strong, of, weight, Math.floor(hubLength(A)))
+  return yield* buildRows(
+    smoothLanes,
+    shape,
+    rowPtr,
+    colIdx,
+    values,
+    diagonal,
+    strong,
+    of,
+    weight,
+    Math.floor(hubLength(A)),
+  )
 }

@@ -5,12 +5,15 @@ import { findUnits, markStrong } from '../../../kernels/passes/aggregation.ts'
 import type { CsrMatrix } from '../../../matrix/csr.ts'
 import { RowSums } from '../../../matrix/product.ts'
 
-
 /**
  * For each entry, 1 if it is strong: once the diagonal is scaled to ones, more than `threshold` times the largest
  * other entry of its row. Dominant rows have no strong entries, and none lead to them.
  */
-export function* strongEntries(A: CsrMatrix, diagonal: Float64Array, threshold: number): Resumable<Int32Array> {
+export function* strongEntries(
+  A: CsrMatrix,
+  diagonal: Float64Array,
+  threshold: number,
+): Resumable<Int32Array> {
   const { rows, rowPtr, colIdx, values } = A
   const [unit, strong] = [rawReals(rows), rawInts(colIdx.length)]
   runRanges(findUnits, rowRanges(A), rowPtr, values, diagonal, unit)
@@ -19,7 +22,6 @@ export function* strongEntries(A: CsrMatrix, diagonal: Float64Array, threshold: 
   yield
   return strong
 }
-
 
 /** The matrix of the nodes: the Frobenius norm of each block of A, once its diagonal is scaled to ones. */
 export function* nodeMatrix(A: CsrMatrix, diagonal: Float64Array, nodeOf: Int32Array): Resumable<CsrMatrix> {

@@ -10,9 +10,23 @@ export function reachOf(A: Operator, rows: TiledSpace, cols: TiledSpace): Lists 
   if (A.rows.isSwept && isOnOwnPattern(A)) return neighboursOf(rows.forward)
   const { rowPtr, colIdx } = A.pattern
   const tileOf = listOfItems(cols.ascending)
-  const [ptr, reached] = [new Int32Array(rows.size + 1), rawInts(Math.min(colIdx.length, rows.size * cols.size))]
+  const [ptr, reached] = [
+    new Int32Array(rows.size + 1),
+    rawInts(Math.min(colIdx.length, rows.size * cols.size)),
+  ]
   const { ptr: tilePtr, idx } = rows.ascending
-  const count = runPass(listReached, rows.size, tilePtr, idx, rowPtr, colIdx, tileOf, newInts(cols.size), ptr, reached)
+  const count = runPass(
+    listReached,
+    rows.size,
+    tilePtr,
+    idx,
+    rowPtr,
+    colIdx,
+    tileOf,
+    newInts(cols.size),
+    ptr,
+    reached,
+  )
   return { ptr, idx: reached.slice(0, count) }
 }
 

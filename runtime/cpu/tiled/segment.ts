@@ -26,7 +26,10 @@ export function* uploadValues(shared: Shared, steps: readonly PlainStep[]): Resu
   for (const step of steps) {
     if ((step.op !== 'fill' && step.op !== 'factor') || shared.values.has(step.values)) continue
     const { values } = step
-    shared.values.set(values, shared.storage.holds(values) ? values : yield* uploadInSlices(shared.arena, values))
+    shared.values.set(
+      values,
+      shared.storage.holds(values) ? values : yield* uploadInSlices(shared.arena, values),
+    )
     entries += values.length
   }
   return entries
@@ -158,7 +161,8 @@ export class Segment {
     const tiled = storage.tilesOf(space)
     const input = this.valuesOf(original)
     // Only a copy may be overwritten.
-    const values = input === original ? arena.allocate<Float64Array>(Float64Array, input.length, false) : input
+    const values =
+      input === original ? arena.allocate<Float64Array>(Float64Array, input.length, false) : input
     this.shared.values.set(original, values)
     if (kind === 'ic0') this.factored.add(values)
     const bind = (thread: Int32Array): Kernel => {
