@@ -102,7 +102,7 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
   return {
     choice: { method: method ?? 'direct', precond: complete },
     iterationNs: 0,
-    setupNs: analysisNs(A) + triangles * (FACTOR.perEntry * fill.entries + FACTOR.perFlop * fill.flops),
+    setupNs: method && fill.entries > settings.budget ? Infinity : analysisNs(A) + triangles * (FACTOR.perEntry * fill.entries + FACTOR.perFlop * fill.flops),
     solveNs: factorSolveNs(triangles * fill.entries),
   }
 }

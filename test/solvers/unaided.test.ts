@@ -74,7 +74,7 @@ describe('solve with no options', () => {
   })
 
   test('factorises once its solves have cost as much, and keeps the analysis for new values', async () => {
-    const A = gallery('poisson2d:400')
+    const A = gallery('poisson2d:450')
     using solver = await rt.solver(A, { rtol: 0.01 })
     const methods = []
     for (let seed = 1; seed <= 25; seed++)
