@@ -28,7 +28,7 @@ export {
   SparseloomError,
 } from './base/errors.ts'
 export type { SpmvFormat } from './matrix/formats/index.ts'
-export { gallery, type GalleryOptions } from './gallery/index.ts'
+export { gallery, type GalleryFamilyName, type GalleryName, type GalleryOptions } from './gallery/index.ts'
 export {
   readMatrix,
   type ReadOptions,
@@ -45,6 +45,7 @@ export { fromTriplets, type Triplets } from './matrix/triplets.ts'
 
 export { Dag } from './dag/dag.ts'
 export { registerStrategy, strategies, type StrategyInfo } from './dag/strategies/index.ts'
+export type { StrategyName } from './dag/strategies/names.ts'
 export type { StrategyDefinition, Task, TaskGraph } from './dag/strategies/registered.ts'
 
 export type { Loop } from './kernels/loop.ts'
@@ -63,7 +64,7 @@ export type { Tuning } from './runtime/tuning/tuning.ts'
 
 export type { Reason } from './solvers/iterate.ts'
 export type { LinearFunction, LinearOperator } from './solvers/operator.ts'
-export type { PreconditionerSpec } from './precond/index.ts'
+export type { PreconditionerName, PreconditionerOptions, PreconditionerSpec } from './precond/spec.ts'
 export { createRuntime, type Runtime } from './api/runtime.ts'
 export type { Progress, RunOptions, SolverOptions } from './solvers/settings.ts'
 export { solve, type SolveOptions } from './api/solve.ts'

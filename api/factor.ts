@@ -16,6 +16,7 @@ import { Resource } from '../runtime/resource.ts'
 import { holdSharedEngine } from '../runtime/shared-engine.ts'
 import { finiteValues } from '../runtime/values.ts'
 
+/** How the caller follows and stops a factorisation. */
 export interface FactorUpdateOptions {
   /** Stops the work, which then rejects with the code ABORTED. */
   readonly signal?: AbortSignal
@@ -23,6 +24,7 @@ export interface FactorUpdateOptions {
   readonly onProgress?: (progress: FactorProgress) => void
 }
 
+/** Which factorisation to make, and in what order. */
 export interface FactorOptions extends FactorUpdateOptions {
   /** Default 'auto': the first of Cholesky, L D Lᵀ and LU that the matrix allows. */
   readonly kind?: FactorKind | 'auto'
@@ -30,6 +32,7 @@ export interface FactorOptions extends FactorUpdateOptions {
   readonly ordering?: OrderingName | 'auto'
 }
 
+/** How to solve with factors. */
 export interface FactorSolveOptions {
   /** Solves Aᵀ x = b. */
   readonly transpose?: boolean
@@ -38,6 +41,7 @@ export interface FactorSolveOptions {
   readonly signal?: AbortSignal
 }
 
+/** What a factorisation is, and what it took. */
 export interface FactorStats {
   readonly kind: FactorKind
   readonly ordering: OrderingName

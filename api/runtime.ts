@@ -1,4 +1,5 @@
 import type { Loop } from '../kernels/loop.ts'
+import type { PreconditionerCheck } from '../precond/spec.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { Engine, type RuntimeOptions } from '../runtime/engine.ts'
 import { Plan, type PlanOptions } from '../runtime/plan.ts'
@@ -47,7 +48,10 @@ export class Runtime {
   }
 
   /** Sets up an iterative method and its preconditioner. */
-  solver(A: CsrMatrix | LinearOperator, options?: SolverOptions): Promise<Solver> {
+  solver<const Precond>(
+    A: CsrMatrix | LinearOperator,
+    options?: SolverOptions & PreconditionerCheck<Precond>,
+  ): Promise<Solver> {
     return Solver.create(this.#engine, A, options)
   }
 
@@ -66,6 +70,7 @@ export class Runtime {
   }
 }
 
+/** Makes a runtime: shared memory and threads, on which plans, solvers and factors are made. */
 export async function createRuntime(options?: RuntimeOptions): Promise<Runtime> {
   return new Runtime(await Engine.create(options))
 }

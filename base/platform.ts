@@ -9,6 +9,7 @@ interface NodeModules {
   os: typeof import('node:os')
   timers: typeof import('node:timers')
   url: typeof import('node:url')
+  zlib: typeof import('node:zlib')
   worker_threads: typeof import('node:worker_threads')
 }
 

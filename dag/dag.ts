@@ -1,4 +1,5 @@
 import { Graph as Graphlib } from '@dagrejs/graphlib'
+import { asNumbers, type Indices } from '../base/indices.ts'
 import { requireArray, requireDimension, requireIndices, requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
@@ -37,7 +38,9 @@ export class Dag {
   }
 
   /** The graph of `count` nodes in which from[k] runs before to[k]. An edge may be given more than once. */
-  static fromEdges(count: number, from: ArrayLike<number>, to: ArrayLike<number>): Dag {
+  static fromEdges(count: number, from: Indices, to: Indices): Dag {
+    from = asNumbers(from)
+    to = asNumbers(to)
     requireDimension(count, 'count')
     requireArray(from, 'from')
     requireLength(to, from.length, 'to')

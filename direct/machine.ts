@@ -31,6 +31,7 @@ export interface Tasks {
  */
 export type Job<T> = Generator<Tasks | void, T, void>
 
+/** How far a factorisation has come. */
 export interface FactorProgress {
   readonly phase: 'analyse' | 'factor'
   /** About how much of the phase is done, from 0 to 1. */

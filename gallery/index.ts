@@ -1,4 +1,5 @@
 import type { CsrMatrix } from '../matrix/csr.ts'
+import type { IsLiteral } from '../base/names.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_COUNT } from '../base/limits.ts'
@@ -10,13 +11,24 @@ import { finiteElements } from './fem.ts'
 import { tetrahedralElements } from './fem3d.ts'
 import { box27, star5, star7, stencilMatrix, type Grid } from './stencil.ts'
 
+/** Variations of a test problem. */
 export interface GalleryOptions {
   /** Gives each edge or element a random coefficient in [0.5, 1.5). The pattern stays the same. */
   readonly seed?: number
 }
 
+/** A kind of test problem. */
+export type GalleryFamilyName = `${'poisson' | 'fem' | 'convdiff'}${2 | 3}d` | 'poisson3d27' | 'elasticity3d'
+
+/** A kind and a size, as in 'poisson3d:100' or 'poisson2d:300x200'. */
+export type GalleryName = `${GalleryFamilyName}:${number}${'' | `x${string}`}`
+
+/** What may stand where `Given` was written. A wrong literal may not, and an editor offers each kind in its place. */
+type Checked<Given extends string> =
+  IsLiteral<Given> extends false ? Given : Given extends GalleryName ? Given : `${GalleryFamilyName}:100`
+
 export interface GalleryFamily {
-  readonly name: string
+  readonly name: GalleryFamilyName
   readonly example: string
   readonly summary: string
 }
@@ -85,7 +97,7 @@ const families: readonly Family[] = [
   },
 ]
 
-const familyNames = families.map(({ name }) => name)
+const familyNames: readonly string[] = families.map(({ name }) => name)
 
 export const galleryFamilies: readonly GalleryFamily[] = families.map(({ name, example, summary }) => ({
   name,
@@ -99,7 +111,7 @@ export function isGalleryName(text: string): boolean {
 }
 
 /** The test problem with a name such as 'poisson3d:100' or 'poisson3d:148x148x58'. */
-export function gallery(name: string, options?: GalleryOptions): CsrMatrix {
+export function gallery<const Name extends string>(name: Checked<Name>, options?: GalleryOptions): CsrMatrix {
   return galleryRows(name, options, WHOLE)
 }
 

@@ -1,3 +1,4 @@
+import { inflateEmbedded } from '../base/inflate.ts'
 import { CONSTANTS, type KernelExports } from './abi.ts'
 import { KERNELS_BASE64 } from './binary.generated.ts'
 
@@ -15,11 +16,11 @@ export function kernelModule(): Promise<WebAssembly.Module> {
 }
 
 /** Compiles a module that the build has embedded. */
-export function compileBase64(base64: string): Promise<WebAssembly.Module> {
+export async function compileBase64(base64: string): Promise<WebAssembly.Module> {
   const text = atob(base64)
-  const binary = new Uint8Array(text.length)
-  for (let k = 0; k < text.length; k++) binary[k] = text.charCodeAt(k)
-  return WebAssembly.compile(binary)
+  const packed = new Uint8Array(text.length)
+  for (let k = 0; k < text.length; k++) packed[k] = text.charCodeAt(k)
+  return WebAssembly.compile(await inflateEmbedded(packed))
 }
 
 export async function instantiate(

@@ -1,5 +1,6 @@
 /* Matrices of dense square blocks. */
 import { type Resumable, runToEnd } from '../base/resumable.ts'
+import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import {
   requireArray,
   requireDimension,
@@ -30,7 +31,8 @@ export interface BsrInput extends CsrInput {
 }
 
 /** The matrix of some blocks. Their zeros stay as entries. */
-export function fromBsr(input: BsrInput): CsrMatrix {
+export function fromBsr(parts: WithAnyIndices<BsrInput>): CsrMatrix {
+  const input = withNumberIndices<BsrInput>(parts)
   if (typeof input !== 'object' || input === null) {
     const message = `fromBsr takes { rows, blockSize, rowPtr, colIdx, values }, but was given ${describe(input)}.`
     throw new InputError('INVALID_ARGUMENT', message)

@@ -1,4 +1,5 @@
 import { requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
+import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import { asCsr, fromCsr, type CsrMatrix } from './csr.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
@@ -48,7 +49,8 @@ const TRANSPOSED_WORDS: Readonly<Record<string, string>> = {
 }
 
 /** The matrix with the given compressed columns, validated, and with repeats summed. */
-export function fromCsc(input: CscInput): CsrMatrix {
+export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix {
+  const input = withNumberIndices<CscInput>(parts)
   if (typeof input !== 'object' || input === null || !('colPtr' in input)) {
     const message = `Expected columns { rows, cols, colPtr, rowIdx, values }, but got ${describe(input)}.`
     throw new InputError('INVALID_ARGUMENT', message)

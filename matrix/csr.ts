@@ -1,4 +1,5 @@
 import { indexRule, isIndex, requireArray, requireDimension, requireLength } from '../base/checks.ts'
+import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_COUNT, requireFits } from '../base/limits.ts'
@@ -30,7 +31,8 @@ export interface CsrInput {
 }
 
 /** A validated copy of the input, with each row sorted and repeated entries summed. */
-export function fromCsr(input: CsrInput): CsrMatrix {
+export function fromCsr(parts: WithAnyIndices<CsrInput>): CsrMatrix {
+  const input = withNumberIndices<CsrInput>(parts)
   requireCsrShape(input)
   const { rows, cols = rows, rowPtr, colIdx, values } = input
   requireDimension(rows, 'rows')

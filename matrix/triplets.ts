@@ -1,4 +1,5 @@
 import { bucketPointers } from '../base/buckets.ts'
+import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import {
   requireArray,
   requireDimension,
@@ -22,7 +23,8 @@ export interface Triplets {
 }
 
 /** The matrix with the given entries, validated, and with repeats summed in the order given. */
-export function fromTriplets(input: Triplets): CsrMatrix {
+export function fromTriplets(parts: WithAnyIndices<Triplets>): CsrMatrix {
+  const input = withNumberIndices<Triplets>(parts)
   if (typeof input !== 'object' || input === null || !('rowIdx' in input)) {
     const message = `Expected triplets { rows, cols, rowIdx, colIdx, values }, but got ${describe(input)}.`
     throw new InputError('INVALID_ARGUMENT', message)

@@ -7,6 +7,9 @@ import { INVERSE_FAMILIES } from './inverse/index.ts'
 import { MULTIGRID_FAMILIES } from './multigrid/index.ts'
 import { POLYNOMIAL_FAMILIES } from './polynomial/index.ts'
 import type { Family, Recipe } from './preconditioner.ts'
+import type { PreconditionerSpec } from './spec.ts'
+
+export type { PreconditionerSpec }
 
 export const FAMILIES: Readonly<Record<string, Family>> = {
   ...DIAGONAL_FAMILIES,
@@ -15,9 +18,6 @@ export const FAMILIES: Readonly<Record<string, Family>> = {
   ...POLYNOMIAL_FAMILIES,
   ...MULTIGRID_FAMILIES,
 }
-
-/** A name such as 'ilu0'; with options as text, 'ilu:1,parts=4'; or as an object, { name: 'ilu', level: 1, parts: 4 }. */
-export type PreconditionerSpec = string | { readonly name: string; readonly [option: string]: unknown }
 
 /** A recipe, and what a result calls it. */
 export interface NamedRecipe extends Recipe {
@@ -43,7 +43,7 @@ function familyNamed(name: string): Family {
   return FAMILIES[oneOf(name, Object.keys(FAMILIES), 'precond')]
 }
 
-function parse(text: string): Exclude<PreconditionerSpec, string> {
+function parse(text: string): { readonly name: string } {
   const [head, ...rest] = text.split(',').map((part) => part.trim())
   const [name, first] = head.split(/:(.*)/s)
   const pairs = rest.map((part) => part.split(/=(.*)/s))

@@ -17,6 +17,7 @@ import { WriteCounts } from './written-values.ts'
 import type { Pacer } from './pacer.ts'
 import { Heap, Scope } from './memory.ts'
 
+/** Where a runtime computes. */
 export interface RuntimeOptions {
   /** Threads that compute, the caller's included. Default: the available cores. */
   readonly threads?: number

@@ -6,6 +6,7 @@ import type { Scope } from './memory.ts'
 /** Where something ran. */
 export type Ran = Backend | 'gpu+cpu'
 
+/** What inspection found, and the schedule that it made. */
 export interface PlanStats {
   readonly strategy: string
   readonly backend: Ran

@@ -1,4 +1,5 @@
 import { strategyFor, strategyNamed } from '../dag/strategies/index.ts'
+import type { StrategyChoice } from '../dag/strategies/names.ts'
 import type { TypedArray } from '../kernels/arena.ts'
 import { Loop, type RowLoop, writtenBy } from '../kernels/loop.ts'
 import { withSharedSums } from '../kernels/loops/shared-sums.ts'
@@ -19,18 +20,21 @@ import { finiteValues } from './values.ts'
 import { type Lease, requireLive } from './vectors.ts'
 import { MatrixInput, type WriteCount } from './written-values.ts'
 
+/** How the loops of a plan are scheduled. */
 export interface PlanOptions {
   /** A name from `sparseloom strategies`. Default 'auto', or 'work-stealing' if a custom loop has no `costs`. */
-  readonly strategy?: string
+  readonly strategy?: StrategyChoice
   /** How often it will run. With few runs, 'auto' skips the inspection that they would not repay. */
   readonly expectedRuns?: number
 }
 
+/** How far a run of a plan has come. */
 export interface PlanProgress {
   /** About how much of the run is done, from 0 to 1. */
   readonly fraction: number
 }
 
+/** How the caller follows and stops a run of a plan. */
 export interface PlanRunOptions {
   /** Ends the run with the error `ABORTED`. What the plan writes is then partly written. */
   readonly signal?: AbortSignal

@@ -20,6 +20,7 @@ import { diagonalIndex } from '../matrix/structure.ts'
 /** With fewer runs, `auto` does not look for dense blocks. */
 const BLOCK_RUNS = 500
 
+/** Which triangle to solve with, and how that is scheduled. */
 export interface TriangularOptions extends TrsvOptions, PlanOptions {
   /** How long the strategy 'tune' may search. Default 1000. */
   readonly tuneMs?: number

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto'
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, relative } from 'node:path'
+import { deflateSync } from 'node:zlib'
 import type { Transform } from 'assemblyscript/transform'
 import { CONSTANTS, FORMULA_OPS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
@@ -114,6 +115,7 @@ writeFileSync('kernels/assembly/abi.generated.ts', assemblyAbi())
 writeFileSync('kernels/assembly/passes.generated.ts', NOTICE + passTable())
 for (const module of MODULES.filter((module) => !isUpToDate(module))) {
   const { binary, sources } = await compile(module)
-  const base64 = Buffer.from(binary).toString('base64')
+  // Deflated first, because a server's gzip finds few of its repeats once it is base64.
+  const base64 = deflateSync(binary, { level: 9 }).toString('base64')
   writeFileSync(module.output, `${heading(sources)}export const KERNELS_BASE64: string = '${base64}'\n`)
 }

@@ -1,4 +1,5 @@
 import { strategyNamed } from '../dag/strategies/index.ts'
+import type { StrategyChoice } from '../dag/strategies/names.ts'
 import { MAX_SWEEPS, omegaOption } from '../kernels/loops/gauss-seidel.ts'
 import { InputError } from '../base/errors.ts'
 import { SPMV_FORMATS, type SpmvFormat } from '../matrix/formats/index.ts'
@@ -33,6 +34,7 @@ export interface Tolerance extends Required<Limits> {
   readonly isNamed: boolean
 }
 
+/** How a solver works. Whatever is left out is chosen from the matrix. */
 export interface SolverOptions extends Limits, Watchers {
   /** An iterative method, or a factorisation. Default: chosen from the matrix. */
   readonly method?: MethodName | DirectMethod
@@ -41,7 +43,7 @@ export interface SolverOptions extends Limits, Watchers {
   /** Renumbers the unknowns before anything else. Vectors stay in the caller's order. Default 'natural'. */
   readonly ordering?: OrderingName
   /** How the sweeps of a preconditioner are scheduled. Default 'auto'. */
-  readonly strategy?: string
+  readonly strategy?: StrategyChoice
   /** How the matrix is held for its products. Default 'auto'. */
   readonly format?: SpmvFormat
   /** The most entries that factors may have. Default 100 million, or for a direct `method` all that fit. */
@@ -56,6 +58,7 @@ export interface SolverOptions extends Limits, Watchers {
   readonly sweeps?: number
 }
 
+/** How far a solve has come. */
 export interface Progress {
   readonly iteration: number
   /** The relative residual, as the method estimates it. */
@@ -64,6 +67,7 @@ export interface Progress {
   readonly phase?: 'setup'
 }
 
+/** What may differ from one solve to the next with the same solver. */
 export interface RunOptions extends Limits, Watchers {
   /** The first guess. Default zeros. */
   readonly x0?: ArrayLike<number>

@@ -31,6 +31,7 @@ import {
 } from './settings.ts'
 import { outputAndOptions, type Several, solveEach, writtenTo } from './several.ts'
 
+/** A solution, how good it is, and how it was found. */
 export interface SolveResult {
   readonly x: Float64Array
   /**

@@ -4,7 +4,7 @@ import type { RuntimeOptions } from '../../runtime/engine.ts'
 import type { Loop } from '../../kernels/loop.ts'
 import { type PlanOptions, requireLoops } from '../../runtime/plan.ts'
 import type { TriangularOptions } from '../../runtime/triangular.ts'
-import type { PreconditionerSpec } from '../../precond/index.ts'
+import type { PreconditionerCheck, PreconditionerSpec } from '../../precond/spec.ts'
 import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../../solvers/settings.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
 import type { FactorOptions } from '../factor.ts'
@@ -16,11 +16,13 @@ import { HostedSolver, HostedTriangular } from './resources.ts'
 import type { Watch } from './service.ts'
 import { abortedSolve, watched } from './watch.ts'
 
+/** The options of a solver that can be sent to the host. */
 export interface HostedSolverOptions extends SolverOptions {
   /** Default: chosen from the matrix and the method. A function cannot be sent to the host. */
   readonly precond?: PreconditionerSpec
 }
 
+/** The options of a hosted solver, and of its one solve. */
 export interface HostedSolveOptions extends HostedSolverOptions, RunOptions {}
 
 const SOLVE_OPTIONS = [...new Set([...SOLVER_OPTIONS, ...RUN_OPTIONS])]
@@ -40,9 +42,13 @@ export class HostedRuntime {
   }
 
   /** Solves A x = b once. For several right-hand sides, `solver` sets up only once. */
-  async solve(A: CsrMatrix, b: ArrayLike<number>, options: HostedSolveOptions = {}): Promise<SolveResult> {
+  async solve<const Precond>(
+    A: CsrMatrix,
+    b: ArrayLike<number>,
+    options: HostedSolveOptions & PreconditionerCheck<Precond> = {},
+  ): Promise<SolveResult> {
     checkOptions(options, SOLVE_OPTIONS, 'solve')
-    const { x0, signal, onProgress, ...settings } = options
+    const { x0, signal, onProgress, ...settings }: HostedSolveOptions = options
     return watched(
       this.#connection,
       { signal, onProgress },
@@ -52,9 +58,12 @@ export class HostedRuntime {
   }
 
   /** Sets up an iterative method and its preconditioner. */
-  async solver(A: CsrMatrix, options: HostedSolverOptions = {}): Promise<HostedSolver> {
+  async solver<const Precond>(
+    A: CsrMatrix,
+    options: HostedSolverOptions & PreconditionerCheck<Precond> = {},
+  ): Promise<HostedSolver> {
     checkOptions(options, [...SOLVER_OPTIONS, 'signal', 'onProgress'], 'solver')
-    const { signal, onProgress, ...settings } = options
+    const { signal, onProgress, ...settings }: HostedSolverOptions = options
     const id = this.#connection.newId()
     await watched(
       this.#connection,

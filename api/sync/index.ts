@@ -1,6 +1,7 @@
 /* The entry point sparseloom/sync. It works only as built: see promise.ts. */
 /// <reference lib="esnext.disposable" preserve="true" />
 import { InputError } from '../../base/errors.ts'
+import type { PreconditionerCheck } from '../../precond/spec.ts'
 import { checkOptions } from '../../base/options.ts'
 import type { Inertia, LogDeterminant } from '../../direct/properties.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
@@ -21,13 +22,13 @@ import { DrivenPromise } from './promise.ts'
 export type SyncSolveOptions = Omit<SolveOptions, 'threads' | 'backend'>
 
 /** Solves A x = b on the calling thread. It chooses and computes as `solve` does with `threads: 1`. */
-export function solveSync(
+export function solveSync<const Precond>(
   A: CsrMatrix | LinearOperator,
   b: ArrayLike<number>,
-  options?: SyncSolveOptions,
+  options?: SyncSolveOptions & PreconditionerCheck<Precond>,
 ): SolveResult {
   requireOwnThread(options, 'solveSync')
-  return wait(solve(A, b, options))
+  return wait(solve(A, b, options as SolveOptions))
 }
 
 /** Factorises a matrix on the calling thread, as `factor` does. */

@@ -14,6 +14,7 @@ export { type Backend, STRATEGIES }
 export type CpuStrategy = StrategyEntry & { readonly schedule: Strategy; readonly expectedRuns?: number }
 export type GpuStrategy = StrategyEntry & { readonly onDevice: DeviceStrategy }
 
+/** A strategy, as `strategies` lists it. */
 export interface StrategyInfo {
   readonly name: string
   readonly backends: readonly ('cpu' | 'gpu')[]

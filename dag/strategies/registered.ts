@@ -20,6 +20,7 @@ export interface Task {
   readonly nodes: ArrayLike<number>
 }
 
+/** A strategy of your own, for `registerStrategy`. */
 export interface StrategyDefinition {
   readonly name: string
   readonly summary?: string

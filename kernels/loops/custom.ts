@@ -17,6 +17,7 @@ import { sourceOf } from './inline-kernel.ts'
 /** The elements of an array that node i touches: element i, any at all, or the columns of row i of a pattern. */
 export type Elements = 'own' | 'any' | Pattern
 
+/** A loop of your own: its graph, its kernel, and what the kernel works on. */
 export interface CustomOptions<Args extends object = Record<string, unknown>> {
   /** A node runs after its predecessors. */
   readonly dag: Dag

@@ -9,6 +9,7 @@ import { verifyFinite } from '../suspect.ts'
 import { relaxationOnDevice } from '../wgsl/product.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
 
+/** How sweeps of Gauss-Seidel or SOR run. */
 export interface GaussSeidelOptions {
   /** The relaxation factor of SOR, between 0 and 2. Default 1. */
   readonly omega?: number

@@ -24,6 +24,7 @@ import { verifyFinite } from '../suspect.ts'
 import { productOnDevice } from '../wgsl/product.ts'
 import { verifySingle } from '../wgsl/single.ts'
 
+/** How a product with a sparse matrix is formed. */
 export interface SpmvOptions {
   /** Gather along rows (the default), or scatter along columns. */
   readonly by?: 'rows' | 'columns'

@@ -22,6 +22,7 @@ import type { DeviceLoop } from '../wgsl/code.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
 import { substitutionOnDevice } from '../wgsl/substitution.ts'
 
+/** Which triangle of a matrix a solve uses. */
 export interface TrsvOptions {
   /** The triangle of the matrix to solve with; the other is ignored. Default 'lower'. */
   readonly part?: Triangle

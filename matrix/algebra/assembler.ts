@@ -5,6 +5,7 @@ import {
   requireIndices,
   requireLength,
 } from '../../base/checks.ts'
+import { asNumbers, type Indices } from '../../base/indices.ts'
 import { InputError } from '../../base/errors.ts'
 import { MAX_COUNT, requireFits } from '../../base/limits.ts'
 import type { CsrMatrix, Pattern } from '../csr.ts'
@@ -50,7 +51,9 @@ export class Assembler {
   }
 
   /** Adds entry (i, j) of `element` to entry (dofs[i], dofs[j]) of the matrix. If it throws, nothing was added. */
-  add(dofs: ArrayLike<number>, element: ElementMatrix): void {
+  add(dofs: Indices, element: ElementMatrix): void {
+    // Assembly calls this for every element, so the usual case takes only one look.
+    dofs = typeof dofs?.[0] === 'bigint' ? asNumbers(dofs) : (dofs as ArrayLike<number>)
     if (typeof dofs !== 'object' || dofs === null || !(dofs.length >= 0)) requireArray(dofs, 'dofs')
     const entries = entriesOf(element, dofs.length)
     if (this.#isRemembered(dofs)) this.#addInPlace(dofs.length, entries)

@@ -1,5 +1,6 @@
 /* Taking a matrix apart, and putting one together from others. */
 import { accumulate, bucketPointers } from '../../base/buckets.ts'
+import { asNumbers, type Indices } from '../../base/indices.ts'
 import { requireArray, requireIndices } from '../../base/checks.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
@@ -11,11 +12,7 @@ import { sortRow } from '../row-sort.ts'
  * The matrix whose entry (i, j) is entry (rowList[i], colList[j]) of A. The lists may be in any order, and may
  * repeat. `null`, or a `colList` that is left out, stands for all.
  */
-export function submatrix(
-  A: CsrMatrix,
-  rowList: ArrayLike<number> | null,
-  colList?: ArrayLike<number> | null,
-): CsrMatrix {
+export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indices | null): CsrMatrix {
   const whole = asCsr(A)
   const [fromRow, fromCol] = [listOf(rowList, whole.rows, 'rowList'), listOf(colList, whole.cols, 'colList')]
   const [rows, cols] = [fromRow.length, fromCol.length]
@@ -80,8 +77,9 @@ export function blocks(grid: readonly (readonly (CsrMatrix | null | undefined)[]
   return { rows, cols, rowPtr, colIdx, values }
 }
 
-function listOf(list: ArrayLike<number> | null | undefined, count: number, name: string): Int32Array {
+function listOf(list: Indices | null | undefined, count: number, name: string): Int32Array {
   if (list === null || list === undefined) return new Int32Array(count).map((_, index) => index)
+  list = asNumbers(list)
   requireArray(list, name)
   requireIndices(list, count, name)
   return new Int32Array(list)

@@ -6,6 +6,7 @@ import {
   requireLength,
   requireSquare,
 } from '../../base/checks.ts'
+import { asNumbers, type Indices } from '../../base/indices.ts'
 import { InputError, NumericalError } from '../../base/errors.ts'
 import { asCsr, type CsrMatrix } from '../csr.ts'
 import { unitFor } from '../scaling.ts'
@@ -24,9 +25,10 @@ export interface ConstrainedSystem {
 export function constrain(
   A: CsrMatrix,
   b: ArrayLike<number>,
-  indices: ArrayLike<number>,
+  indices: Indices,
   values: ArrayLike<number> | number = 0,
 ): ConstrainedSystem {
+  indices = asNumbers(indices)
   const whole = asCsr(A)
   const { rows } = whole
   requireSquare(whole, 'constrain')

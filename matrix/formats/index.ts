@@ -6,6 +6,7 @@ import { type FormatLayout, LAYOUT_NAMES, rowsLongerThan } from './layout.ts'
 
 export const SPMV_FORMATS = ['auto', 'csr', ...LAYOUT_NAMES] as const
 
+/** A way to hold a matrix for its products. */
 export type SpmvFormat = (typeof SPMV_FORMATS)[number]
 
 const BUILDERS = { coo, ell, sell, hyb, hec, jad, dia }

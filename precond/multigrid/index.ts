@@ -3,12 +3,9 @@ import { integerOption, numberOption, oneOf } from '../../base/options.ts'
 import { withScratchThroughout } from '../../base/scratch.ts'
 import { Scope } from '../../runtime/memory.ts'
 import type { Family, Recipe } from '../preconditioner.ts'
-import { aggregation } from './aggregation/index.ts'
 import { modesOf, nullSpaceOption } from './aggregation/modes.ts'
-import { classical } from './classical/index.ts'
-import { cycleOf } from './cycle.ts'
-import { arraysOf, hierarchyOf } from './hierarchy.ts'
 import type { Coarsening } from './level.ts'
+import type * as Setup from './setup.ts'
 import { SMOOTHERS } from './smoothers.ts'
 
 type Options = Readonly<Record<string, unknown>>
@@ -38,19 +35,20 @@ function configure(options: Options): Recipe {
   return {
     async create(A, context) {
       const { engine, pacer, budget } = context
+      const setup = await import('./setup.ts')
       // Beside a matrix that is in the runtime's memory, the set-up runs compiled and on threads.
       const scope = engine.heap.holds(A.values) ? new Scope(engine.heap) : undefined
       if (scope) context.scope.defer(scope.dispose.bind(scope))
       const hierarchy = await pacer.run(
-        withScratchThroughout(scope, hierarchyOf(A, coarseningFor(A.rows), settings, budget)),
+        withScratchThroughout(scope, setup.hierarchyOf(A, coarseningFor(setup, A.rows), settings, budget)),
       )
-      scope?.keepOnly(arraysOf(hierarchy))
-      return cycleOf(hierarchy, settings, context)
+      scope?.keepOnly(setup.arraysOf(hierarchy))
+      return setup.cycleOf(hierarchy, settings, context)
     },
   }
 }
 
-function configureCoarsening(options: Options): (rows: number) => Coarsening {
+function configureCoarsening(options: Options): (setup: typeof Setup, rows: number) => Coarsening {
   const name = oneOf(
     options.coarsening ?? 'smoothed',
     ['smoothed', 'plain', 'ruge-stuben', 'cljp'],
@@ -67,11 +65,12 @@ function configureCoarsening(options: Options): (rows: number) => Coarsening {
   const threshold = numberOption(options.threshold ?? usual, 'threshold', 0, 1)
   if (!isAggregation) {
     const how = oneOf(options.interpolation ?? 'standard', ['direct', 'standard'], 'interpolation')
-    return () => classical(name, how, threshold)
+    return ({ classical }) => classical(name, how, threshold)
   }
   const blockSize = integerOption(options.blockSize ?? 1, 'blockSize', 1)
   const nullSpace = nullSpaceOption(options.nullSpace)
-  return (rows) => aggregation(name === 'smoothed', threshold, modesOf(rows, blockSize, nullSpace))
+  return ({ aggregation }, rows) =>
+    aggregation(name === 'smoothed', threshold, modesOf(rows, blockSize, nullSpace))
 }
 
 export const MULTIGRID_FAMILIES = {

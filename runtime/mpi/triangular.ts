@@ -1,4 +1,5 @@
 import { type Cluster, predictSolve } from '../../dag/block-cyclic.ts'
+import type { StrategyChoice } from '../../dag/strategies/names.ts'
 import { TRSV_PIVOTS } from '../../kernels/loops/trsv.ts'
 import { pivotsOf } from '../../kernels/pivots.ts'
 import { withRowRenamed } from '../../base/errors.ts'
@@ -12,6 +13,7 @@ import type { DistributedMatrix } from './matrix.ts'
 import { relocate, Side, type RankRange } from './relocation.ts'
 import { Substitution } from './substitution.ts'
 
+/** Which triangle to solve with across the ranks, and how. */
 export interface DistributedTriangularOptions {
   /** Default 'lower'. */
   readonly part?: 'lower' | 'upper'
@@ -19,9 +21,10 @@ export interface DistributedTriangularOptions {
   /** Rows and columns of a block. Default 1024. */
   readonly blockSize?: number
   /** How each rank schedules its diagonal blocks. Default 'auto'. */
-  readonly strategy?: string
+  readonly strategy?: StrategyChoice
 }
 
+/** What the inspection of a distributed triangle found. */
 export interface DistributedStats {
   readonly strategy: string
   /** The rows and columns of the grid of ranks. */

@@ -7,6 +7,7 @@ import { InputError } from '../../base/errors.ts'
 const FORMAT = 'sparseloom-tuning'
 const VERSION = 1
 
+/** What the tuner found for a matrix, as JSON that can be saved and given back. */
 export interface Tuning {
   readonly format: 'sparseloom-tuning'
   readonly version: number

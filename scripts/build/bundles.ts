@@ -6,7 +6,12 @@ import { build, type InputOptions, type OutputOptions, type Plugin } from 'rolld
 import { importsOf, reachableFrom } from './sources.ts'
 import { synchronous } from './synchronous.ts'
 
-const ENTRIES = { index: 'index.ts', hosted: 'api/hosted/index.ts', sync: 'api/sync/index.ts', mpi: 'api/mpi.ts' }
+const ENTRIES = {
+  index: 'index.ts',
+  hosted: 'api/hosted/index.ts',
+  sync: 'api/sync/index.ts',
+  mpi: 'api/mpi.ts',
+}
 
 /** The thread in which the command times a strategy, and the table of strategies that the benchmarks model. */
 const INTERNAL_ENTRIES = { trial: 'cli/experiment/trial.ts', strategies: 'dag/strategies/index.ts' }
@@ -15,7 +20,7 @@ const INTERNAL_ENTRIES = { trial: 'cli/experiment/trial.ts', strategies: 'dag/st
 const UPLOT_FILES = ['dist/uPlot.min.css', 'dist/uPlot.iife.min.js', 'LICENSE']
 
 /** Development dependencies of which the package carries a part, and so must carry the licence. */
-const BUNDLED = ['@zip.js/zip.js', 'modern-tar', 'comlink', 'uplot']
+const BUNDLED = ['@zip.js/zip.js', 'modern-tar', 'comlink', 'fflate', 'uplot']
 
 const DEPENDENCIES = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies)
 
@@ -27,7 +32,10 @@ const MINIFIED: OutputOptions = { minify: { mangle: { keepNames: { class: true, 
 
 /** The ES modules and the command, which share one copy of the library. Names are kept, for stack traces and profiles. */
 export async function bundleModules(): Promise<void> {
-  const entries = Object.entries({ ...ENTRIES, ...INTERNAL_ENTRIES }).map(([name, file]) => [`esm/${name}`, file])
+  const entries = Object.entries({ ...ENTRIES, ...INTERNAL_ENTRIES }).map(([name, file]) => [
+    `esm/${name}`,
+    file,
+  ])
   for (const folder of ['dist/esm', 'dist/bin']) rmSync(folder, { recursive: true, force: true })
   await bundle(
     { input: { ...Object.fromEntries(entries), 'bin/sparseloom': 'cli/main.ts' } },
@@ -35,22 +43,32 @@ export async function bundleModules(): Promise<void> {
   )
   chmodSync('dist/bin/sparseloom.js', 0o755)
   mkdirSync('dist/cli/uplot', { recursive: true })
-  for (const file of UPLOT_FILES) copyFileSync(`node_modules/uplot/${file}`, `dist/cli/uplot/${basename(file)}`)
+  for (const file of UPLOT_FILES)
+    copyFileSync(`node_modules/uplot/${file}`, `dist/cli/uplot/${basename(file)}`)
 }
 
 export async function bundleCommonJs(): Promise<void> {
   rmSync('dist/cjs', { recursive: true, force: true })
   const names = { entryFileNames: '[name].cjs', chunkFileNames: '[name]-[hash].cjs' }
-  await bundle({ input: ENTRIES }, { dir: 'dist/cjs', format: 'cjs', strict: true, ...names, ...MINIFIED, codeSplitting: chunking() })
+  await bundle(
+    { input: ENTRIES },
+    { dir: 'dist/cjs', format: 'cjs', strict: true, ...names, ...MINIFIED, codeSplitting: chunking() },
+  )
 }
 
 export async function bundlePage(): Promise<void> {
-  await bundle({ input: 'api/page.ts', external: [], plugins: [hostFromPage(), synchronous(), finishing()] }, { file: 'dist/sparseloom.min.js', codeSplitting: false, ...MINIFIED })
+  await bundle(
+    { input: 'api/page.ts', external: [], plugins: [hostFromPage(), synchronous(), finishing()] },
+    { file: 'dist/sparseloom.min.js', codeSplitting: false, ...MINIFIED },
+  )
   const licenceOf = (name: string): string => {
     const file = readdirSync(`node_modules/${name}`).find((file) => /^licen[cs]e/i.test(file))
     return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`
   }
-  writeFileSync('dist/LICENSES.txt', [...BUNDLED, ...DEPENDENCIES].map(licenceOf).join(`\n${'-'.repeat(80)}\n\n`))
+  writeFileSync(
+    'dist/LICENSES.txt',
+    [...BUNDLED, ...DEPENDENCIES].map(licenceOf).join(`\n${'-'.repeat(80)}\n\n`),
+  )
 }
 
 async function bundle(input: InputOptions, output: OutputOptions): Promise<void> {
@@ -62,7 +80,11 @@ async function bundle(input: InputOptions, output: OutputOptions): Promise<void>
     preserveEntrySignatures: 'allow-extension',
     checks: { pluginTimings: false },
     ...input,
-    output: { comments: { jsdoc: false, legal: false, annotation: true }, minifyInternalExports: false, ...output },
+    output: {
+      comments: { jsdoc: false, legal: false, annotation: true },
+      minifyInternalExports: false,
+      ...output,
+    },
   })
 }
 
@@ -99,7 +121,12 @@ function finishing(): Plugin {
       for (const file of Object.values(files)) {
         if (file.type !== 'chunk') continue
         const isForeign = file.moduleIds.some((id) => id.includes('@zip.js')) && !file.isEntry
-        const options = { minifyWhitespace: true, minifyIdentifiers: isForeign, lineLimit: LINE_LIMIT, charset: 'utf8' } as const
+        const options = {
+          minifyWhitespace: true,
+          minifyIdentifiers: isForeign,
+          lineLimit: LINE_LIMIT,
+          charset: 'utf8',
+        } as const
         // An import of a computed name is left to the time of the run. Minifying drops the comments that say so.
         file.code = transformSync(file.code, options).code.replace(
           /\bimport\((?=\s*[\w$]+\s*\))/g,
@@ -115,6 +142,9 @@ function hostFromPage(): Plugin {
   const source = '`import ${JSON.stringify(import.meta.url)}`'
   return {
     name: 'host-from-page',
-    load: (id) => (id === resolve('api/hosted/worker.generated.ts') ? `export const hostSource = () => ${source}` : undefined),
+    load: (id) =>
+      id === resolve('api/hosted/worker.generated.ts')
+        ? `export const hostSource = () => ${source}`
+        : undefined,
   }
 }

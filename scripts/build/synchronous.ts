@@ -9,7 +9,11 @@ import { codeOf, compile, DYNAMIC_IMPORT, importsOf, reachableFrom } from './sou
 
 const ENTRY = resolve('api/sync/index.ts')
 const PROMISES = resolve('api/sync/promise.ts')
-const STAND_INS: Readonly<Record<string, string>> = { [resolve('runtime/cpu/host.ts')]: resolve('api/sync/host.ts') }
+/** Modules that wait for the platform, and what takes their place. */
+const STAND_INS: Readonly<Record<string, string>> = {
+  [resolve('runtime/cpu/host.ts')]: resolve('api/sync/host.ts'),
+  [resolve('base/inflate.ts')]: resolve('api/sync/inflate.ts'),
+}
 
 /** Ends the id of a module's second form. */
 const MARK = '?sync'
@@ -41,11 +45,14 @@ const standInFor = (file: string): string => STAND_INS[file] ?? file
 function modulesWithPromises(): Set<string> {
   const next = (file: string): string[] => [
     ...importsOf(file, false).map(standInFor),
-    ...importsOf(file, true).filter((other) => !ASYNCHRONOUS_ONLY.test(other.slice(resolve().length))).map(standInFor),
+    ...importsOf(file, true)
+      .filter((other) => !ASYNCHRONOUS_ONLY.test(other.slice(resolve().length)))
+      .map(standInFor),
   ]
   const modules = [...reachableFrom(ENTRY, next)].filter((file) => file !== PROMISES)
   const mentionsPromises = (file: string): boolean =>
-    !file.endsWith('.generated.ts') && /\basync\b|\bimport\(|\bPromise\.|new Promise|WebAssembly\.(compile|instantiate)/.test(codeOf(file))
+    !file.endsWith('.generated.ts') &&
+    /\basync\b|\bimport\(|\bPromise\.|new Promise|WebAssembly\.(compile|instantiate)/.test(codeOf(file))
   const found = new Set(modules.filter(mentionsPromises))
   for (let size = 0; size < found.size;) {
     size = found.size
@@ -55,7 +62,9 @@ function modulesWithPromises(): Set<string> {
 }
 
 function secondForm(file: string): string {
-  const imports = [`import { DrivenPromise as Promise, drivenWebAssembly as WebAssembly } from ${JSON.stringify(PROMISES)}`]
+  const imports = [
+    `import { DrivenPromise as Promise, drivenWebAssembly as WebAssembly } from ${JSON.stringify(PROMISES)}`,
+  ]
   // Nothing can be loaded on demand, so it is loaded with the rest.
   const code = compile(file, { supported: LOWERED }).replace(DYNAMIC_IMPORT, (_, path: string) => {
     if (ASYNCHRONOUS_ONLY.test(path)) return `Promise.reject(new Error('sparseloom/sync cannot use a GPU.'))`

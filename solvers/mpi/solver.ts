@@ -32,6 +32,7 @@ import type { SolveResult } from '../solver.ts'
 import { schwarz, subdomainOf } from './schwarz.ts'
 import { surveyOf } from './symmetry.ts'
 
+/** How a solver works across the ranks. */
 export interface DistributedSolverOptions extends Pick<
   SolverOptions,
   'method' | 'rtol' | 'atol' | 'maxiter' | 'restart' | 'strategy' | 'budget' | 'precision'
@@ -42,6 +43,7 @@ export interface DistributedSolverOptions extends Pick<
   readonly overlap?: number
 }
 
+/** What may differ from one solve to the next. One rank cannot abort the others, so there is no signal. */
 export type DistributedRunOptions = Omit<RunOptions, 'signal'>
 
 /** Its x is this rank's part. Everything else but the times is the same on all ranks. */
