@@ -9,14 +9,25 @@ import { scalar as scalarLoop } from './scalar.ts'
 import { spmv as spmvLoop } from './spmv.ts'
 import { trsv as trsvLoop } from './trsv.ts'
 
+/** z = a x + b y. Without z, the result replaces y. */
 export const axpby = recorded('axpby', axpbyLoop)
+/** The caller's own kernel, called once for each node of a graph. */
 export const custom = recorded('custom', customLoop)
+/** result[0] = x . y */
 export const dot = recorded('dot', dotLoop)
+/** Sweeps of Gauss-Seidel or SOR on A x = b, which improve x in place. */
 export const gaussSeidel = recorded('gaussSeidel', gaussSeidelLoop)
+/** Incomplete Cholesky: L L^T = A on the pattern of A's lower triangle. */
 export const ic0 = recorded('ic0', ic0Loop)
+/** Incomplete LU: L U = A on the pattern, with both factors in one matrix. */
 export const ilu0 = recorded('ilu0', ilu0Loop)
+/** result[0] = |x|, the 2-norm. */
 export const norm = recorded('norm', normLoop)
+/** result[0] = a formula of one-element vectors, as in `scalar(alpha, 'rho / pq', { rho, pq })`. */
 export const scalar = recorded('scalar', scalarLoop)
+/** B = D A D, for the diagonal matrix D of a vector. */
 export const scale = recorded('scale', scaleLoop)
+/** y = A x */
 export const spmv = recorded('spmv', spmvLoop)
+/** x = T^-1 b, for a triangle T of a matrix. */
 export const trsv = recorded('trsv', trsvLoop)

@@ -93,16 +93,21 @@ async function bundle(input: InputOptions, output: OutputOptions): Promise<void>
  * quickly, and a user's bundler can drop a chunk whole, as it drops the solvers where a program only builds matrices.
  */
 function chunking(): OutputOptions['codeSplitting'] {
-  const [triplets, solver, all] = ['matrix/triplets.ts', 'api/solve.ts', 'index.ts'].map((entry) =>
-    reachableFrom(entry, (file) => importsOf(file, false)),
+  const eagerFrom = (entry: string): Set<string> => reachableFrom(entry, (file) => importsOf(file, false))
+  const [triplets, solver, all] = ['matrix/triplets.ts', 'api/solve.ts', 'index.ts'].map(eagerFrom)
+  const onDemand = [...reachableFrom('index.ts', (file) => importsOf(file, true))].filter(
+    (file) => !all.has(file),
   )
+  const neededOnDemand = new Set(onDemand.flatMap((file) => [...eagerFrom(file)]))
   all.delete(resolve('index.ts'))
   const isData = (file: string): boolean => /^(base|matrix|reorder|gallery)\b/.test(relative('.', file))
   const groups: Record<string, (file: string) => boolean> = {
     csr: (file) => triplets.has(file),
-    structure: (file) => solver.has(file) && /^(base|matrix)\b/.test(relative('.', file)),
+    structure: (file) => solver.has(file) && isData(file),
     solver: (file) => solver.has(file),
+    formats: (file) => all.has(file) && isData(file) && neededOnDemand.has(file),
     matrices: (file) => all.has(file) && isData(file),
+    loops: (file) => all.has(file) && neededOnDemand.has(file),
     runtime: (file) => all.has(file),
   }
   return { groups: Object.entries(groups).map(([name, test]) => ({ name, test })) }

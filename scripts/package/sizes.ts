@@ -1,9 +1,9 @@
 /* What the package weighs: installed, and in a user's bundle. */
 import assert from 'node:assert/strict'
-import { readdirSync, readFileSync, statSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import { buildSync } from 'esbuild'
+import { build, type Rolldown } from 'vite'
 
 const MAX_INSTALL_BYTES = 6e6
 const MAX_FROM_TRIPLETS_BYTES = 20e3
@@ -28,32 +28,27 @@ export function checkInstalledSize(project: string): string {
   return kilobytes(bytes)
 }
 
-export function checkBundleSizes(project: string): string {
-  const small = loadedAtOnce(project, 'fromTriplets').length
-  const solver = gzipSync(loadedAtOnce(project, 'solve')).length
+export async function checkBundleSizes(project: string): Promise<string> {
+  const small = (await loadedAtOnce(project, 'fromTriplets')).length
+  const solver = gzipSync(await loadedAtOnce(project, 'solve')).length
   const found = `fromTriplets ${kilobytes(small)} minified, solve ${kilobytes(solver)} gzipped`
   assert(small < MAX_FROM_TRIPLETS_BYTES && solver <= MAX_SOLVE_GZIPPED_BYTES, `Too large: ${found}.`)
   return found
 }
 
-/** The minified code that a page must load before it can call one export. */
-function loadedAtOnce(project: string, name: string): Buffer {
-  const { metafile, outputFiles } = buildSync({
-    stdin: { contents: `export { ${name} } from 'sparseloom'`, resolveDir: project },
-    absWorkingDir: project,
-    outdir: 'sizes',
-    bundle: true,
-    splitting: true,
-    minify: true,
-    format: 'esm',
-    metafile: true,
-    write: false,
-  })
-  const eager = new Set(['sizes/stdin.js'])
-  for (const file of eager)
-    for (const { kind, path } of metafile.outputs[file].imports)
-      if (kind === 'import-statement') eager.add(path)
-  return Buffer.concat(
-    [...eager].map((file) => outputFiles.find(({ path }) => path === resolve(project, file))!.contents),
-  )
+/** The minified code that a page must load before it can call one export, when Vite has built it. */
+async function loadedAtOnce(root: string, name: string): Promise<Buffer> {
+  const input = join(root, `only-${name}.js`)
+  writeFileSync(input, `import { ${name} } from 'sparseloom'\nglobalThis.used = ${name}\n`)
+  const settings = { write: false, rolldownOptions: { input } }
+  const { output } = (await build({
+    root,
+    configFile: false,
+    logLevel: 'error',
+    build: settings,
+  })) as Rolldown.RolldownOutput
+  const chunks = new Map(output.flatMap((file) => (file.type === 'chunk' ? [[file.fileName, file]] : [])))
+  const eager = new Set([output[0]])
+  for (const { imports } of eager) for (const file of imports) eager.add(chunks.get(file)!)
+  return Buffer.from([...eager].map(({ code }) => code).join(''))
 }
