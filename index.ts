@@ -40,6 +40,8 @@ export {
   writeMatrix,
   writeVector,
 } from './matrix/io/files.ts'
+export type { ComplexNumber, Dtype } from './matrix/complex.ts'
+export { adjoint } from './matrix/hermitian.ts'
 export { multiply, transpose } from './matrix/structure.ts'
 export { fromTriplets, type Triplets } from './matrix/triplets.ts'
 
@@ -73,11 +75,24 @@ export type { Solver, SolveResult } from './solvers/solver.ts'
 export {
   type Factor,
   factor,
+  type FactorKind,
   type FactorOptions,
   type FactorSolveOptions,
   type FactorStats,
   type FactorUpdateOptions,
 } from './api/factor.ts'
 export type { FactorProgress } from './direct/machine.ts'
-export type { FactorKind } from './direct/options.ts'
 export type { Inertia, LogDeterminant } from './direct/properties.ts'
+
+export { eigs, svds } from './api/eigs.ts'
+export type {
+  EigsMethod,
+  EigsOperator,
+  EigsOptions,
+  EigsProgress,
+  EigsResult,
+  SvdsOptions,
+  SvdsResult,
+} from './solvers/eigen/options.ts'
+export { lstsq } from './api/lstsq.ts'
+export type { LstsqOptions, LstsqResult } from './solvers/least-squares/lstsq.ts'

@@ -1,20 +1,24 @@
 import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
-import { booleanOption, checkOptions } from '../base/options.ts'
+import { booleanOption, checkOptions, oneOf } from '../base/options.ts'
 import type { DirectSolver } from '../direct/index.ts'
 import type { FactorProgress } from '../direct/machine.ts'
-import type { FactorKind } from '../direct/options.ts'
 import type { Inertia, LogDeterminant } from '../direct/properties.ts'
+import type { QrSolver } from '../direct/qr/index.ts'
 import { requireVector } from '../kernels/loop.ts'
-import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
+import { widthOf } from '../matrix/complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../matrix/csr.ts'
 import type { OrderingName } from '../reorder/orderings.ts'
 import type { Engine, RuntimeOptions } from '../runtime/engine.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
 import { Resource } from '../runtime/resource.ts'
 import { holdSharedEngine } from '../runtime/shared-engine.ts'
-import { finiteValues } from '../runtime/values.ts'
+import { columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
+
+/** Cholesky for a positive definite matrix, L D Lᵀ for a symmetric one, LU for a square one, and QR for any. */
+export type FactorKind = 'cholesky' | 'ldlt' | 'lu' | 'qr'
 
 /** How the caller follows and stops a factorisation. */
 export interface FactorUpdateOptions {
@@ -48,6 +52,8 @@ export interface FactorStats {
   /** Of L with its diagonal, and for LU of U too. The zeros that pad supernodes count only in `bytes`. */
   readonly entries: number
   readonly flops: number
+  /** The numerical rank, which only QR finds. */
+  readonly rank?: number
   /** What the factors take, beside the copy of the matrix and its analysis. */
   readonly bytes: number
   readonly analyseMs: number
@@ -64,10 +70,12 @@ export interface FactorSummary {
   readonly logDet: LogDeterminant
 }
 
-/** The factors of a square matrix, to solve with many times. */
+/** The factors of a matrix, to solve with many times. */
 export class Factor extends Resource {
-  readonly #solver: DirectSolver
-  readonly #rows: number
+  readonly #solver: DirectSolver | QrSolver
+  /** The doubles in one element, and in a vector for the rows and one for the columns. */
+  readonly #parts: number
+  readonly #lengths: readonly [number, number]
   readonly #entries: number
   #summary: FactorSummary
 
@@ -80,13 +88,17 @@ export class Factor extends Resource {
   ): Promise<Factor> {
     checkOptions(options, FACTOR_OPTIONS, 'factor')
     checkCallbacks(options)
-    const { kind, ordering, signal, onProgress } = options
+    const { ordering, signal, onProgress } = options
+    const kind = oneOf(options.kind ?? 'auto', ['auto', 'cholesky', 'ldlt', 'lu', 'qr'], 'kind')
     const watch = { pacer: new Pacer(signal, 'The factorisation'), onProgress }
     const make = async (scope: Scope): Promise<Factor> => {
       const start = performance.now()
-      const A = asCsr(matrix)
-      const { analyse } = await import('../direct/index.ts')
-      const solver = await analyse(A, { kind, ordering }, { engine, scope, ...watch })
+      const A = asAnyCsr(matrix)
+      const context = { engine, scope, ...watch }
+      const solver =
+        kind === 'qr'
+          ? await (await import('../direct/qr/index.ts')).QrSolver.analyse(A, ordering, context)
+          : await (await import('../direct/index.ts')).analyse(A, { kind, ordering }, context)
       const analysed = performance.now()
       await solver.factorise(watch)
       if (onDispose) scope.defer(onDispose)
@@ -99,12 +111,13 @@ export class Factor extends Resource {
     engine: Engine,
     scope: Scope,
     A: CsrMatrix,
-    solver: DirectSolver,
+    solver: DirectSolver | QrSolver,
     summary: FactorSummary,
   ) {
     super(engine, scope)
     this.#solver = solver
-    this.#rows = A.rows
+    this.#parts = widthOf(A)
+    this.#lengths = [this.#parts * A.rows, this.#parts * A.cols]
     this.#entries = A.values.length
     this.#summary = summary
   }
@@ -113,7 +126,7 @@ export class Factor extends Resource {
     return this.#summary.stats
   }
 
-  /** How many eigenvalues have each sign. LU does not tell. */
+  /** How many eigenvalues have each sign. LU and QR do not tell. */
   get inertia(): Inertia | undefined {
     return this.#summary.inertia
   }
@@ -123,12 +136,13 @@ export class Factor extends Resource {
     return this.#summary.logDet
   }
 
-  /** x = A⁻¹ b. Returns x, which may be b, or is a new array if none is given. */
+  /** x = A⁻¹ b, or after QR the least-squares solution of least norm. Returns x, which may be b, or is a new array if none is given. */
   solve(b: ArrayLike<number>, x?: Float64Array, options: FactorSolveOptions = {}): Promise<Float64Array> {
     return this.call(async () => {
-      if (x !== undefined) requireVector(x, this.#rows, 'x')
-      const solution = x ?? new Float64Array(this.#rows)
-      await this.#solveAll([finiteValues(b, this.#rows, 'b')], [solution], options)
+      const [rows, cols] = this.#shapeFor(options)
+      if (x !== undefined) requireVector(x, cols, 'x')
+      const solution = x ?? new Float64Array(cols)
+      await this.#solveAll([finiteValues(b, rows, 'b')], [solution], options)
       return solution
     })
   }
@@ -170,17 +184,22 @@ export class Factor extends Resource {
     return this.call(() => this.#solver.reciprocalCondition({ pacer: new Pacer() }))
   }
 
+  /** The lengths of b and of x. */
+  #shapeFor(options: FactorSolveOptions): readonly number[] {
+    return options?.transpose ? this.#lengths.toReversed() : this.#lengths
+  }
+
   async #solveListed(
     B: readonly ArrayLike<number>[],
     X: Float64Array[] | undefined,
     options: FactorSolveOptions,
   ): Promise<Float64Array[]> {
-    const rows = this.#rows
+    const [rows, cols] = this.#shapeFor(options)
     if (!Array.isArray(B))
       throw new InputError('INVALID_ARGUMENT', `B must be an array of vectors, but is ${describe(B)}.`)
-    const solutions = X ?? B.map(() => new Float64Array(rows))
+    const solutions = X ?? B.map(() => new Float64Array(cols))
     requireLength(solutions, B.length, 'X')
-    B.forEach((_, k) => requireVector(solutions[k], rows, `X[${k}]`))
+    B.forEach((_, k) => requireVector(solutions[k], cols, `X[${k}]`))
     await this.#solveAll(
       B.map((b, k) => finiteValues(b, rows, `B[${k}]`)),
       solutions,
@@ -194,7 +213,7 @@ export class Factor extends Resource {
     X: Float64Array | undefined,
     options: FactorSolveOptions,
   ): Promise<Float64Array> {
-    const rows = this.#rows
+    const [rows, cols] = this.#shapeFor(options)
     const count = B.length === 0 ? 0 : B.length / rows
     if (!Number.isInteger(count))
       throw new InputError(
@@ -202,15 +221,12 @@ export class Factor extends Resource {
         `B has length ${B.length}, but must have a multiple of the ${rows} rows.`,
       )
     const given = finiteValues(B, B.length, 'B')
-    const solutions = X ?? new Float64Array(B.length)
-    requireVector(solutions, B.length, 'X')
-    const columns = Array.from({ length: count }, () => new Float64Array(rows))
-    for (let row = 0; row < rows; row++)
-      for (let k = 0; k < count; k++) columns[k][row] = given[row * count + k]
-    await this.#solveAll(columns, columns, options)
-    for (let row = 0; row < rows; row++)
-      for (let k = 0; k < count; k++) solutions[row * count + k] = columns[k][row]
-    return solutions
+    const solutions = X ?? new Float64Array(count * cols)
+    requireVector(solutions, count * cols, 'X')
+    const columns = columnsOf(given, count, this.#parts)
+    const solved = rows === cols ? columns : columns.map(() => new Float64Array(cols))
+    await this.#solveAll(columns, solved, options)
+    return setColumns(solutions, solved, this.#parts)
   }
 
   async #solveAll(B: Float64Array[], X: Float64Array[], options: FactorSolveOptions): Promise<void> {
@@ -222,13 +238,14 @@ export class Factor extends Resource {
   }
 }
 
-function summaryOf(solver: DirectSolver, analyseMs: number, factorStart: number): FactorSummary {
+function summaryOf(solver: DirectSolver | QrSolver, analyseMs: number, factorStart: number): FactorSummary {
   const { kind, ordering, entries, flops, bytes } = solver.stats
   const stats = {
     kind,
     ordering,
     entries,
     flops,
+    ...('rank' in solver.stats && { rank: solver.stats.rank }),
     bytes,
     analyseMs,
     factorMs: performance.now() - factorStart,
@@ -236,7 +253,7 @@ function summaryOf(solver: DirectSolver, analyseMs: number, factorStart: number)
   return { stats, inertia: solver.inertia(), logDet: solver.logDeterminant() }
 }
 
-/** Factorises a square matrix, on a runtime that lasts until the factor is disposed of or collected. */
+/** Factorises a matrix, on a runtime that lasts until the factor is disposed of or collected. */
 export async function factor(
   A: CsrMatrix,
   options: FactorOptions & Pick<RuntimeOptions, 'threads'> = {},

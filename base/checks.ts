@@ -2,9 +2,14 @@ import { describe } from './describe.ts'
 import { InputError } from './errors.ts'
 
 /** Throws unless A is square; `what` names the operation that needs it. */
-export function requireSquare(A: { readonly rows: number; readonly cols: number }, what: string): void {
+export function requireSquare(
+  A: { readonly rows: number; readonly cols: number },
+  what: string,
+  advice?: string,
+): void {
   if (A.rows === A.cols) return
-  throw new InputError('NOT_SQUARE', `${what} needs a square matrix, but this one is ${A.rows} x ${A.cols}.`)
+  const message = `${what} needs a square matrix, but this one is ${A.rows} x ${A.cols}.`
+  throw new InputError('NOT_SQUARE', advice ? `${message} ${advice}` : message)
 }
 
 /** Throws unless v is an array, a typed array or like one. */

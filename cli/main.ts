@@ -10,6 +10,8 @@ import { parseFlags, usageError } from './flags.ts'
 /** Loaded on demand, so that a small job starts quickly. */
 const COMMANDS: Record<string, () => Promise<{ default: Command }>> = {
   solve: () => import('./commands/solve.ts'),
+  eigs: () => import('./commands/eigs.ts'),
+  lstsq: () => import('./commands/lstsq.ts'),
   trsv: () => import('./commands/trsv.ts'),
   report: () => import('./commands/report.ts'),
   bench: () => import('./commands/bench.ts'),

@@ -2,11 +2,13 @@
 import { accessSync, constants, existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { requireLength } from '../base/checks.ts'
-import type { CsrMatrix } from '../matrix/csr.ts'
+import { type Dtype, isComplex, widthOf } from '../matrix/complex.ts'
+import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
 import { FileError } from '../base/errors.ts'
 import { oneOf } from '../base/options.ts'
 import { gallery, isGalleryName } from '../gallery/index.ts'
 import { readMatrix, type ReadOptions, readVector } from '../matrix/io/files.ts'
+import { requireComplexFormat } from '../matrix/io/encode.ts'
 import { save } from '../matrix/io/save.ts'
 import { multiply } from '../matrix/structure.ts'
 import { count } from './command.ts'
@@ -62,18 +64,28 @@ export function matrixOptions({
   return { indexBase, symmetry, layout, header: isHeaded, decimal, variable } as ReadOptions
 }
 
-export function vectorOptions({ rhsLayout, rhsHeader, rhsVariable, decimal }: ReadFlags): ReadOptions {
-  return matrixOptions({ layout: rhsLayout, header: rhsHeader, variable: rhsVariable, decimal })
+export function vectorOptions(
+  { rhsLayout, rhsHeader, rhsVariable, decimal }: ReadFlags,
+  dtype: Dtype = 'float64',
+): ReadOptions {
+  return { ...matrixOptions({ layout: rhsLayout, header: rhsHeader, variable: rhsVariable, decimal }), dtype }
 }
 
+/** For a command that takes only real values. */
 export async function loadMatrix(operand: string, flags: ReadFlags): Promise<CsrMatrix> {
+  return realOnly(await loadAnyMatrix(operand, flags))
+}
+
+const realOnly = (A: CsrMatrix): CsrMatrix => (isComplex(A) ? asCsr(A, 'This command') : A)
+
+export async function loadAnyMatrix(operand: string, flags: ReadFlags): Promise<CsrMatrix> {
   const options = matrixOptions(flags)
   if (operand === '-') return readMatrix(standardInput(), { ...options, name: 'standard input' })
   return isGalleryName(operand) && !existsSync(operand) ? gallery(operand) : readMatrix(operand, options)
 }
 
-export function loadVector(operand: string, flags: ReadFlags): Promise<Float64Array> {
-  const options = vectorOptions(flags)
+export function loadVector(operand: string, flags: ReadFlags, dtype?: Dtype): Promise<Float64Array> {
+  const options = vectorOptions(flags, dtype)
   if (operand === '-') return readVector(standardInput(), { ...options, name: 'standard input' })
   return readVector(operand, options)
 }
@@ -82,14 +94,18 @@ export function loadVector(operand: string, flags: ReadFlags): Promise<Float64Ar
 export async function loadSystem(
   operand: string,
   flags: SystemFlags,
+  takesComplex = false,
 ): Promise<SystemWords & { A: CsrMatrix; b: Float64Array }> {
   const { rhs, out } = flags
   if (operand === '-' && rhs === '-') throw usageError('The matrix and --rhs cannot both be standard input.')
   if (out) requireWritable(out)
-  const A = await loadMatrix(operand, flags)
-  const b = rhs ? await loadVector(rhs, flags) : multiply(A, new Float64Array(A.cols).fill(1))
-  requireLength(b, A.rows, `The right-hand side in ${rhs}`)
-  return { A, b, ...describeSystem(operand, { ...A, entries: A.values.length }, rhs) }
+  const A = await (takesComplex ? loadAnyMatrix : loadMatrix)(operand, flags)
+  if (out && isComplex(A)) requireComplexFormat(out, '.npy')
+  const width = widthOf(A)
+  const ones = (): Float64Array => new Float64Array(width * A.cols).map((_, k) => Number(k % width === 0))
+  const b = rhs ? await loadVector(rhs, flags, A.dtype) : multiply(A, ones())
+  requireLength(b, width * A.rows, `The right-hand side in ${rhs}`)
+  return { A, b, ...describeSystem(operand, { ...A, entries: A.colIdx.length }, rhs) }
 }
 
 export function describeSystem(

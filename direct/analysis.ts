@@ -13,7 +13,7 @@ import { MultifrontalPlan } from './multifrontal.ts'
 import type { DirectSettings, FactorKind } from './options.ts'
 import { chooseElimination, type Elimination, joinsTwins } from './ordering.ts'
 import { couplingEntries, residentCopy } from './resident.ts'
-import { notSymmetric, symmetryOf, System } from './system.ts'
+import { symmetryFor, System } from './system.ts'
 import { frontTreeOf } from './tree.ts'
 
 /** A diagonal block of this many rows has a plan of its own. Runs of smaller ones share a left-looking one. */
@@ -44,16 +44,12 @@ export function* analyseMatrix(machine: Machine, A: CsrMatrix, settings: DirectS
   try {
     machine.progress = { phase: 'analyse', fraction: 0 }
     const given = yield* residentCopy(machine, scope, A)
-    const symmetry = settings.kind === 'lu' ? 'none' : yield* symmetryOf(machine, given)
-    if (symmetry === 'none' && settings.kind !== 'lu' && settings.kind !== 'auto')
-      throw notSymmetric(given, settings.kind)
+    const symmetry = yield* symmetryFor(machine, given, settings.kind)
     yield
-    const system = new System(machine, scope, given, symmetry !== 'none')
+    const system = new System(machine, scope, given, symmetry)
     const planner = new Planner(machine, scope, system, settings)
     const kind = yield* machine.borrow((work) =>
-      symmetry === 'none'
-        ? planner.planUnsymmetric(work)
-        : planner.planSymmetric(work, symmetry === 'mirrored'),
+      symmetry ? planner.planSymmetric(work, symmetry.isMirrored) : planner.planUnsymmetric(work),
     )
     const { plans } = planner
     const longest = plans.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a), plans[0])
@@ -102,7 +98,7 @@ class Planner {
     yield
     const notPositive = machine.kernels.scaleByDiagonal(rows, diagonal, system.rowScale)
     if (settings.kind === 'cholesky' && notPositive >= 0) throw notDefinite(notPositive)
-    const kind = settings.kind === 'ldlt' || notPositive >= 0 ? 'ldlt' : 'cholesky'
+    const kind = settings.kind === 'ldlt' || notPositive >= 0 || !system.isHermitian ? 'ldlt' : 'cholesky'
     const pairs = kind === 'ldlt' ? yield* this.pairWeakRows(work, diagonal) : undefined
     if (rows === 0) return kind
     const pattern = isMirrored
@@ -171,19 +167,25 @@ class Planner {
 
   private *eliminate(work: Scope, pattern: Adjacency, kind: FactorKind, pairs?: Labels): Job<Elimination> {
     const { machine } = this
-    const { ordering } = this.settings
+    const { ordering, uses } = this.settings
     const graph = yield* rowGraphOf(
       machine,
       work,
       pattern,
       joinsTwins(ordering) ? (pairs ?? 'twins') : 'none',
     )
-    return yield* chooseElimination(machine, work, graph, ordering, trianglesOf(kind))
+    return yield* chooseElimination(
+      machine,
+      work,
+      graph,
+      ordering,
+      uses * machine.width ** 2 * trianglesOf(kind),
+    )
   }
 
   private *planFronts(work: Scope, from: number, elimination: Elimination, kind: FactorKind): Job<void> {
     const { machine, scope } = this
-    if (8 * elimination.entries > CAPACITY_BYTES)
+    if (8 * machine.width * elimination.entries > CAPACITY_BYTES)
       return void this.plans.push(refusal(machine, from, elimination, kind))
     machine.progress = { phase: 'analyse', fraction: 0.9 }
     const tree = yield* frontTreeOf(machine, scope, work, elimination)
@@ -199,7 +201,7 @@ function refusal(
   kind: FactorKind,
 ): BlockPlan {
   const { entries, flops } = withTriangles(kind, graph.rows, size.entries, size.flops)
-  const prediction = { entries, flops, bytes: 8 * entries, workBytes: 0, ns: flops / 15 }
+  const prediction = { entries, flops, bytes: 8 * machine.width * entries, workBytes: 0, ns: flops / 15 }
   const factor = (): never => {
     throw tooLarge(machine, prediction.bytes)
   }

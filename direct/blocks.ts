@@ -2,7 +2,7 @@
 import type { OrderingName } from '../reorder/orderings.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { PivotsHandle } from './kernels.ts'
-import { type Job, type Machine, rawInts, rawReals } from './machine.ts'
+import { type Job, type Machine, rawInts } from './machine.ts'
 import type { FactorKind } from './options.ts'
 import type { System } from './system.ts'
 
@@ -65,9 +65,9 @@ export interface Pivots {
 export function emptyPivots(machine: Machine, scope: Scope, size: number, kind: FactorKind): Pivots {
   const rowOf = rawInts(scope, size)
   const colOf = kind === 'lu' ? rawInts(scope, size) : rowOf
-  const [diagonal, inverse] = [rawReals(scope, size), rawReals(scope, size)]
+  const [diagonal, inverse] = [machine.scalars(scope, size), machine.scalars(scope, size)]
   const [subdiagonal, inverseSubdiagonal] =
-    kind === 'ldlt' ? [rawReals(scope, size), rawReals(scope, size)] : []
+    kind === 'ldlt' ? [machine.scalars(scope, size), machine.scalars(scope, size)] : []
   machine.openWorkspace(scope)
   const handle = machine.kernels.newPivots(
     size,
@@ -79,6 +79,22 @@ export function emptyPivots(machine: Machine, scope: Scope, size: number, kind: 
     inverseSubdiagonal,
   )
   return { handle, rowOf, colOf, diagonal, subdiagonal }
+}
+
+/** Whether element p of a diagonal or subdiagonal of these pivots, real or complex, is there and is not zero. */
+export function isNonzero({ rowOf }: Pivots, scalars: Float64Array | undefined, p: number): boolean {
+  if (!scalars || scalars.length === rowOf.length) return Boolean(scalars?.[p])
+  return Boolean(scalars[2 * p] || scalars[2 * p + 1])
+}
+
+/** The pivots that were set aside. */
+export function zeroPivotsOf(pivots: Pivots): number[] {
+  const zeros: number[] = []
+  for (let p = 0; p < pivots.rowOf.length; p++) {
+    if (isNonzero(pivots, pivots.subdiagonal, p)) p++
+    else if (!isNonzero(pivots, pivots.diagonal, p)) zeros.push(p)
+  }
+  return zeros
 }
 
 export const trianglesOf = (kind: FactorKind): number => (kind === 'lu' ? 2 : 1)

@@ -18,9 +18,21 @@ export interface Watch {
 /** Shorter work is done by the caller alone while the workers are still loading, or have no core to run on. */
 const WORKER_START_NS = 40e6
 
-let compiled: Promise<WebAssembly.Module> | undefined
+/** The two builds of the kernels. That for complex values is loaded when it is first needed. */
+interface Build {
+  readonly width: number
+  readonly load: () => Promise<string>
+  readonly executors: WeakMap<Engine, Promise<Executor>>
+  compiled?: Promise<WebAssembly.Module>
+}
 
-const executors = new WeakMap<Engine, Promise<Executor>>()
+const REAL: Build = { width: 1, load: async () => KERNELS_BASE64, executors: new WeakMap() }
+
+const COMPLEX: Build = {
+  width: 2,
+  load: async () => (await import('./complex-binary.generated.ts')).KERNELS_BASE64,
+  executors: new WeakMap(),
+}
 
 export class Executor {
   readonly machine: Machine
@@ -29,16 +41,21 @@ export class Executor {
   /** The id under which the team has `runTask`, once a job has needed its threads. */
   private kernel?: number
 
-  /** An engine's one executor. */
-  static of(engine: Engine): Promise<Executor> {
-    if (!executors.has(engine)) executors.set(engine, Executor.create(engine))
-    return executors.get(engine)!
+  /** An engine's one executor for real values, or its one for complex values. */
+  static of(engine: Engine, isComplex = false): Promise<Executor> {
+    const build = isComplex ? COMPLEX : REAL
+    if (!build.executors.has(engine)) build.executors.set(engine, Executor.create(engine, build))
+    return build.executors.get(engine)!
   }
 
-  private static async create(engine: Engine): Promise<Executor> {
-    const module = await (compiled ??= compileBase64(KERNELS_BASE64))
+  private static async create(engine: Engine, build: Build): Promise<Executor> {
+    const module = await (build.compiled ??= build.load().then(compileBase64))
     const instance = await WebAssembly.instantiate(module, { env: { memory: engine.heap.memory } })
-    return new Executor(engine, module, new Machine(engine.heap, engine.team.threads, kernelsOf(instance)))
+    return new Executor(
+      engine,
+      module,
+      new Machine(engine.heap, engine.team.threads, kernelsOf(instance), build.width),
+    )
   }
 
   private constructor(engine: Engine, module: WebAssembly.Module, machine: Machine) {

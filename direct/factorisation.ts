@@ -1,15 +1,16 @@
 /* The numeric factorisation of an analysed matrix, and the solves with it. */
 import { InputError } from '../base/errors.ts'
+import { conjugate } from '../matrix/complex.ts'
 import { Scope } from '../runtime/memory.ts'
 import { type Analysis, analyseMatrix } from './analysis.ts'
-import type { BlockFactors, Size } from './blocks.ts'
+import { type BlockFactors, type Size, zeroPivotsOf } from './blocks.ts'
 import { freeBytes, tooLarge } from './capacity.ts'
 import { notDefinite, overflowed, singular, unstable } from './failures.ts'
 import { type Job, type Machine, rawReals } from './machine.ts'
 import type { FactorKind } from './options.ts'
 import { Refinement } from './refinement.ts'
 import { asCsrMatrix, copyInto, couplingEntries } from './resident.ts'
-import { notSymmetric, symmetryOf } from './system.ts'
+import { symmetryFor, symmetryOf } from './system.ts'
 import { settlePivots } from './zero-pivots.ts'
 
 /** Right-hand sides that share a pass over the factors. More would no longer fit in the first-level cache. */
@@ -77,19 +78,19 @@ export class Factorisation {
   }
 
   /** Factorises new values on the same pattern. Only if they end the symmetry that 'auto' found is it analysed again. */
-  *update(values: Float64Array): Job<void> {
+  *update(values: Float64Array, isIndefinite = false): Job<void> {
     const { machine } = this
     const { system, settings, scope } = this.analysis
     this.discard()
     system.isScaled = false
     yield* copyInto(system.given.values, values)
-    if (system.isSymmetric && (yield* symmetryOf(machine, system.given)) === 'none') {
-      if (settings.kind !== 'auto') throw notSymmetric(system.given, settings.kind)
+    if (system.isSymmetric && !(yield* symmetryOf(machine, system.given, system.isHermitian))) {
+      yield* symmetryFor(machine, system.given, settings.kind)
       this.analysis = yield* analyseMatrix(machine, asCsrMatrix(system.given), settings)
       scope.dispose()
       return yield* this.factorise()
     }
-    const kind = yield* machine.borrow((work) => this.rescale(work))
+    const kind = yield* machine.borrow((work) => this.rescale(work, isIndefinite))
     yield* this.factoriseAs(kind)
   }
 
@@ -119,9 +120,9 @@ export class Factorisation {
   }
 
   /** Finds scales for new values, and the kind of factorisation to try on them. */
-  private *rescale(work: Scope): Job<FactorKind> {
+  private *rescale(work: Scope, isIndefinite: boolean): Job<FactorKind> {
     const { system, settings } = this.analysis
-    if (system.isSymmetric && settings.kind !== 'ldlt') {
+    if (system.isHermitian && settings.kind !== 'ldlt' && !isIndefinite) {
       const scale = rawReals(work, system.given.rows)
       const notPositive = this.machine.kernels.scaleByDiagonal(scale.length, system.diagonalIn(work), scale)
       if (notPositive < 0) {
@@ -144,6 +145,7 @@ export class Factorisation {
     const pivoting = { kind, threshold, rowThreshold, negligible: NEGLIGIBLE[settings.zeroPivots] }
     this.discard()
     machine.progress = { phase: 'factor', fraction: 0 }
+    machine.setHermitian(system.isHermitian)
     if (!system.isScaled) yield* system.fill(settings.magnitudes)
     const blocks: BlockFactors[] = []
     let zeros = 0
@@ -182,9 +184,8 @@ export class Factorisation {
     yield* this.factoriseAs('ldlt')
   }
 
-  private rowOfZeroPivot({ from, pivots: { diagonal, subdiagonal, rowOf } }: BlockFactors): number {
-    const row =
-      from + rowOf[diagonal.findIndex((d, p) => d === 0 && !subdiagonal?.[p] && !subdiagonal?.[p - 1])]
+  private rowOfZeroPivot({ from, pivots }: BlockFactors): number {
+    const row = from + pivots.rowOf[zeroPivotsOf(pivots)[0]]
     return this.analysis.system.rowOf?.[row] ?? row
   }
 
@@ -195,18 +196,23 @@ export class Factorisation {
     solutions: readonly Float64Array[],
     { transpose = false, refine = true }: SolveSettings,
   ): Job<number | undefined> {
-    const { kernels } = this.machine
+    const { machine } = this
+    const { kernels } = machine
     const { system } = this.analysis
     const { refinement, kind, zeros } = this.factors
     const { rows } = system.matrix
     const count = rhs.length
     const isTransposed = transpose && !system.isSymmetric
+    // The transpose of a Hermitian matrix is its conjugate.
+    const isConjugated = transpose && system.isHermitian && machine.width > 1
+    machine.setHermitian(system.isHermitian)
     const byRows = [system.rowOf, system.rowScale] as const
     const byColumns = [system.colOf, system.colScale] as const
-    const [b, x, outside] = [count, count, 1].map((vectors) => rawReals(scope, vectors * rows))
+    const [b, x, outside] = [count, count, 1].map((vectors) => machine.scalars(scope, vectors * rows))
     rhs.forEach((given, k) => {
       outside.set(given)
-      kernels.gatherScaled(rows, x.subarray(k * rows), outside, ...(isTransposed ? byColumns : byRows))
+      if (isConjugated) conjugate(outside)
+      kernels.gatherScaled(rows, machine.from(x, k * rows), outside, ...(isTransposed ? byColumns : byRows))
     })
     if (refine) kernels.gatherScaled(count * rows, b, x)
     yield* refinement.substitute(x, count, isTransposed)
@@ -215,9 +221,16 @@ export class Factorisation {
     // With pivots set aside, a large error may only say that the system is not consistent.
     if (error > WORST_ERROR && zeros === 0) throw error === Infinity ? overflowed() : unstable(error)
     solutions.forEach((solution, k) => {
-      if (!kernels.scatterScaled(rows, outside, x.subarray(k * rows), ...(isTransposed ? byRows : byColumns)))
+      if (
+        !kernels.scatterScaled(
+          rows,
+          outside,
+          machine.from(x, k * rows),
+          ...(isTransposed ? byRows : byColumns),
+        )
+      )
         throw overflowed()
-      solution.set(outside)
+      solution.set(isConjugated ? conjugate(outside) : outside)
     })
     return error
   }

@@ -6,6 +6,7 @@
  *     const backwardError = await solver.solve(b, x, { pacer })
  */
 import { requireSquare } from '../base/checks.ts'
+import { isComplex } from '../matrix/complex.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import type { OrderingName } from '../reorder/orderings.ts'
 import type { Engine } from '../runtime/engine.ts'
@@ -39,9 +40,9 @@ export async function analyse(
   options: DirectOptions,
   context: DirectContext,
 ): Promise<DirectSolver> {
-  requireSquare(A, 'A factorisation')
+  requireSquare(A, 'This factorisation', "For least squares, use lstsq, or kind: 'qr'.")
   const settings = settingsOf(options)
-  const executor = await Executor.of(context.engine)
+  const executor = await Executor.of(context.engine, isComplex(A))
   const analysis = await executor.run(analyseMatrix(executor.machine, A, settings), context)
   const solver = new DirectSolver(executor, new Factorisation(executor.machine, analysis))
   context.scope.defer(() => solver.dispose())
@@ -85,9 +86,12 @@ export class DirectSolver {
     return this.executor.run(this.factorisation.factorise(), watch)
   }
 
-  /** Factorises other finite values on the same pattern. If that fails, nothing can be solved until one succeeds. */
-  update(values: Float64Array, watch: Watch): Promise<void> {
-    return this.executor.run(this.factorisation.update(values), watch)
+  /**
+   * Factorises other finite values on the same pattern. If that fails, nothing can be solved until one succeeds.
+   * `isIndefinite` spares the attempt at Cholesky.
+   */
+  update(values: Float64Array, watch: Watch, isIndefinite = false): Promise<void> {
+    return this.executor.run(this.factorisation.update(values, isIndefinite), watch)
   }
 
   /** Sets x, which may be b, and returns its componentwise backward error. */

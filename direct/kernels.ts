@@ -20,6 +20,12 @@ export interface Kernels {
   runTask(job: Ints, task: number, thread: number): void
   openWorkspace(block: Reals, bytes: number): Handle<'Workspace'>
 
+  setHermitian(isHermitian: boolean): void
+
+  columnNorm(column: number, from: number, to: number): number
+  makeReflector(column: number, from: number, to: number, norm: number): number
+  reflectColumn(column: number, reflectors: Ints, first: number, end: number): void
+
   fillInts(size: number, array: Ints, value: number): void
   accumulate(size: number, counts: Ints): void
   countBothWays(matrix: MatrixHandle, first: number, from: number, to: number, next: Ints): void

@@ -12,7 +12,7 @@ import {
 } from './blocks.ts'
 import { freeBytes, outgrown } from './capacity.ts'
 import type { Handle } from './kernels.ts'
-import { identityIn, type Job, type Machine, rawInts, rawReals } from './machine.ts'
+import { identityIn, type Job, type Machine, rawInts } from './machine.ts'
 import type { Elimination } from './ordering.ts'
 import type { System } from './system.ts'
 
@@ -20,7 +20,7 @@ import type { System } from './system.ts'
 const OUTCOMES = ['unfinished', 'done', 'out of room'] as const
 
 const FLOPS_PER_STEP = 4e6
-const ENTRY_BYTES = 12
+const entryBytes = ({ width }: Machine): number => 4 + 8 * width
 
 /** The factors are given this many times the predicted entries at first, for the fill of pivoting. */
 const FIRST_ROOM = 3
@@ -71,7 +71,7 @@ export class LeftLookingPlan implements BlockPlan {
     const { entries, flops } = elimination
       ? withTriangles('lu', rows, elimination.entries, elimination.flops)
       : denseSize(blockPtr)
-    const bytes = ENTRY_BYTES * entries + 32 * rows
+    const bytes = entryBytes(machine) * entries + 32 * rows
     this.prediction = {
       entries,
       flops,
@@ -89,7 +89,7 @@ export class LeftLookingPlan implements BlockPlan {
   *factor(scope: Scope, system: System, pivoting: Pivoting): Job<BlockFactors> {
     const { machine } = this
     for (; ; this.capacity *= 2) {
-      if (ENTRY_BYTES * this.capacity > freeBytes(machine)) throw outgrown(freeBytes(machine))
+      if (entryBytes(machine) * this.capacity > freeBytes(machine)) throw outgrown(freeBytes(machine))
       const factors = yield* machine.borrow((work) => this.attempt(scope, work, system, pivoting))
       if (factors) return factors
     }
@@ -107,7 +107,7 @@ export class LeftLookingPlan implements BlockPlan {
     const [ptr, columns, values] = [
       rawInts(scope, 2 * rows + 1),
       rawInts(scope, capacity),
-      rawReals(scope, capacity),
+      machine.scalars(scope, capacity),
     ]
     const pivots = emptyPivots(machine, scope, rows, 'lu')
     pivots.rowOf.set(this.order)
@@ -120,7 +120,7 @@ export class LeftLookingPlan implements BlockPlan {
       columns,
       values,
     )
-    machine.openWorkspace(work, 40 * rows)
+    machine.openWorkspace(work, (32 + 8 * machine.width) * rows)
     const job = kernels.newLeftLooking(
       lu,
       capacity,
@@ -136,7 +136,7 @@ export class LeftLookingPlan implements BlockPlan {
     }
     const used = outcome === 'done' ? ptr[2 * rows] : 0
     scope.shrink(columns, used)
-    scope.shrink(values, used)
+    scope.shrink(values, machine.width * used)
     if (outcome !== 'done') return undefined
     return new SparseFactors(machine, lu, matrix.rows, from, pivots, used + rows, kernels.flopsDone(job))
   }
@@ -192,9 +192,9 @@ class SparseFactors implements BlockFactors {
   solve(x: Float64Array, count: number, isTransposed: boolean): Job<void> {
     const { machine, lu, stride, pivots } = this
     return machine.borrow(function* (scope) {
-      const work = rawReals(scope, pivots.diagonal.length)
+      const work = machine.scalars(scope, pivots.rowOf.length)
       for (let r = 0; r < count; r++) {
-        machine.kernels.solveSparse(lu, x.subarray(r * stride), work, isTransposed)
+        machine.kernels.solveSparse(lu, machine.from(x, r * stride), work, isTransposed)
         yield
       }
     })

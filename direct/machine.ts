@@ -5,7 +5,16 @@ import { type Heap, Scope } from '../runtime/memory.ts'
 import type { Handle, Kernels } from './kernels.ts'
 
 /** In the order of the kernels' enum. */
-const OPERATIONS = ['dissect', 'factor', 'substitute', 'residual'] as const
+const OPERATIONS = [
+  'dissect',
+  'factor',
+  'substitute',
+  'residual',
+  'reflect',
+  'project',
+  'combine',
+  'multiply',
+] as const
 
 /** Less work than this, in ns, is done before another thread would have woken. */
 const MIN_PARALLEL_NS = 150_000
@@ -42,16 +51,35 @@ export class Machine {
   readonly heap: Heap
   readonly threads: number
   readonly kernels: Kernels
-  /** The first argument of every task: the operation in hand, and the address of its subject. */
+  /** The doubles in one scalar of these kernels: 2 if they are those for complex values. */
+  readonly width: number
+  /** The first argument of every task: the operation in hand, the address of its subject, and whether that is Hermitian. */
   readonly job: Int32Array
   /** How far the job in hand has come, if it is one that reports that. */
   progress?: FactorProgress
 
-  constructor(heap: Heap, threads: number, kernels: Kernels) {
+  constructor(heap: Heap, threads: number, kernels: Kernels, width = 1) {
     this.heap = heap
     this.threads = threads
     this.kernels = kernels
-    this.job = rawInts(new Scope(heap), 2)
+    this.width = width
+    this.job = rawInts(new Scope(heap), 3).fill(0)
+  }
+
+  /** Has the kernels take the matrix in hand as Hermitian or not, until they are told otherwise. */
+  setHermitian(isHermitian: boolean): void {
+    this.job[2] = Number(isHermitian)
+    this.kernels.setHermitian(isHermitian)
+  }
+
+  /** Room for some scalars, with anything in it. */
+  scalars(scope: Scope, length: number): Float64Array {
+    return rawReals(scope, this.width * length)
+  }
+
+  /** The scalars of an array from one on. */
+  from(scalars: Float64Array, index: number): Float64Array {
+    return scalars.subarray(this.width * index)
   }
 
   /** Has the kernels allocate from a new block of a scope, until another is opened. */

@@ -68,7 +68,7 @@ export class MultifrontalPlan implements BlockPlan {
       ...withTriangles(kind, tree.rows, this.entries, this.flops),
       bytes: this.keptBytes(kind) + FRONT_BYTES * tree.size + 24 * tree.rows,
       workBytes: triangles * tree.updateBytes,
-      ns: triangles * ns * (kind === 'cholesky' ? 1 : PIVOTING_SLOWDOWN),
+      ns: this.machine.width ** 2 * triangles * ns * (kind === 'cholesky' ? 1 : PIVOTING_SLOWDOWN),
     }
   }
 

@@ -12,6 +12,8 @@ export interface DirectOptions {
   readonly kind?: FactorKind | 'auto'
   /** Default 'auto': minimum degree, or nested dissection where that is predicted to repay its time. */
   readonly ordering?: OrderingName | 'auto'
+  /** The work that is expected of the ordering, counted in factorisations. Default 1. */
+  readonly uses?: number
   /** The least share of its column's largest entry that a pivot may be. */
   readonly threshold?: number
   /**
@@ -39,6 +41,7 @@ export function settingsOf(options: DirectOptions): DirectSettings {
     kind: oneOf(options.kind ?? 'auto', ['auto', ...KINDS], 'kind'),
     ordering: oneOf(options.ordering ?? 'auto', ['auto', ...orderingNames], 'ordering'),
     threshold: numberOption(options.threshold ?? THRESHOLD, 'threshold', 0, 1),
+    uses: options.uses ?? 1,
     zeroPivots,
     magnitudes: options.magnitudes,
     isWhole: isWhole || zeroPivots === 'set aside',

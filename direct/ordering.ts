@@ -37,7 +37,7 @@ const BEST_FILL_RATIO = 4
 export const joinsTwins = (ordering: OrderingName | 'auto'): boolean =>
   ['auto', 'amd', 'nd'].includes(ordering)
 
-/** The elimination in the named order, or else in the better one. LU has two `triangles` to compute. */
+/** The elimination in the named order, or else in the better one. `triangles` is the work in real Cholesky factorisations: two for LU. */
 export function* chooseElimination(
   machine: Machine,
   scope: Scope,

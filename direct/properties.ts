@@ -1,6 +1,7 @@
 /* What the factors tell of their matrix. */
+import { conjugate } from '../matrix/complex.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import type { Pivots } from './blocks.ts'
+import { isNonzero, type Pivots, zeroPivotsOf } from './blocks.ts'
 import type { Factorisation } from './factorisation.ts'
 import type { Job } from './machine.ts'
 import type { SupernodalFactors } from './supernodal.ts'
@@ -12,21 +13,22 @@ export interface Inertia {
   readonly zero: number
 }
 
-/** The determinant is sign · exp(value). */
+/** The determinant is sign · exp(value), and for a complex matrix sign · exp(value + i phase). */
 export interface LogDeterminant {
   readonly sign: number
   readonly value: number
+  readonly phase?: number
 }
 
 /** Steps of the condition estimate. It nearly always settles in two. */
 const MAX_ESTIMATES = 5
 
-/** By Sylvester's law, those of D. An unsymmetric matrix has none. */
+/** By Sylvester's law, those of D. Only a symmetric real matrix or a Hermitian one has any. */
 export function inertiaOf({ factors, analysis }: Factorisation): Inertia | undefined {
-  if (factors.kind === 'lu') return undefined
+  if (!analysis.system.isHermitian) return undefined
   let negative = 0
   for (const { pivots } of factors.blocks) {
-    forEachPivot(pivots, (determinant, trace, size) => {
+    forEachPivot(pivots, true, (determinant, _, trace, size) => {
       if (determinant < 0) negative += 1
       else if (trace < 0) negative += size
     })
@@ -37,27 +39,42 @@ export function inertiaOf({ factors, analysis }: Factorisation): Inertia | undef
 export function logDeterminantOf({ factors, analysis: { system } }: Factorisation): LogDeterminant {
   if (factors.zeros > 0) return { sign: 0, value: -Infinity }
   const product = new Product()
+  let phase = 0
   const permutations = [system.rowOf, system.colOf]
   for (const { pivots } of factors.blocks) {
-    forEachPivot(pivots, (determinant) => product.multiply(determinant))
+    forEachPivot(pivots, system.isHermitian, (real, imaginary) => {
+      product.multiply(imaginary === 0 ? real : Math.hypot(real, imaginary))
+      if (imaginary !== 0) phase += Math.atan2(imaginary, real)
+    })
     if (pivots.rowOf !== pivots.colOf) permutations.push(pivots.rowOf, pivots.colOf)
   }
   for (const scale of [system.rowScale, system.colScale]) {
     for (let i = 0; i < scale.length; i++) product.multiply(1 / scale[i])
   }
   for (const order of permutations) if (order) product.multiply(signOf(order))
-  return { sign: Math.sign(product.rest), value: product.logarithm + Math.log(Math.abs(product.rest)) }
+  const [sign, value] = [Math.sign(product.rest), product.logarithm + Math.log(Math.abs(product.rest))]
+  if (!system.given.dtype) return { sign, value }
+  return { sign: 1, value, phase: Math.atan2(sign * Math.sin(phase), sign * Math.cos(phase)) }
 }
 
+/** Visits the 1x1 and 2x2 pivots, with the real and imaginary parts of each one's determinant, and the real part of its trace. */
 function forEachPivot(
-  { diagonal, subdiagonal }: Pivots,
-  visit: (determinant: number, trace: number, size: number) => void,
+  pivots: Pivots,
+  isHermitian: boolean,
+  visit: (real: number, imaginary: number, trace: number, size: number) => void,
 ): void {
-  for (let p = 0; p < diagonal.length; p++) {
-    if (subdiagonal?.[p]) {
-      visit(diagonal[p] * diagonal[p + 1] - subdiagonal[p] ** 2, diagonal[p] + diagonal[p + 1], 2)
+  const { diagonal: d, subdiagonal, rowOf } = pivots
+  const width = d.length / rowOf.length
+  const re = (scalars: Float64Array, p: number): number => scalars[width * p]
+  const im = (scalars: Float64Array, p: number): number => (width > 1 ? scalars[2 * p + 1] : 0)
+  for (let p = 0; p < rowOf.length; p++) {
+    if (isNonzero(pivots, subdiagonal, p)) {
+      const [b, c] = [re(subdiagonal!, p), im(subdiagonal!, p)]
+      const real = re(d, p) * re(d, p + 1) - im(d, p) * im(d, p + 1) - b * b + (isHermitian ? -c : c) * c
+      const imaginary = re(d, p) * im(d, p + 1) + im(d, p) * re(d, p + 1) - (isHermitian ? 0 : 2 * b * c)
+      visit(real, imaginary, re(d, p) + re(d, p + 1), 2)
       p++
-    } else visit(diagonal[p], diagonal[p], 1)
+    } else visit(re(d, p), im(d, p), re(d, p), 1)
   }
 }
 
@@ -77,7 +94,7 @@ class Product {
 }
 
 /** 1 for an even permutation, and -1 for an odd one. */
-function signOf(order: Int32Array): number {
+export function signOf(order: Int32Array): number {
   const isSeen = new Uint8Array(order.length)
   let sign = 1
   for (let start = 0; start < order.length; start++) {
@@ -94,38 +111,41 @@ function signOf(order: Int32Array): number {
 export function* reciprocalCondition(factorisation: Factorisation): Job<number> {
   const { given, rowScale, colScale } = factorisation.analysis.system
   const { rows, rowPtr, colIdx, values } = given
+  const { width } = factorisation.machine
   if (rows === 0) return 1
   if (factorisation.factors.zeros > 0) return 0
+  const sizeAt = (x: Float64Array, i: number): number =>
+    width > 1 ? Math.hypot(x[2 * i], x[2 * i + 1]) : Math.abs(x[i])
   const columnSums = new Float64Array(rows)
   for (let row = 0; row < rows; row++) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++)
-      columnSums[colIdx[k]] += Math.abs(values[k]) / rowScale[row] / colScale[colIdx[k]]
+      columnSums[colIdx[k]] += sizeAt(values, k) / rowScale[row] / colScale[colIdx[k]]
   }
   function* solved(b: Float64Array, transpose = false): Job<Float64Array> {
     yield* factorisation.solve([b], [b], { transpose, refine: false })
     return b
   }
-  const normOf = (x: Float64Array): number => x.reduce((sum, element) => sum + Math.abs(element), 0)
+  const sizesOf = (x: Float64Array): Float64Array => columnSums.map((_, i) => sizeAt(x, i))
+  const normOf = (x: Float64Array): number => sizesOf(x).reduce((sum, size) => sum + size, 0)
+  const vectorOf = (element: (i: number) => number): Float64Array =>
+    new Float64Array(width * rows).map((_, k) => (k % width ? 0 : element(k / width)))
 
   let estimate = 0
-  let x = new Float64Array(rows).fill(1 / rows)
+  let x = vectorOf(() => 1 / rows)
   for (let step = 0; step < MAX_ESTIMATES; step++) {
     const y = yield* solved(x)
     if (normOf(y) <= estimate) break
     estimate = normOf(y)
-    const gradient = yield* solved(
-      y.map((element) => (element < 0 ? -1 : 1)),
-      true,
-    )
-    const steepest = gradient.reduce(
-      (best, element, i) => (Math.abs(element) > Math.abs(gradient[best]) ? i : best),
-      0,
-    )
-    x = new Float64Array(rows)
-    x[steepest] = 1
+    const signs = y.map((part, k) => {
+      const size = sizeAt(y, Math.floor(k / width))
+      return size > 0 ? part / size : Number(k % width === 0)
+    })
+    const gradient = sizesOf(yield* solved(width > 1 ? conjugate(signs) : signs, true))
+    const steepest = gradient.reduce((best, size, i) => (size > gradient[best] ? i : best), 0)
+    x = vectorOf((i) => Number(i === steepest))
   }
   // A vector that catches the matrices on which that ascent stops short.
-  const alternating = x.map((_, i) => (i % 2 ? -1 : 1) * (1 + i / Math.max(1, rows - 1)))
+  const alternating = vectorOf((i) => (i % 2 ? -1 : 1) * (1 + i / Math.max(1, rows - 1)))
   const size = normOf(alternating)
   estimate = Math.max(estimate, normOf(yield* solved(alternating)) / size)
   return 1 / estimate / columnSums.reduce((a, b) => Math.max(a, b))
@@ -134,23 +154,23 @@ export function* reciprocalCondition(factorisation: Factorisation): Job<number> 
 /** A basis of the null space, one vector for each pivot that was set aside. They are not orthogonal. */
 export function* nullVectorsOf(factorisation: Factorisation): Job<Float64Array[]> {
   const { machine, factors } = factorisation
-  const { colOf, colScale } = factorisation.analysis.system
+  const { colOf, colScale, isHermitian } = factorisation.analysis.system
+  const { width } = machine
   const vectors: Float64Array[] = []
   if (factors.zeros === 0) return vectors
   const block = factors.blocks[0] as SupernodalFactors
-  const { diagonal, subdiagonal } = block.pivots
-  for (let p = 0; p < diagonal.length; p++) {
-    if (subdiagonal?.[p]) p++
-    else if (diagonal[p] === 0) {
-      yield* machine.borrow(function* (scope) {
-        const vector = new Float64Array(diagonal.length)
-        for (const [i, element] of (yield* block.inverseColumn(scope, p)).entries()) {
-          const col = colOf?.[i] ?? i
-          vector[col] = element * colScale[col]
-        }
-        vectors.push(vector)
-      })
-    }
+  machine.setHermitian(isHermitian)
+  for (const p of zeroPivotsOf(block.pivots)) {
+    yield* machine.borrow(function* (scope) {
+      const column = yield* block.inverseColumn(scope, p)
+      const vector = new Float64Array(column.length)
+      for (let k = 0; k < column.length; k++) {
+        const i = Math.floor(k / width)
+        const col = colOf?.[i] ?? i
+        vector[width * col + (k % width)] = column[k] * colScale[col]
+      }
+      vectors.push(vector)
+    })
   }
   return vectors
 }
@@ -169,7 +189,7 @@ export interface Triangles {
   readonly colScale: Float64Array
 }
 
-/** A copy of the factors of a factorisation that `isWhole`, of at least one row, as sparse matrices. */
+/** A copy of the factors of a real factorisation that `isWhole`, of at least one row, as sparse matrices. */
 export function* listTriangles(factorisation: Factorisation): Job<Triangles> {
   const { machine, factors } = factorisation
   const { system } = factorisation.analysis

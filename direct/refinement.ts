@@ -43,8 +43,8 @@ export class Refinement {
   *refine(scope: Scope, b: Float64Array, x: Float64Array, count: number, isTransposed: boolean): Job<number> {
     const { kernels } = this.machine
     const { rows } = this.system.matrix
-    const vector = (of: Float64Array, k: number): Float64Array => of.subarray(k * rows, (k + 1) * rows)
-    const residuals = rawReals(scope, count * rows)
+    const vector = (of: Float64Array, k: number): Float64Array => this.machine.from(of, k * rows)
+    const residuals = this.machine.scalars(scope, count * rows)
     const errors = new Array<number>(count).fill(Infinity)
     let active = errors.map((_, k) => k)
     for (let step = 0; active.length > 0; step++) {

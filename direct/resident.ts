@@ -1,8 +1,9 @@
 import { eachEvenRange, type Resumable } from '../base/resumable.ts'
+import type { Dtype } from '../matrix/complex.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { MatrixHandle } from './kernels.ts'
-import { type Machine, rawInts, rawReals } from './machine.ts'
+import { type Machine, rawInts } from './machine.ts'
 
 /** A square matrix in the kernels' memory. assembly/matrix.ts says what `blockStart` is. */
 export interface ResidentMatrix {
@@ -12,6 +13,7 @@ export interface ResidentMatrix {
   readonly blockStart: Int32Array
   readonly colIdx: Int32Array
   readonly values: Float64Array
+  readonly dtype?: Dtype
 }
 
 /** Room for a matrix. Unless it is `inBlocks`, it is all one diagonal block. */
@@ -24,10 +26,18 @@ export function emptyMatrix(
 ): ResidentMatrix {
   const rowPtr = rawInts(scope, rows + 1)
   const blockStart = inBlocks ? rawInts(scope, rows) : rowPtr
-  const [colIdx, values] = [rawInts(scope, entries), rawReals(scope, entries)]
+  const [colIdx, values] = [rawInts(scope, entries), machine.scalars(scope, entries)]
   machine.openWorkspace(scope)
   const handle = machine.kernels.newMatrix(rows, rowPtr, blockStart, colIdx, values)
-  return { handle, rows, rowPtr, blockStart, colIdx, values }
+  return {
+    handle,
+    rows,
+    rowPtr,
+    blockStart,
+    colIdx,
+    values,
+    dtype: machine.width > 1 ? 'complex128' : undefined,
+  }
 }
 
 export function* residentCopy(machine: Machine, scope: Scope, A: CsrMatrix): Resumable<ResidentMatrix> {
@@ -42,12 +52,13 @@ export function copyInto<T extends Int32Array | Float64Array>(target: T, source:
   return eachEvenRange(source.length, 0, (from, to) => target.set(source.subarray(from, to), from))
 }
 
-export const asCsrMatrix = ({ rows, rowPtr, colIdx, values }: ResidentMatrix): CsrMatrix => ({
+export const asCsrMatrix = ({ rows, rowPtr, colIdx, values, dtype }: ResidentMatrix): CsrMatrix => ({
   rows,
   cols: rows,
   rowPtr,
   colIdx,
   values,
+  dtype,
 })
 
 /** The entries of the rows [from, to) that lie outside their diagonal blocks. */

@@ -110,13 +110,13 @@ export class SupernodalFactors implements BlockFactors {
           matrix.handle,
           from,
           from + this.tree.rows,
-          x.subarray(r * matrix.rows),
+          machine.from(x, r * matrix.rows),
           isTransposed,
         )
     }
     if (!isTransposed) uncouple()
     yield* machine.borrow((scope) => {
-      this.prepare(scope, x.subarray(from), matrix.rows, count, isTransposed)
+      this.prepare(scope, machine.from(x, from), matrix.rows, count, isTransposed)
       return machine.run(this.tasks, this.substitution)
     })
     if (isTransposed) uncouple()
@@ -130,14 +130,14 @@ export class SupernodalFactors implements BlockFactors {
   ): Job<Float64Array[]> {
     const x = this.prepare(scope, given, this.tree.rows, count, isTransposed)
     yield* this.machine.run(solveTasks(scope, this.tree, false), this.substitution)
-    return Array.from({ length: count }, (_, r) => x.subarray(r * this.length))
+    return Array.from({ length: count }, (_, r) => this.machine.from(x, r * this.length))
   }
 
   /** Column p of U⁻¹, by the columns of the block. If pivot p is zero, this is a null vector. */
   *inverseColumn(scope: Scope, p: number): Resumable<Float64Array> {
     const { rows, groups } = this.tree
-    const column = rawReals(scope, rows)
-    this.prepare(scope, column, rows, 1, false).fill(0)[p] = 1
+    const column = this.machine.scalars(scope, rows)
+    this.prepare(scope, column, rows, 1, false).fill(0)[this.machine.width * p] = 1
     for (let group = groups.count - 1; group >= 0; group--) {
       this.machine.kernels.solveBackward(this.substitution, group)
       yield
@@ -178,7 +178,10 @@ export class SupernodalFactors implements BlockFactors {
     const { machine, length } = this
     // Padded, so that two threads never write one cache line.
     const room = this.maxOrder + 16
-    const [x, work] = [rawReals(scope, count * length), rawReals(scope, machine.threads * count * room)]
+    const [x, work] = [
+      machine.scalars(scope, count * length),
+      machine.scalars(scope, machine.threads * count * room),
+    ]
     machine.kernels.prepareSolve(this.substitution, given, stride, count, isTransposed, x, length, work, room)
     return x
   }

@@ -1,7 +1,7 @@
 /* The matrix that is factorised in place of A: B = P R A C Q, where R and C equilibrate, and P and Q permute. */
 import { InputError } from '../base/errors.ts'
 import { eachEvenRange, eachRange, type Resumable, SLICE_WORK } from '../base/resumable.ts'
-import { firstAsymmetry } from '../matrix/structure.ts'
+import { firstMismatch } from '../matrix/hermitian.ts'
 import { invert, orderByLabel } from '../reorder/permutation.ts'
 import type { Scope } from '../runtime/memory.ts'
 import type { AssignmentHandle } from './kernels.ts'
@@ -20,10 +20,19 @@ export interface Matching {
   readonly unmatched: number
 }
 
+export interface Symmetry {
+  /** Whether each entry is the conjugate of its mirror, as in any symmetric real matrix. */
+  readonly isHermitian: boolean
+  /** Whether the pattern is symmetric too. If not, the entries that have no mirror are zero. */
+  readonly isMirrored: boolean
+}
+
 export class System {
   /** A, whose values are scaled too once B has been filled. */
   readonly given: ResidentMatrix
+  /** Whether it equals its transpose, or is Hermitian. A real matrix that does either is both. */
   readonly isSymmetric: boolean
+  readonly isHermitian: boolean
   /** By the rows and columns of A. For a symmetric matrix they are one array. */
   readonly rowScale: Float64Array
   readonly colScale: Float64Array
@@ -38,18 +47,19 @@ export class System {
   private source?: Int32Array
   private mirror?: { matrix: ResidentMatrix; source: Int32Array; isFilled: boolean }
 
-  constructor(machine: Machine, scope: Scope, given: ResidentMatrix, isSymmetric: boolean) {
+  constructor(machine: Machine, scope: Scope, given: ResidentMatrix, symmetry: Symmetry | undefined) {
     this.machine = machine
     this.scope = scope
     this.given = this.matrix = given
-    this.isSymmetric = isSymmetric
+    this.isSymmetric = symmetry !== undefined
+    this.isHermitian = symmetry?.isHermitian ?? false
     this.rowScale = rawReals(scope, given.rows).fill(1)
-    this.colScale = isSymmetric ? this.rowScale : rawReals(scope, given.rows).fill(1)
+    this.colScale = symmetry ? this.rowScale : rawReals(scope, given.rows).fill(1)
   }
 
   /** The diagonal of A. */
   diagonalIn(scope: Scope): Float64Array {
-    const diagonal = rawReals(scope, this.given.rows)
+    const diagonal = this.machine.scalars(scope, this.given.rows)
     this.machine.kernels.findDiagonal(this.given.handle, diagonal)
     return diagonal
   }
@@ -172,7 +182,7 @@ export class System {
     return eachEvenRange(source.length, 0, (from, to) =>
       this.machine.kernels.gatherScaled(
         to - from,
-        values.subarray(from),
+        this.machine.from(values, from),
         other.values,
         source.subarray(from),
       ),
@@ -180,21 +190,42 @@ export class System {
   }
 }
 
-/** How a matrix is symmetric: in its pattern too, or only because the entries that have no mirror are zero. */
-export function symmetryOf(machine: Machine, matrix: ResidentMatrix): Job<'mirrored' | 'in values' | 'none'> {
+/** How a matrix is symmetric, if it is. A complex one is tried as Hermitian first, unless `only` says which to try. */
+export function symmetryOf(
+  machine: Machine,
+  matrix: ResidentMatrix,
+  only?: boolean,
+): Job<Symmetry | undefined> {
   return machine.borrow(function* (scope) {
     const unmatched = rawInts(scope, matrix.rows)
-    let isMirrored = true
-    yield* eachRange(matrix.rowPtr, (from, to) => {
-      isMirrored &&= machine.kernels.isMirrored(matrix.handle, from, to, unmatched) !== 0
-    })
-    if (isMirrored) return 'mirrored'
-    return firstAsymmetry(asCsrMatrix(matrix)) ? 'none' : 'in values'
+    for (const isHermitian of only !== undefined ? [only] : matrix.dtype ? [true, false] : [true]) {
+      let isMirrored = true
+      machine.setHermitian(isHermitian)
+      yield* eachRange(matrix.rowPtr, (from, to) => {
+        isMirrored &&= machine.kernels.isMirrored(matrix.handle, from, to, unmatched) !== 0
+      })
+      if (isMirrored || !firstMismatch(asCsrMatrix(matrix), isHermitian)) return { isHermitian, isMirrored }
+    }
+    return undefined
   })
 }
 
-export function notSymmetric(matrix: ResidentMatrix, kind: string): InputError {
-  const { row, col } = firstAsymmetry(asCsrMatrix(matrix))!
-  const message = `'${kind}' needs a symmetric matrix, but the entry in row ${row}, column ${col} differs from its mirror. Use 'lu'.`
+function notSymmetric(matrix: ResidentMatrix, kind: string): InputError {
+  const { row, col } = firstMismatch(asCsrMatrix(matrix), true)!
+  const needed = !matrix.dtype ? 'symmetric' : kind === 'cholesky' ? 'Hermitian' : 'Hermitian or symmetric'
+  const mirror = matrix.dtype ? 'the conjugate of its mirror' : 'its mirror'
+  const message = `'${kind}' needs a ${needed} matrix, but the entry in row ${row}, column ${col} differs from ${mirror}. Use 'lu'.`
   return new InputError('NOT_SYMMETRIC', message, { row, col })
+}
+
+/** The symmetry that a kind of factorisation may use. It throws if the matrix lacks one that the kind needs. */
+export function* symmetryFor(
+  machine: Machine,
+  matrix: ResidentMatrix,
+  kind: string,
+): Job<Symmetry | undefined> {
+  if (kind === 'lu') return undefined
+  const symmetry = yield* symmetryOf(machine, matrix, kind === 'cholesky' || undefined)
+  if (!symmetry && kind !== 'auto') throw notSymmetric(matrix, kind)
+  return symmetry
 }

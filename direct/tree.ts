@@ -14,6 +14,9 @@ export interface FrontTree {
   readonly order: Int32Array
   readonly pivotPtr: Int32Array
   readonly borderPtr: Int32Array
+  readonly border: Int32Array
+  readonly parent: Int32Array
+  readonly firstDescendant: Int32Array
   readonly largestOrder: number
   /** The most that the update matrices of a symmetric factorisation take at once, on one thread. */
   readonly updateBytes: number
@@ -75,7 +78,20 @@ export function* frontTreeOf(
   yield* eachEvenRange(rows, graph.edges + borders, (_, to) => kernels.findBorders(search, to))
   const groups = groupsOf(machine, scope, work, handle, parent)
   const [largestOrder, updateBytes] = [kernels.largestOrder(handle), kernels.predictUpdateBytes(handle)]
-  return { handle, rows, size, order, pivotPtr, borderPtr, largestOrder, updateBytes, groups }
+  return {
+    handle,
+    rows,
+    size,
+    order,
+    pivotPtr,
+    borderPtr,
+    border,
+    parent,
+    firstDescendant,
+    largestOrder,
+    updateBytes,
+    groups,
+  }
 }
 
 function groupsOf(

@@ -51,9 +51,9 @@ function* squaredRowNorms(
   factors: BlockFactors,
   isTransposed: boolean,
 ): Job<Float64Array> {
-  const size = factors.pivots.diagonal.length
-  const [probes, norms] = [rawReals(scope, PROBES * size), rawReals(scope, size).fill(0)]
-  machine.withWorkspace(0, () => machine.kernels.fillRandom(probes.length, probes))
+  const size = factors.pivots.rowOf.length
+  const [probes, norms] = [machine.scalars(scope, PROBES * size), rawReals(scope, size).fill(0)]
+  machine.withWorkspace(0, () => machine.kernels.fillRandom(PROBES * size, probes))
   for (const product of yield* factors.solveForward(scope, probes, PROBES, isTransposed))
     machine.kernels.addSquares(size, norms, product, 1 / PROBES)
   return norms

@@ -66,7 +66,7 @@ export function fromBsr(parts: WithAnyIndices<BsrInput>): CsrMatrix {
 
 /** The blocks of a matrix that hold an entry, filled up with zeros. Their size is detected unless it is given. */
 export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
-  const A = asCsr(matrix)
+  const A = asCsr(matrix, 'toBsr')
   const size = blockSize ?? runToEnd(findBlockSize(A))
   const blocks = blockPattern(A, size)
   const values = Float64Array.from(blockSources(A, blocks, size), (k) => (k < 0 ? 0 : A.values[k]))
@@ -75,7 +75,7 @@ export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
 
 /** The largest size, up to 16, at which the aligned blocks of a matrix are nearly full; 1 if there is none. */
 export function detectBlockSize(matrix: CsrMatrix): number {
-  return runToEnd(findBlockSize(asCsr(matrix)))
+  return runToEnd(findBlockSize(asCsr(matrix, 'detectBlockSize')))
 }
 
 /** The same, with pauses. */

@@ -1,6 +1,7 @@
 import { requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
-import { asCsr, fromCsr, type CsrMatrix } from './csr.ts'
+import type { Dtype } from './complex.ts'
+import { asAnyCsr, asCsr, fromCsr, type CsrMatrix } from './csr.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_MATRIX_BYTES, requireFits } from '../base/limits.ts'
@@ -13,6 +14,7 @@ export interface CscMatrix {
   readonly colPtr: Int32Array
   readonly rowIdx: Int32Array
   readonly values: Float64Array
+  readonly dtype?: Dtype
 }
 
 /** Compressed columns as a caller may hold them: any arrays, rows in any order, repeats allowed. */
@@ -23,6 +25,7 @@ export interface CscInput {
   readonly colPtr: ArrayLike<number>
   readonly rowIdx: ArrayLike<number>
   readonly values: ArrayLike<number>
+  readonly dtype?: Dtype
 }
 
 /** A mathjs SparseMatrix as its `toJSON` gives it, and as `math.reviver` takes it. */
@@ -55,13 +58,13 @@ export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix {
     const message = `Expected columns { rows, cols, colPtr, rowIdx, values }, but got ${describe(input)}.`
     throw new InputError('INVALID_ARGUMENT', message)
   }
-  const { rows, cols = rows, colPtr, rowIdx, values } = input
+  const { rows, cols = rows, colPtr, rowIdx, values, dtype } = input
   requireDimension(rows, 'rows')
   requireDimension(cols, 'cols')
   requireArray(rowIdx, 'rowIdx')
   requireFits(rows, cols, rowIdx.length, 'The matrix')
   try {
-    return transpose(fromCsr({ rows: cols, cols: rows, rowPtr: colPtr, colIdx: rowIdx, values }))
+    return transpose(fromCsr({ rows: cols, cols: rows, rowPtr: colPtr, colIdx: rowIdx, values, dtype }))
   } catch (error) {
     throw error instanceof InputError ? transposedError(error) : error
   }
@@ -69,8 +72,8 @@ export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix {
 
 /** A in compressed columns. */
 export function toCsc(A: CsrMatrix): CscMatrix {
-  const { rows, cols, rowPtr, colIdx, values } = transpose(asCsr(A))
-  return { rows: cols, cols: rows, colPtr: rowPtr, rowIdx: colIdx, values }
+  const { rows, cols, rowPtr, colIdx, values, dtype } = transpose(asAnyCsr(A))
+  return { rows: cols, cols: rows, colPtr: rowPtr, rowIdx: colIdx, values, ...(dtype && { dtype }) }
 }
 
 /** The matrix whose row i is dense[i]. Zeros are not stored. */
@@ -100,7 +103,7 @@ export function fromDense(dense: ArrayLike<ArrayLike<number>>): CsrMatrix {
 
 /** The rows of A, each as an array with its zeros. */
 export function toDense(A: CsrMatrix): number[][] {
-  const { rows, cols, rowPtr, colIdx, values } = asCsr(A)
+  const { rows, cols, rowPtr, colIdx, values } = asCsr(A, 'toDense')
   if (rows * cols > MAX_DENSE_ELEMENTS) {
     const message = `A dense ${rows} x ${cols} matrix has more than the limit of ${MAX_DENSE_ELEMENTS} elements.`
     throw new InputError('TOO_LARGE', message)
@@ -130,7 +133,7 @@ export function fromMathjs(M: MathjsMatrix): CsrMatrix {
 export function toMathjs(A: CsrMatrix): MathjsSparseJson
 export function toMathjs<M>(A: CsrMatrix, math: { sparse(): M }): M
 export function toMathjs(A: CsrMatrix, math?: { sparse(): unknown }): unknown {
-  const { rows, cols, colPtr, rowIdx, values } = toCsc(A)
+  const { rows, cols, colPtr, rowIdx, values } = toCsc(asCsr(A, 'toMathjs'))
   const json = {
     mathjs: 'SparseMatrix',
     values: [...values],

@@ -1,9 +1,10 @@
-import { indexRule, isIndex, requireArray, requireDimension, requireLength } from '../base/checks.ts'
+import { firstNonFinite, indexRule, isIndex, requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { MAX_COUNT, requireFits } from '../base/limits.ts'
 import { rowRanges, runRanges } from '../base/passes.ts'
+import { type Dtype, fromParts, isComplex, matrixPart, requirePairs, widthOf } from './complex.ts'
 import { checkRows } from './passes/rows.ts'
 import { sortRow } from './row-sort.ts'
 
@@ -18,6 +19,8 @@ export interface Pattern {
 /** A sparse matrix in compressed rows, with finite values. Stored zeros count as entries. */
 export interface CsrMatrix extends Pattern {
   readonly values: Float64Array
+  /** With 'complex128', each value is a (real, imaginary) pair. Default 'float64'. */
+  readonly dtype?: Dtype
 }
 
 /** Compressed rows as a caller may hold them: any arrays, columns in any order, repeats allowed. */
@@ -28,6 +31,7 @@ export interface CsrInput {
   readonly rowPtr: ArrayLike<number>
   readonly colIdx: ArrayLike<number>
   readonly values: ArrayLike<number>
+  readonly dtype?: Dtype
 }
 
 /** A validated copy of the input, with each row sorted and repeated entries summed. */
@@ -38,6 +42,11 @@ export function fromCsr(parts: WithAnyIndices<CsrInput>): CsrMatrix {
   requireDimension(rows, 'rows')
   requireDimension(cols, 'cols')
   requireArray(colIdx, 'colIdx')
+  if (isComplex(input)) {
+    requirePairs(values, colIdx.length, 'values')
+    requireFinite(values, 'values')
+    return fromParts((part) => fromCsr(matrixPart(input, part)))
+  }
   requireFits(rows, cols, colIdx.length, 'The matrix')
   requireLength(rowPtr, rows + 1, 'rowPtr')
   requireLength(values, colIdx.length, 'values')
@@ -52,8 +61,16 @@ export function fromCsr(parts: WithAnyIndices<CsrInput>): CsrMatrix {
   })
 }
 
-/** A itself if it is a valid CsrMatrix already, otherwise `fromCsr(A)`. */
-export function asCsr(A: unknown): CsrMatrix {
+/** A itself if it is a valid real CsrMatrix already, otherwise `fromCsr(A)`. `taker` is who refuses a complex one. */
+export function asCsr(A: unknown, taker = 'This function'): CsrMatrix {
+  requireCsrShape(A)
+  if (!isComplex(A)) return asAnyCsr(A)
+  const message = `${taker} takes only real matrices, but this one is complex. Those that take it are solve, factor, eigs, svds, lstsq, rt.solver, rt.triangular, multiply and the matrix algebra.`
+  throw new InputError('INVALID_ARGUMENT', message)
+}
+
+/** The same for a caller that takes complex values too. */
+export function asAnyCsr(A: unknown): CsrMatrix {
   requireCsrShape(A)
   return hasCsrArrays(A) && hasValidRows(A) ? A : fromCsr(A)
 }
@@ -138,10 +155,11 @@ export function hasCsrArrays(A: CsrInput): A is CsrMatrix {
     rowPtr.length === rows + 1 &&
     rowPtr[0] === 0 &&
     rowPtr[rows] === colIdx.length &&
-    values.length === colIdx.length
+    values.length === widthOf(A) * colIdx.length
   )
 }
 
 function hasValidRows(A: CsrMatrix): boolean {
+  if (isComplex(A) && firstNonFinite(A.values) >= 0) return false
   return runRanges(checkRows, rowRanges(A), A.rowPtr, A.colIdx, A.values, A.cols, A.colIdx.length).max() === 0
 }

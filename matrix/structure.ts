@@ -3,11 +3,12 @@ import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { requireLength } from '../base/checks.ts'
 import { newInts, rawInts, rawReals } from '../base/scratch.ts'
+import { fromParts, isComplex, matrixPart, requirePairs } from './complex.ts'
 import type { CsrMatrix, Pattern } from './csr.ts'
 import { countColumns, matchMirrors, scatterColumns } from './passes/rows.ts'
 
 /** Mirror entries may differ by this share of their rows' scale: the rounding of an assembly in another order. */
-const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
+export const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
@@ -53,8 +54,9 @@ function scatterRows(
   }
 }
 
-/** The transpose of A. */
+/** The transpose of A. Complex values are not conjugated: see `adjoint`. */
 export function transpose(A: CsrMatrix): CsrMatrix {
+  if (isComplex(A)) return fromParts((part) => transpose(matrixPart(A, part)))
   return runToEnd(findTranspose(A))
 }
 
@@ -164,16 +166,31 @@ export function diagonalIndex({ rows, rowPtr, colIdx }: Pattern): Int32Array {
 }
 
 /** A x, with each row summed from left to right. */
-export function multiply(
-  { rows, cols, rowPtr, colIdx, values }: CsrMatrix,
-  x: ArrayLike<number>,
-): Float64Array {
+export function multiply(A: CsrMatrix, x: ArrayLike<number>): Float64Array {
+  if (isComplex(A)) return multiplyComplex(A, x)
+  const { rows, cols, rowPtr, colIdx, values } = A
   requireLength(x, cols, 'x')
   const y = new Float64Array(rows)
   for (let row = 0; row < rows; row++) {
     let sum = 0
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) sum += values[k] * x[colIdx[k]]
     y[row] = sum
+  }
+  return y
+}
+
+function multiplyComplex(
+  { rows, cols, rowPtr, colIdx, values }: CsrMatrix,
+  x: ArrayLike<number>,
+): Float64Array {
+  requirePairs(x, cols, 'x')
+  const y = new Float64Array(2 * rows)
+  for (let row = 0; row < rows; row++) {
+    for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {
+      const col = colIdx[k]
+      y[2 * row] += values[2 * k] * x[2 * col] - values[2 * k + 1] * x[2 * col + 1]
+      y[2 * row + 1] += values[2 * k] * x[2 * col + 1] + values[2 * k + 1] * x[2 * col]
+    }
   }
   return y
 }

@@ -7,6 +7,7 @@ import {
   requireIndices,
   requireLength,
 } from '../base/checks.ts'
+import { type Dtype, fromParts, isComplex, matrixPart, requirePairs } from './complex.ts'
 import { canonicalize, type CsrMatrix } from './csr.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
@@ -20,6 +21,7 @@ export interface Triplets {
   readonly rowIdx: ArrayLike<number>
   readonly colIdx: ArrayLike<number>
   readonly values: ArrayLike<number>
+  readonly dtype?: Dtype
 }
 
 /** The matrix with the given entries, validated, and with repeats summed in the order given. */
@@ -34,6 +36,11 @@ export function fromTriplets(parts: WithAnyIndices<Triplets>): CsrMatrix {
   requireDimension(cols, 'cols')
   requireArray(rowIdx, 'rowIdx')
   const entries = rowIdx.length
+  if (isComplex(input)) {
+    requirePairs(values, entries, 'values')
+    requireFinite(values, 'values')
+    return fromParts((part) => fromTriplets(matrixPart(input, part)))
+  }
   requireFits(rows, cols, entries, 'The matrix')
   requireLength(colIdx, entries, 'colIdx')
   requireLength(values, entries, 'values')

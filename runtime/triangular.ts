@@ -2,7 +2,8 @@ import { requireBackend, strategyNamed } from '../dag/strategies/index.ts'
 import { prefersSupernodal } from '../kernels/layouts/supernodes.ts'
 import { requireVector } from '../kernels/loop.ts'
 import { TRSV_OPTIONS, type TrsvOptions } from '../kernels/loops/trsv.ts'
-import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
+import { isComplex, widthOf } from '../matrix/complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
 import { checkOptions, numberOption } from '../base/options.ts'
 import type { Engine } from './engine.ts'
@@ -10,9 +11,10 @@ import type { Scope } from './memory.ts'
 import { type PlanStats, statsOf, type TriangularExecutor } from './part.ts'
 import { expectedRunsOf, type PlanOptions } from './plan.ts'
 import { Resource } from './resource.ts'
+import { complexTriangular } from './triangular-complex.ts'
 import { triangularExecutorOf } from './triangular-executor.ts'
 import { requireTuning, subjectOf, type Tuning } from './tuning/tuning.ts'
-import { finiteValues } from './values.ts'
+import { columnsOf, finiteValues, setColumns } from './values.ts'
 import type { Vectors } from './vectors.ts'
 import { MatrixInput } from './written-values.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
@@ -33,6 +35,8 @@ export class Triangular extends Resource {
   readonly stats: PlanStats
   /** What 'tune' found, as JSON to store. */
   readonly tuning?: Tuning
+  /** The doubles in one element of a vector, and in a whole one. */
+  readonly #parts: number
   readonly #rows: number
   readonly #vectors: Vectors
   readonly #input: MatrixInput
@@ -49,15 +53,20 @@ export class Triangular extends Resource {
     const loop = { part, unitDiagonal, transpose, by }
     return engine.build(matrix?.values?.length, async (scope) => {
       const start = performance.now()
-      const given = asCsr(matrix)
+      const given = asAnyCsr(matrix)
       const input = new MatrixInput(given, engine.writeCounts, engine.heap)
       const A = input.isPending ? withUnitValues(given) : given
-      const { strategy, tuning } = await choiceOf(engine, A, loop, options)
-      const executor = await triangularExecutorOf(engine, scope, A, loop, strategy, expectedRunsOf(options))
+      let choice!: Awaited<ReturnType<typeof choiceOf>>
+      const executorOf = async (real: CsrMatrix): Promise<TriangularExecutor> => {
+        choice = await choiceOf(engine, real, loop, options)
+        return triangularExecutorOf(engine, scope, real, loop, choice.strategy, expectedRunsOf(options))
+      }
+      const executor = await (isComplex(A) ? complexTriangular(A, loop, executorOf) : executorOf(A))
+      const { strategy, tuning } = choice
       return new Triangular(
         engine,
         scope,
-        A.rows,
+        A,
         input,
         executor,
         statsOf([executor], strategy, scope, start),
@@ -69,14 +78,15 @@ export class Triangular extends Resource {
   private constructor(
     engine: Engine,
     scope: Scope,
-    rows: number,
+    A: CsrMatrix,
     input: MatrixInput,
     executor: TriangularExecutor,
     stats: PlanStats,
     tuning?: Tuning,
   ) {
     super(engine, scope)
-    this.#rows = rows
+    this.#parts = widthOf(A)
+    this.#rows = this.#parts * A.rows
     this.#vectors = engine.vectors
     this.#input = input
     this.#executor = executor
@@ -127,14 +137,9 @@ export class Triangular extends Resource {
       await this.#executor.solve(b, x, width)
       return x
     }
-    const columns = Array.from({ length: width }, (_, k) =>
-      new Float64Array(rows).map((_, row) => b[row * width + k]),
-    )
-    for (const [k, column] of columns.entries()) {
-      await this.#executor.solve(column, column, 1)
-      column.forEach((value, row) => (x[row * width + k] = value))
-    }
-    return x
+    const columns = columnsOf(b, width, this.#parts)
+    for (const column of columns) await this.#executor.solve(column, column, 1)
+    return setColumns(x, columns, this.#parts)
   }
 }
 

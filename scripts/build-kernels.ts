@@ -14,11 +14,19 @@ interface Module {
   readonly output: string
   /** The AssemblyScript runtime, which decides what `new` does. */
   readonly runtime: string
+  /** Files of the folder that are compiled in the place of others. */
+  readonly substitutes?: Readonly<Record<string, string>>
 }
 
 const MODULES: readonly Module[] = [
   { folder: 'kernels/assembly', output: 'kernels/binary.generated.ts', runtime: 'stub' },
   { folder: 'direct/assembly', output: 'direct/binary.generated.ts', runtime: './direct/assembly/runtime' },
+  {
+    folder: 'direct/assembly',
+    output: 'direct/complex-binary.generated.ts',
+    runtime: './direct/assembly/runtime',
+    substitutes: { 'direct/assembly/scalar.ts': 'direct/assembly/scalar-complex.ts' },
+  },
 ]
 
 /** Its comment says why. */
@@ -85,7 +93,8 @@ async function compile(module: Module): Promise<{ binary: Uint8Array; sources: s
   const { error } = await asc.main([`${module.folder}/index.ts`, ...flags.split(/\s+/)], {
     transforms: [{ afterCompile: (compiled) => compiled.runPasses(['no-inline']) } as Transform],
     stderr: process.stderr,
-    readFile(path) {
+    readFile(named) {
+      const path = module.substitutes?.[relative('.', named)] ?? named
       const source = path.endsWith('.ts') ? readSource(path, module) : null
       if (source !== null) sources.add(relative('.', path))
       return source

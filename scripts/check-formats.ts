@@ -1,19 +1,17 @@
 // Reads every file in a folder of samples, and checks that files of the same matrix agree.
 // Usage: npx tsx scripts/check-formats.ts FOLDER
 // FOLDER/INDEX.tsv has a header, then a file and a description on each line. A description that says
-// "complex" or "inf value" expects a refusal, "right-hand side" expects one, and "same matrix as FILE"
+// "inf value" expects a refusal, "complex" expects complex values,
+// "right-hand side" expects one, and "same matrix as FILE"
 // or "version of FILE" expects equality.
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { FileError } from '../base/errors.ts'
 import { readMatrix, readSystem } from '../matrix/io/files.ts'
-import { isSymmetric } from '../matrix/structure.ts'
+import { firstMismatch } from '../matrix/hermitian.ts'
 
-const REFUSALS = [
-  { described: /\bcomplex\b/, message: /: the values are complex/ },
-  { described: /\binf value\b/, message: /must be a finite number/ },
-]
+const REFUSALS = [{ described: /\binf value\b/, message: /must be a finite number/ }]
 
 /** What the file holds, in a few words. Throws if that is not what the description promises. */
 async function check(folder: string, file: string, description: string): Promise<string> {
@@ -28,12 +26,14 @@ async function check(folder: string, file: string, description: string): Promise
   if (description.includes('right-hand side') !== (rhs !== undefined)) {
     throw new Error(rhs ? 'unexpected right-hand side' : 'no right-hand side')
   }
-  if (/(?<!skew-)\bsymmetric|\brsa\b/i.test(description) && !isSymmetric(matrix))
+  if (/(?<!skew-)\bsymmetric|\brsa\b/i.test(description) && firstMismatch(matrix, false))
     throw new Error('not symmetric')
+  if (/\bcomplex\b/.test(description) !== (matrix.dtype === 'complex128')) throw new Error('wrong dtype')
+  if (/\bhermitian\b/i.test(description) && firstMismatch(matrix, true)) throw new Error('not Hermitian')
   const twin = /(?:same matrix as|version of) (\S+)/.exec(description)?.[1]
   if (twin && !isDeepStrictEqual(matrix, await readMatrix(join(folder, twin))))
     throw new Error(`differs from ${twin}`)
-  const size = `${matrix.rows} x ${matrix.cols}, ${matrix.values.length} entries`
+  const size = `${matrix.rows} x ${matrix.cols}, ${matrix.colIdx.length} entries`
   return [size, rhs && 'a right-hand side', twin && `equal to ${twin}`].filter(Boolean).join(', ')
 }
 

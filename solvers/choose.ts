@@ -1,7 +1,8 @@
 import type { Backend } from '../dag/strategies/index.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
-import { firstAsymmetry } from '../matrix/structure.ts'
+import { isComplex } from '../matrix/complex.ts'
+import { firstMismatch } from '../matrix/hermitian.ts'
 import { type MethodName, METHODS } from './methods/index.ts'
 import { type NamedRecipe, recipeOf } from '../precond/index.ts'
 
@@ -47,10 +48,11 @@ export function requireSuitable(A: CsrMatrix, { method, precond }: Partial<Choic
   const mismatch = method && precond && mismatchOf(method, precond)
   if (mismatch) throw new InputError('INVALID_OPTION', mismatch, { option: 'precond' })
   const option = method && needsSymmetry(method) ? 'method' : precond?.needsSymmetry ? 'precond' : undefined
-  const place = option && firstAsymmetry(A)
+  // L D Lᵀ takes a complex matrix with either symmetry, and tests that itself.
+  const place = option && !(isComplex(A) && method === 'ldlt') && firstMismatch(A, true)
   if (!place) return
   const message =
-    `The ${option} '${option === 'method' ? method : precond?.name}' needs a symmetric matrix, but the entry in row ` +
+    `The ${option} '${option === 'method' ? method : precond?.name}' needs a ${isComplex(A) ? 'Hermitian' : 'symmetric'} matrix, but the entry in row ` +
     `${place.row}, column ${place.col} differs from its mirror. Try ${method && isDirect(method) ? "method: 'lu'" : "method: 'gmres' with precond: 'ilu0'"}.`
   throw new InputError('NOT_SYMMETRIC', message, { ...place, option })
 }

@@ -8,6 +8,7 @@ import { Scope } from '../runtime/memory.ts'
 import type { Pacer } from '../runtime/pacer.ts'
 import type { Attempt } from './attempt.ts'
 import type { Choice } from './choose.ts'
+import { nativeForm } from './complex.ts'
 import type { Advance, Corrector } from './corrector.ts'
 import type { Halt } from './methods/method.ts'
 import { type Problem } from './problem.ts'
@@ -47,7 +48,7 @@ export class DirectAttempt implements Attempt, Corrector {
     const scope = new Scope(engine.heap)
     const regularised = options.isRegularised ? new Regularised(matrix, equations!) : undefined
     const { analyse } = await import('../direct/index.ts')
-    const solver = await analyse(regularised?.matrix ?? matrix, options, {
+    const solver = await analyse(regularised?.matrix ?? nativeForm(matrix), options, {
       engine,
       scope,
       pacer: engine.pacer,
@@ -95,9 +96,9 @@ export class DirectAttempt implements Attempt, Corrector {
   /** If the values are refused, the old ones are factorised again. */
   async update({ matrix }: Problem): Promise<void> {
     try {
-      await this.solver.update(matrix.values, this.watch)
+      await this.solver.update(nativeForm(matrix).values, this.watch)
     } catch (error) {
-      await this.solver.update(this.matrix.values, this.watch)
+      await this.solver.update(nativeForm(this.matrix).values, this.watch)
       throw error
     }
     this.matrix = matrix

@@ -9,6 +9,8 @@ export interface Renumbering {
   readonly matrix: CsrMatrix
   values(values: Float64Array): Float64Array
   into(vector: Float64Array): Float64Array
+  /** For a first guess, if that is not mapped as a right-hand side is. */
+  guess?(vector: Float64Array): Float64Array
   back(vector: Float64Array): Float64Array
   /** An error about the renumbered matrix, as one about the caller's. */
   explain(error: unknown): unknown

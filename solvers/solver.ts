@@ -1,6 +1,7 @@
 import { requireSquare } from '../base/checks.ts'
 import { uploadInSlices } from '../kernels/arena.ts'
-import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
+import { isComplex, requirePairs, widthOf } from '../matrix/complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
 import { checkOptions } from '../base/options.ts'
 import type { Engine } from '../runtime/engine.ts'
@@ -11,6 +12,7 @@ import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
 import { isDirect, requireSuitable } from './choose.ts'
+import { realSystem } from './complex.ts'
 import { Escalation, type Trial } from './escalation.ts'
 import type { Reason } from './iterate.ts'
 import { METHODS } from './methods/index.ts'
@@ -120,19 +122,23 @@ export class Solver extends Resource {
     const make = async (scope: Scope): Promise<T> => {
       const start = performance.now()
       const settings = settingsOf(options, engine.callBack.bind(engine))
+      if (isOperator(A) && 'dtype' in A && A.dtype === 'complex128') {
+ const message = 'A solver takes only real operators. Give a complex one twice its rows and no dtype: it is then a real one on the pairs.'
+ throw new InputError('INVALID_ARGUMENT', message)
+}
       const held = { values: new Scope(engine.heap) }
       scope.defer(() => held.values.dispose())
-      const isRenumbered = settings.ordering !== 'natural'
+      const isRenumbered = settings.ordering !== 'natural' || (!isOperator(A) && isComplex(A ?? {}))
       const matrix = isOperator(A)
         ? { ...emptyPattern(A.rows), values: new Float64Array(0) }
         : isRenumbered
-          ? asCsr(A)
+          ? asAnyCsr(A)
           : await pacer.run(admit(engine, A, scope, held.values))
-      requireSquare(matrix, 'A solver')
+      requireSquare(matrix, 'A solver', 'For the least-squares solution, use lstsq.')
       await pacer.pause()
       engine.inspect(() => requireSuitable(matrix, settings))
       await pacer.pause()
-      const order = await pacer.run(renumbering(matrix, settings.ordering))
+      const order = await pacer.run(isComplex(matrix) ? realSystem(matrix, settings) : renumbering(matrix, settings.ordering))
       const ordered =
         isRenumbered && !isOperator(A)
           ? await pacer.run(admit(engine, order.matrix, scope, held.values))
@@ -189,7 +195,7 @@ export class Solver extends Resource {
     second?: Float64Array | RunOptions,
     third?: RunOptions,
   ): Promise<SolveResult> {
-    const [x, options] = outputAndOptions(second, third, this.#matrix.rows)
+    const [x, options] = outputAndOptions(second, third, this.#order.matrix.rows)
     checkOptions(options, RUN_OPTIONS, 'solve')
     checkCallbacks(options)
     return this.call(
@@ -214,7 +220,7 @@ export class Solver extends Resource {
     )
     checkCallbacks(options)
     const solveAll = (): Promise<SolveResult[]> =>
-      solveEach(this.#matrix.rows, B, X, (b) => this.#solve(b, options))
+      solveEach(this.#order.matrix.rows, B, X, (b) => this.#solve(b, options), widthOf(this.#matrix))
     return this.call(solveAll, new Pacer(options.signal, 'The solve'))
   }
 
@@ -245,9 +251,10 @@ export class Solver extends Resource {
   async #solve(b: ArrayLike<number>, options: RunOptions): Promise<SolveResult> {
     const [engine, escalation] = [this.#engine, this.#escalation]
     const [start, setupBefore] = [performance.now(), escalation.setupMs]
-    const given = (v: ArrayLike<number>, name: string): Float64Array =>
-      this.#order.into(finiteValues(v, this.#matrix.rows, name))
-    const [rhs, x0] = [given(b, 'b'), options.x0 === undefined ? undefined : given(options.x0, 'x0')]
+    const { matrix, into, guess = into } = this.#order
+    if (isComplex(this.#matrix)) requirePairs(b, this.#matrix.rows, 'b')
+    const rhs = into(finiteValues(b, matrix.rows, 'b'))
+    const x0 = options.x0 === undefined ? undefined : guess(finiteValues(options.x0, matrix.rows, 'x0'))
     const monitor = new Monitor(
       relativeTo(rhs, limitsOf(options, this.#settings)),
       engine.pacer,

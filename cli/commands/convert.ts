@@ -1,6 +1,6 @@
 import { writeMatrix, writeVector } from '../../matrix/io/files.ts'
 import { command, count } from '../command.ts'
-import { loadMatrix, loadVector, MATRIX_FLAGS, requireWritable, VECTOR_FLAGS } from '../problem.ts'
+import { loadAnyMatrix, loadVector, MATRIX_FLAGS, requireWritable, VECTOR_FLAGS } from '../problem.ts'
 
 export default command({
   summary: 'Write a matrix in the format that the extension of OUT names',
@@ -23,9 +23,9 @@ export default command({
       await writeVector(out, x)
       return { data: { out, length: x.length }, text: `Wrote ${count(x.length)} numbers to ${out}.` }
     }
-    const A = await loadMatrix(operand, flags)
+    const A = await loadAnyMatrix(operand, flags)
     await writeMatrix(out, A)
-    const data = { out, rows: A.rows, cols: A.cols, nnz: A.values.length }
+    const data = { out, rows: A.rows, cols: A.cols, nnz: A.colIdx.length }
     return {
       data,
       text: `Wrote ${count(A.rows)} x ${count(A.cols)} with ${count(data.nnz)} entries to ${out}.`,

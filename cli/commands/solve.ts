@@ -67,10 +67,10 @@ const solveCommand = command({
     }
     if (overlap !== undefined)
       throw usageError('--overlap is for --mpi. In one process, try --precond ras,overlap=1.')
-    const { A, b, ...words } = await loadSystem(operand, flags)
+    const { A, b, ...words } = await loadSystem(operand, flags, true)
     const options = { ...solverOptions(flags), threads, backend } as SolveOptions
     const result = await withProgress((onProgress) => solve(A, b, { ...options, onProgress }))
-    if (out) await writeVector(out, result.x)
+    if (out) await writeVector(out, result.x, { dtype: A.dtype })
     return outputOf(result, words, out)
   },
 })

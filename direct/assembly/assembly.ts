@@ -3,7 +3,7 @@ import { add, clear } from './columns'
 import { Front, Triangle } from './front'
 import { Matrix } from './matrix'
 import { Ints } from './portable'
-import { plus, SCALAR_BYTES, Scalars } from './scalar'
+import { mirror, plus, SCALAR_BYTES, Scalars } from './scalar'
 import { FrontTree } from './supernodes'
 
 /** Rows are added a run at a time if runs of rows that stay adjacent in the parent are this long on average. */
@@ -90,7 +90,7 @@ export function loadEntries(
     const col = colIdx[k] - offset
     if ((col as u32) >= (size as u32)) continue
     const other = position[col]
-    if (other >= lowest) column[local[other]] = values[k]
+    if (other >= lowest) column[local[other]] = mirror(values[k])
   }
 }
 

@@ -10,6 +10,8 @@ import {
   LANES,
   magnitude,
   minus,
+  mirror,
+  mirrorLanes,
   plus,
   Scalar,
   SCALAR_BYTES,
@@ -51,6 +53,13 @@ export function copy(y: Scalars, x: Scalars, from: i32, to: i32): void {
   let i = from
   for (; i + LANES <= to; i += LANES) y.setPair(i, x.pair(i))
   if (i < to) y[i] = x[i]
+}
+
+// @inline
+export function copyMirrored(y: Scalars, x: Scalars, from: i32, to: i32): void {
+  let i = from
+  for (; i + LANES <= to; i += LANES) y.setPair(i, mirrorLanes(x.pair(i)))
+  if (i < to) y[i] = mirror(x[i])
 }
 
 /** y += x. */

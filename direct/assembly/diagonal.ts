@@ -1,6 +1,6 @@
 import { determinantOf } from './pivoting'
 import { Ints, Reals } from './portable'
-import { fromReal, magnitude, minus, plus, reciprocal, Scalars, times } from './scalar'
+import { fromReal, magnitude, minus, mirror, plus, reciprocal, Scalars, times } from './scalar'
 
 /** The pivots of P A Q = L D U for a diagonal block of the matrix. */
 @unmanaged
@@ -50,7 +50,7 @@ export class Pivots {
       if (this.startsPair(p)) {
         const first = x[p]
         const b = this.inverseSubdiagonal[p]
-        x[p] = plus(times(inverse[p], first), times(b, x[p + 1]))
+        x[p] = plus(times(inverse[p], first), times(mirror(b), x[p + 1]))
         p++
         x[p] = plus(times(b, first), times(inverse[p], x[p]))
       } else x[p] = times(inverse[p], x[p])

@@ -2,9 +2,9 @@
  * One front's part of a triangular solve, for `count` vectors that start `length` apart in x. Its pivots are the
  * elements from `first` on. A strip of columns is read from memory once, and then serves every vector.
  */
-import { clear, copy, STRIP, subtractStrip, subtractStripDots } from './columns'
+import { clear, copy, copyMirrored, STRIP, subtractStrip, subtractStripDots } from './columns'
 import { Front, packedColumn, Triangle } from './front'
-import { minus, plus, Scalars, times } from './scalar'
+import { minus, mirror, plus, Scalars, times } from './scalar'
 
 /** Solves with the front's columns of a unit lower triangle, and subtracts them from the later elements. */
 export function solveLower(
@@ -41,7 +41,7 @@ export function solveLower(
   }
 }
 
-/** The same with the transpose, once the later elements are known. */
+/** The same with the transpose, once the later elements are known. Hermitian factors solve for the conjugates. */
 export function solveUpper(
   front: Front,
   triangle: Triangle,
@@ -57,8 +57,8 @@ export function solveUpper(
   for (let r = 0; r < count; r++) {
     const y = x.from(r * length)
     const w = work.from(r * order)
-    copy(w, y.from(first), 0, pivots)
-    for (let i = pivots; i < order; i++) w[i] = y[indices[i]]
+    copyMirrored(w, y.from(first), 0, pivots)
+    for (let i = pivots; i < order; i++) w[i] = mirror(y[indices[i]])
   }
   for (let j = (pivots - 1) & ~(STRIP - 1); j >= 0; j -= STRIP) {
     const strip = packedColumn(triangle.kept, order, j)
@@ -70,7 +70,7 @@ export function solveUpper(
       else backwardStrip(w, strip, order, j, 1)
     }
   }
-  for (let r = 0; r < count; r++) copy(x.from(r * length + first), work.from(r * order), 0, pivots)
+  for (let r = 0; r < count; r++) copyMirrored(x.from(r * length + first), work.from(r * order), 0, pivots)
 }
 
 /** The `width` columns from column j, which is c0. `width` is a constant at each call. */

@@ -1,6 +1,6 @@
 import { Ints } from '../../kernels/assembly/arrays'
 import { triangleBytes } from './columns'
-import { Scalar, SCALAR_BYTES, Scalars, scalarsAt } from './scalar'
+import { mirror, Scalar, SCALAR_BYTES, Scalars, scalarsAt } from './scalar'
 
 /** The order is that of KINDS in direct/options.ts. */
 export const enum Kind {
@@ -69,7 +69,7 @@ export class Front {
     const upper = this.upper
     const lowerA = this.column(lower, a)
     swap(lowerA.address(a), this.column(lower, b).address(b))
-    swap(lowerA.address(b), this.column(upper, a).address(b))
+    swapAcross(lowerA.address(b), this.column(upper, a).address(b))
     this.swapInTriangle(lower, upper, a, b)
     if (lower != upper) this.swapInTriangle(upper, lower, a, b)
   }
@@ -83,7 +83,8 @@ export class Front {
       const column = packedColumn(triangle.kept, order, j)
       swap(column.address(a), column.address(b))
     }
-    for (let i = a + 1; i < b; i++) swap(columnA.address(i), packedColumn(other.kept, order, i).address(b))
+    for (let i = a + 1; i < b; i++)
+      swapAcross(columnA.address(i), packedColumn(other.kept, order, i).address(b))
     for (let i = b + 1; i < order; i++) swap(columnA.address(i), columnB.address(i))
     swapIndices(triangle.indices, a, b)
   }
@@ -134,6 +135,14 @@ export function swap(a: usize, b: usize): void {
   const value = load<Scalar>(a)
   store<Scalar>(a, load<Scalar>(b))
   store<Scalar>(b, value)
+}
+
+/** The same for entries that cross the diagonal. They may be one entry. */
+// @inline
+function swapAcross(a: usize, b: usize): void {
+  const value = load<Scalar>(a)
+  store<Scalar>(a, mirror(load<Scalar>(b)))
+  store<Scalar>(b, mirror(value))
 }
 
 // @inline

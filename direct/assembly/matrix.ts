@@ -1,7 +1,7 @@
 /* The matrix that is factorised: its symmetry, its diagonal, and what moves vectors in and out of it. */
 import { copy } from './columns'
 import { Ints, Reals } from './portable'
-import { fromReal, magnitude, minus, Scalars, scaled, times } from './scalar'
+import { fromReal, magnitude, minus, mirror, Scalars, scaled, times } from './scalar'
 
 /** Mirror entries may differ by this much, relatively. What fails this goes to the looser test of matrix/structure.ts. */
 const SYMMETRY_TOLERANCE = 8 * f64.EPSILON
@@ -33,17 +33,22 @@ export function isMirrored(matrix: Matrix, from: i32, to: i32, unmatched: Ints):
     let k = rowPtr[row]
     for (; k < end && colIdx[k] < row; k++) {
       const col = colIdx[k]
-      const mirror = unmatched[col]
-      if (mirror == rowPtr[col + 1] || colIdx[mirror] != row) return false
-      if (magnitude(minus(values[k], values[mirror])) > SYMMETRY_TOLERANCE * magnitude(values[mirror]))
-        return false
-      unmatched[col] = mirror + 1
+      const across = unmatched[col]
+      if (across == rowPtr[col + 1] || colIdx[across] != row || !areMirrors(values, k, across)) return false
+      unmatched[col] = across + 1
     }
-    unmatched[row] = k < end && colIdx[k] == row ? k + 1 : k
+    const hasDiagonal = k < end && colIdx[k] == row
+    if (hasDiagonal && !areMirrors(values, k, k)) return false
+    unmatched[row] = hasDiagonal ? k + 1 : k
   }
   if (to < matrix.size) return true
   for (let row = 0; row < matrix.size; row++) if (unmatched[row] != rowPtr[row + 1]) return false
   return true
+}
+
+// @inline
+function areMirrors(values: Scalars, k: i32, across: i32): bool {
+  return magnitude(minus(values[k], mirror(values[across]))) <= SYMMETRY_TOLERANCE * magnitude(values[across])
 }
 
 /** Fills `diagonal`, with zeros where a matrix with ascending rows has no entry. */

@@ -1,6 +1,6 @@
 import { subtractColumns } from './columns'
 import { Front, Kind, packedColumn, Triangle } from './front'
-import { plus, SCALAR_BYTES, Scalars, scalarsAt, times } from './scalar'
+import { mirror, plus, SCALAR_BYTES, Scalars, scalarsAt, times } from './scalar'
 import { TILE } from './tiles'
 
 /**
@@ -76,15 +76,15 @@ export class Panel {
     const subdiagonal = front.subdiagonal
     let column = packedColumn(triangle.kept, order, first)
     for (let t = first; t < end; t++) {
-      weights[t - first] = times(column[t], column[j])
+      weights[t - first] = times(column[t], mirror(column[j]))
       column = column.from(order - t - 1)
     }
     if (!subdiagonal) return
     column = packedColumn(triangle.kept, order, first)
     for (let t = first; t + 1 < end; t++) {
       const next = column.from(order - t - 1)
-      weights[t - first] = plus(weights[t - first], times(subdiagonal[t], next[j]))
-      weights[t + 1 - first] = plus(weights[t + 1 - first], times(subdiagonal[t], column[j]))
+      weights[t - first] = plus(weights[t - first], mirror(times(subdiagonal[t], next[j])))
+      weights[t + 1 - first] = plus(weights[t + 1 - first], times(subdiagonal[t], mirror(column[j])))
       column = next
     }
   }

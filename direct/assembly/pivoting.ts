@@ -5,7 +5,18 @@
 import { clear, copy, indexOfLargest, largest, scale } from './columns'
 import { Kind, packedColumn, swap, Triangle } from './front'
 import { Panel, panelWidth } from './panel'
-import { fromReal, magnitude, minus, realPart, reciprocal, Scalar, Scalars, times } from './scalar'
+import {
+  fromReal,
+  magnitude,
+  minus,
+  mirror,
+  onDiagonal,
+  realPart,
+  reciprocal,
+  Scalar,
+  Scalars,
+  times,
+} from './scalar'
 import { TILE } from './tiles'
 import { packDiagonalBlock } from './update'
 
@@ -38,6 +49,7 @@ export function factorDefinitePanel(panel: Panel, weights: Scalars): bool {
   for (let p = first; p < end; p++) {
     const column = packedColumn(front.lower.kept, order, p)
     panel.updateColumn(column, front.lower, p, p, unsolved, weights)
+    column[p] = onDiagonal(column[p])
     if (!(realPart(column[p]) > 0)) return false
     scale(column, column, reciprocal(column[p]), p + 1, unsolved)
     front.pivots = p + 1
@@ -138,7 +150,7 @@ function trySymmetric(panel: Panel, rule: PivotRule, weights: Scalars): bool {
   swap(column.address(p + 1), column.address(row))
   const partner = panel.partner
   loadColumn(panel, partner, p + 1, weights)
-  partner[p] = column[p + 1]
+  partner[p] = mirror(column[p + 1])
   if (isStablePair(column, partner, p, order, threshold)) {
     acceptPair(panel, column, partner)
     return true
@@ -176,7 +188,7 @@ function isStablePair(column: Scalars, partner: Scalars, p: i32, order: i32, thr
 /** Of the symmetric matrix with a and c on its diagonal. */
 // @inline
 export function determinantOf(a: Scalar, b: Scalar, c: Scalar): Scalar {
-  return minus(times(a, c), times(b, b))
+  return minus(times(a, c), times(b, mirror(b)))
 }
 
 /** Column j of the lower triangle, with the panel's pivots eliminated. */
@@ -184,6 +196,7 @@ function loadColumn(panel: Panel, y: Scalars, j: i32, weights: Scalars): void {
   const front = panel.front
   copy(y, packedColumn(front.lower.kept, front.order, j), j, front.order)
   panel.updateColumn(y, front.lower, j, j, front.order, weights)
+  y[j] = onDiagonal(y[j])
 }
 
 function acceptSingle(panel: Panel, column: Scalars): void {
@@ -207,7 +220,7 @@ function acceptPair(panel: Panel, column: Scalars, partner: Scalars): void {
   const c = times(partner[p + 1], inverse)
   for (let i = p + 2; i < front.order; i++) {
     first[i] = minus(times(c, column[i]), times(b, partner[i]))
-    second[i] = minus(times(a, partner[i]), times(b, column[i]))
+    second[i] = minus(times(a, partner[i]), times(mirror(b), column[i]))
   }
   first[p] = column[p]
   first[p + 1] = fromReal(0)

@@ -1,6 +1,6 @@
 /*
- * The scalar of the factors, and all the arithmetic that the dense kernels, fronts and solves do with it. A module for
- * complex values is the same sources compiled with another file in this one's place: v128 as the scalar, and one lane.
+ * The scalar of the factors, and all the arithmetic that the dense kernels, fronts and solves do with it. The module for
+ * complex values is the same sources, compiled with scalar-complex.ts in this file's place.
  */
 import { Ints, Reals, sumOfLanes } from '../../kernels/assembly/arrays'
 
@@ -15,6 +15,32 @@ export const SCALAR_BYTES: usize = 8
 /** Scalars in a vector register. */
 // @inline
 export const LANES = 2
+
+/** Says whether the complex matrix in hand is Hermitian. To a real one, it makes no difference. */
+// eslint-disable-next-line @typescript-eslint/no-unused-vars
+export function setHermitian(_isHermitian: bool): void {}
+
+/** The entry across the diagonal from this one, in a symmetric or Hermitian matrix. In any other, the entry itself. */
+// @inline
+export function mirror(a: Scalar): Scalar {
+  return a
+}
+
+// @inline
+export function mirrorLanes(a: v128): v128 {
+  return a
+}
+
+/** A diagonal entry, without the imaginary part that rounding gives that of a Hermitian matrix. */
+// @inline
+export function onDiagonal(a: Scalar): Scalar {
+  return a
+}
+
+// @inline
+export function conjugateLanes(a: v128): v128 {
+  return a
+}
 
 // @inline
 export function scalarsAt(address: usize): Scalars {

@@ -5,7 +5,7 @@
 import { clear } from './columns'
 import { Front, packedColumn, Triangle } from './front'
 import { Panel } from './panel'
-import { flushed, LANES, plus, reciprocal, Scalars, splat, timesLanes } from './scalar'
+import { flushed, LANES, mirror, mirrorLanes, plus, reciprocal, Scalars, splat, timesLanes } from './scalar'
 import { solveTile, subtractProduct, TILE } from './tiles'
 
 /** A block of packed rows stays in the second-level cache while every column passes it. */
@@ -41,7 +41,7 @@ export function packDiagonalBlock(panel: Panel): void {
     const column = packedColumn(front.lower.kept, front.order, first + t).from(first)
     panel.inverseD[t] = reciprocal(column[t])
     for (let i = t + 1; i < width; i++)
-      packed[(i & ~(TILE - 1)) * padded + TILE * t + (i & (TILE - 1))] = column[i]
+      packed[(i & ~(TILE - 1)) * padded + TILE * t + (i & (TILE - 1))] = mirror(column[i])
   }
 }
 
@@ -71,7 +71,7 @@ function packTile(panel: Panel, row: i32, l: Scalars, du: Scalars): void {
     const d = splat(lower[t])
     for (let i = 0; i < TILE; i += LANES) {
       l.setPair(at + i, lower.pair(row + i))
-      du.setPair(at + i, timesLanes(upper.pair(row + i), d))
+      du.setPair(at + i, timesLanes(mirrorLanes(upper.pair(row + i)), d))
     }
     lower = lower.from(order - t - 1)
     upper = upper.from(order - t - 1)
@@ -80,8 +80,8 @@ function packTile(panel: Panel, row: i32, l: Scalars, du: Scalars): void {
   for (let t = first, at = 0; t + 1 < end; t++, at += TILE) {
     const b = splat(front.subdiagonal[t])
     for (let i = at; i < at + TILE; i += LANES) {
-      du.setPair(i, f64x2.add(du.pair(i), timesLanes(l.pair(i + TILE), b)))
-      du.setPair(i + TILE, f64x2.add(du.pair(i + TILE), timesLanes(l.pair(i), b)))
+      du.setPair(i, f64x2.add(du.pair(i), mirrorLanes(timesLanes(l.pair(i + TILE), b))))
+      du.setPair(i + TILE, f64x2.add(du.pair(i + TILE), timesLanes(mirrorLanes(l.pair(i)), b)))
     }
   }
 }
@@ -104,7 +104,7 @@ function solveAndPackTile(panel: Panel, row: i32, l: Scalars, du: Scalars): void
     for (let i = 0; i < TILE; i += LANES) {
       const solved = flushed(du.pair(TILE * t + i))
       const entries = timesLanes(solved, splat(inverseD[t]))
-      du.setPair(TILE * t + i, solved)
+      du.setPair(TILE * t + i, mirrorLanes(solved))
       l.setPair(TILE * t + i, entries)
       column.setPair(i, entries)
     }

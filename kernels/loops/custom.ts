@@ -112,7 +112,7 @@ function checkedElements(elements: Elements, name: string, array: TypedArray, si
 }
 
 function asPattern(P: Pattern): Pattern {
-  return asCsr({ ...P, values: new Float64Array(P?.colIdx?.length ?? 0) })
+  return asCsr({ ...P, dtype: undefined, values: new Float64Array(P?.colIdx?.length ?? 0) })
 }
 
 function urlOf(module: unknown): string {

@@ -38,7 +38,7 @@ export function gaussSeidel(
   const omega = omegaOption(options.omega ?? 1)
   const direction = oneOf(options.direction ?? 'forward', ['forward', 'backward', 'symmetric'], 'direction')
   const sweeps = integerOption(options.sweeps ?? 1, 'sweeps', 1, MAX_SWEEPS)
-  const A = asCsr(matrix)
+  const A = asCsr(matrix, 'loops.gaussSeidel')
   requireSquare(A, 'Gauss-Seidel')
   requireVector(b, A.rows, 'b')
   requireVector(x, A.rows, 'x')

@@ -16,17 +16,17 @@ const FACTOR_WEIGHT = 6
 
 /** LU = A on the pattern. The strict lower triangle of `LU` is L, whose diagonal is ones; the rest is U. */
 export function ilu0(A: CsrMatrix, LU: CsrMatrix): Loop {
-  return factorLoop('ilu0', asCsr(A), LU)
+  return factorLoop('ilu0', asCsr(A, 'loops.ilu0'), LU)
 }
 
 /** L L^T = A on the pattern of A's lower triangle. The upper entries of `L` become zeros. */
 export function ic0(A: CsrMatrix, L: CsrMatrix): Loop {
-  return factorLoop('ic0', asCsr(A), L)
+  return factorLoop('ic0', asCsr(A, 'loops.ic0'), L)
 }
 
 /** B = D A D, for the diagonal matrix D of the vector d. */
 export function scale(matrix: CsrMatrix, d: Float64Array, B: CsrMatrix): Loop {
-  const A = asCsr(matrix)
+  const A = asCsr(matrix, 'A loop')
   requireTarget(A, B, 'loops.scale')
   requireVector(d, A.rows, 'd')
   const entries = A.values.length

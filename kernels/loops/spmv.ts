@@ -43,7 +43,7 @@ export function spmv(matrix: CsrMatrix, x: Float64Array, y: Float64Array, option
     const message = `format '${format}' is for products by rows. Leave out \`by\` or \`format\`.`
     throw new InputError('INVALID_OPTION', message, { option: 'format' })
   }
-  const A = asCsr(matrix)
+  const A = asCsr(matrix, 'loops.spmv')
   requireVector(x, A.cols, 'x')
   requireVector(y, A.rows, 'y')
   requireDistinct(x, y, 'loops.spmv')

@@ -53,7 +53,7 @@ export const TRSV_PIVOTS = {
 /** x = T^-1 b, for a triangle T of the matrix. b and x may be the same array. */
 export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, options: TrsvOptions = {}): Loop {
   checkOptions(options, TRSV_OPTIONS, 'loops.trsv')
-  const A = asCsr(matrix)
+  const A = asCsr(matrix, 'loops.trsv')
   const { name, shape, sweeps, bind, gathers, between } = substitution(A, options)
   requireVector(b, A.rows, 'b')
   requireVector(x, A.rows, 'x')

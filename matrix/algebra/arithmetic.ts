@@ -3,29 +3,44 @@ import { firstNonFinite } from '../../base/checks.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError, NumericalError } from '../../base/errors.ts'
 import { requireFits } from '../../base/limits.ts'
-import { asCsr, type CsrMatrix } from '../csr.ts'
+import { asComplex, type ComplexNumber, fromParts, isComplex, matrixPart, widthOf } from '../complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../csr.ts'
 import { matrixProduct } from '../product.ts'
 
-/** alpha A + beta B, on the union of their patterns. */
-export function add(A: CsrMatrix, B: CsrMatrix, alpha = 1, beta = 1): CsrMatrix {
-  const [first, second] = [asCsr(A), asCsr(B)]
+/** alpha A + beta B, on the union of their patterns. It is complex if any of the four is. */
+export function add(
+  A: CsrMatrix,
+  B: CsrMatrix,
+  alpha: ComplexNumber = 1,
+  beta: ComplexNumber = 1,
+): CsrMatrix {
+  const [first, second] = [asAnyCsr(A), asAnyCsr(B)]
   requireCoefficient(alpha, 'alpha')
   requireCoefficient(beta, 'beta')
   if (first.rows !== second.rows || first.cols !== second.cols) {
     const message = `A ${second.rows} x ${second.cols} matrix cannot be added to a ${first.rows} x ${first.cols} one.`
     throw new InputError('WRONG_LENGTH', message)
   }
-  return withoutOverflow(merged(first, second, alpha, beta), 'sum')
+  if (typeof alpha === 'number' && typeof beta === 'number' && !isComplex(first) && !isComplex(second))
+    return withoutOverflow(merged(first, second, alpha, beta), 'sum')
+  const [left, right] = [complexMultiple(first, alpha), complexMultiple(second, beta)]
+  return withoutOverflow(
+    fromParts((part) => merged(matrixPart(left, part), matrixPart(right, part), 1, 1)),
+    'sum',
+  )
 }
 
 /** The matrix product A B. For a matrix times a vector, use `multiply`. */
 export function matmul(A: CsrMatrix, B: CsrMatrix): CsrMatrix {
-  return withoutOverflow(matrixProduct(asCsr(A), asCsr(B)), 'product')
+  return withoutOverflow(bilinear(matrixProduct, asAnyCsr(A), asAnyCsr(B)), 'product')
 }
 
 /** The Kronecker product: its block (i, j) is a_ij B. */
 export function kron(A: CsrMatrix, B: CsrMatrix): CsrMatrix {
-  const [outer, inner] = [asCsr(A), asCsr(B)]
+  return withoutOverflow(bilinear(realKron, asAnyCsr(A), asAnyCsr(B)), 'Kronecker product')
+}
+
+function realKron(outer: CsrMatrix, inner: CsrMatrix): CsrMatrix {
   const [rows, cols] = [outer.rows * inner.rows, outer.cols * inner.cols]
   const entries = outer.values.length * inner.values.length
   requireFits(rows, cols, entries, 'The Kronecker product')
@@ -46,12 +61,26 @@ export function kron(A: CsrMatrix, B: CsrMatrix): CsrMatrix {
     }
     rowPtr[row + 1] = count
   }
-  return withoutOverflow({ rows, cols, rowPtr, colIdx, values }, 'Kronecker product')
+  return { rows, cols, rowPtr, colIdx, values }
+}
+
+/** A product of real matrices, extended to complex ones through their parts. */
+function bilinear(product: (A: CsrMatrix, B: CsrMatrix) => CsrMatrix, A: CsrMatrix, B: CsrMatrix): CsrMatrix {
+  if (!isComplex(A) && !isComplex(B)) return product(A, B)
+  const term = (i: number, j: number): CsrMatrix => product(matrixPart(A, i), matrixPart(B, j))
+  return fromParts((part) => merged(term(0, part), term(1, 1 - part), 1, part === 0 ? -1 : 1))
+}
+
+function complexMultiple(A: CsrMatrix, factor: ComplexNumber): CsrMatrix {
+  const [real, imaginary] = typeof factor === 'number' ? [factor, 0] : factor
+  const { values: pairs, ...rest } = asComplex(A)
+  const values = pairs.map((part, k) => real * part + imaginary * (k % 2 ? pairs[k - 1] : -pairs[k + 1]))
+  return { ...rest, values }
 }
 
 /** A itself, unless an entry has overflowed. `what` names A in the error. */
 export function withoutOverflow(A: CsrMatrix, what: string): CsrMatrix {
-  const entry = firstNonFinite(A.values)
+  const entry = Math.floor(firstNonFinite(A.values) / widthOf(A))
   if (entry < 0) return A
   const [row, col] = [A.rowPtr.findIndex((start) => start > entry) - 1, A.colIdx[entry]]
   const message = `The entry in row ${row}, column ${col} of the ${what} is outside the range of a double. Scale the values.`
@@ -80,8 +109,12 @@ function merged(A: CsrMatrix, B: CsrMatrix, alpha: number, beta: number): CsrMat
   return { rows, cols, rowPtr, colIdx: colIdx.slice(0, count), values: values.slice(0, count) }
 }
 
-function requireCoefficient(value: number, name: string): void {
-  if (Number.isFinite(value)) return
+function requireCoefficient(value: ComplexNumber, name: string): void {
+  if (Array.isArray(value) ? value.length === 2 && value.every(Number.isFinite) : Number.isFinite(value))
+    return
   const code = typeof value === 'number' ? 'NOT_FINITE' : 'INVALID_ARGUMENT'
-  throw new InputError(code, `${name} must be a finite number, but is ${describe(value)}.`)
+  throw new InputError(
+    code,
+    `${name} must be a finite number or a [real, imaginary] pair, but is ${describe(value)}.`,
+  )
 }

@@ -5,7 +5,8 @@ import { requireArray, requireIndices } from '../../base/checks.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
 import { requireFits } from '../../base/limits.ts'
-import { asCsr, type CsrMatrix } from '../csr.ts'
+import { fromParts, isComplex, matrixPart } from '../complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../csr.ts'
 import { sortRow } from '../row-sort.ts'
 
 /**
@@ -13,7 +14,8 @@ import { sortRow } from '../row-sort.ts'
  * repeat. `null`, or a `colList` that is left out, stands for all.
  */
 export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indices | null): CsrMatrix {
-  const whole = asCsr(A)
+  const whole = asAnyCsr(A)
+  if (isComplex(whole)) return fromParts((part) => submatrix(matrixPart(whole, part), rowList, colList))
   const [fromRow, fromCol] = [listOf(rowList, whole.rows, 'rowList'), listOf(colList, whole.cols, 'colList')]
   const [rows, cols] = [fromRow.length, fromCol.length]
   // Column c of A becomes the columns copies[copyPtr[c]..copyPtr[c + 1]).
@@ -45,6 +47,10 @@ export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indic
 /** One matrix from rows of blocks, such as `[[K, Bt], [B, null]]`. `null` is a block of zeros. */
 export function blocks(grid: readonly (readonly (CsrMatrix | null | undefined)[])[]): CsrMatrix {
   const parts = partsOf(grid)
+  if (parts.flat().some((block) => block && isComplex(block)))
+    return fromParts((part) =>
+      blocks(parts.map((line) => line.map((block) => block && matrixPart(block, part)))),
+    )
   const across = (parts[0] ?? []).map((_, j) => parts.map((line) => line[j]))
   const heights = parts.map((line, i) => sharedSize(line, 'rows', `Block row ${i}`))
   const widths = across.map((line, j) => sharedSize(line, 'cols', `Block column ${j}`))
@@ -92,7 +98,7 @@ function partsOf(grid: unknown): (CsrMatrix | undefined)[][] {
   }
   return grid.map((line: unknown[], i) => {
     if (line.length === grid[0].length)
-      return Array.from(line, (part) => (part === null || part === undefined ? undefined : asCsr(part)))
+      return Array.from(line, (part) => (part === null || part === undefined ? undefined : asAnyCsr(part)))
     const message = `Block row ${i} has ${line.length} blocks, but block row 0 has ${grid[0].length}. Write null for a block of zeros.`
     throw new InputError('WRONG_LENGTH', message)
   })

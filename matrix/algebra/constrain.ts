@@ -29,7 +29,7 @@ export function constrain(
   values: ArrayLike<number> | number = 0,
 ): ConstrainedSystem {
   indices = asNumbers(indices)
-  const whole = asCsr(A)
+  const whole = asCsr(A, 'constrain')
   const { rows } = whole
   requireSquare(whole, 'constrain')
   requireLength(b, rows, 'b')

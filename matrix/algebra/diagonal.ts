@@ -1,6 +1,8 @@
 import { requireArray, requireDimension, requireFinite } from '../../base/checks.ts'
 import { requireFits } from '../../base/limits.ts'
-import { asCsr, type CsrMatrix } from '../csr.ts'
+import { checkOptions } from '../../base/options.ts'
+import { type Dtype, fromParts, isComplex, matrixPart, paired, partOf, requirePairs } from '../complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../csr.ts'
 import { diagonalIndex } from '../structure.ts'
 
 /** The n x n identity matrix. */
@@ -11,9 +13,14 @@ export function identity(n: number): CsrMatrix {
 }
 
 /** The square matrix with these values on its diagonal, zeros included. */
-export function diag(values: ArrayLike<number>): CsrMatrix {
+export function diag(values: ArrayLike<number>, options: { readonly dtype?: Dtype } = {}): CsrMatrix {
+  checkOptions(options, ['dtype'], 'diag')
   requireArray(values, 'values')
   requireFinite(values, 'values')
+  if (isComplex(options)) {
+    requirePairs(values, Math.ceil(values.length / 2), 'values')
+    return fromParts((part) => diag(partOf(values, part)))
+  }
   const n = values.length
   const rowPtr = new Int32Array(n + 1).map((_, row) => row)
   return { rows: n, cols: n, rowPtr, colIdx: rowPtr.slice(0, n), values: new Float64Array(values) }
@@ -21,7 +28,8 @@ export function diag(values: ArrayLike<number>): CsrMatrix {
 
 /** The diagonal of A, with 0 where it stores no entry. */
 export function diagonal(A: CsrMatrix): Float64Array {
-  const matrix = asCsr(A)
+  const matrix = asAnyCsr(A)
+  if (isComplex(matrix)) return paired(diagonal(matrixPart(matrix, 0)), diagonal(matrixPart(matrix, 1)))
   const entries = diagonalIndex(matrix)
   const result = new Float64Array(Math.min(matrix.rows, matrix.cols))
   for (let row = 0; row < result.length; row++)

@@ -1,5 +1,6 @@
 import { bucketPointers } from '../../base/buckets.ts'
 import { firstNonFinite } from '../../base/checks.ts'
+import { add } from '../algebra/arithmetic.ts'
 import { canonicalize, type CsrMatrix } from '../csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { sizeProblem } from '../../base/limits.ts'
@@ -7,7 +8,12 @@ import { fileError, wholeFile } from './file-error.ts'
 import type { Entries } from './reading.ts'
 
 /** The matrix with these entries, whose indices must be valid. Unlike `fromTriplets`, it consumes them, to save memory. */
-export function assemble({ rows, cols, rowIdx, colIdx, values }: Entries, file: string): CsrMatrix {
+export function assemble(entries: Entries, file: string): CsrMatrix {
+  const real = assemblePart(entries, file)
+  return entries.imaginary ? add(real, assemblePart(entries.imaginary, file), 1, [0, 1]) : real
+}
+
+function assemblePart({ rows, cols, rowIdx, colIdx, values }: Entries, file: string): CsrMatrix {
   const count = values.length
   const at = wholeFile(file)
   const problem = sizeProblem(rows, cols, count)

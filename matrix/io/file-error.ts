@@ -30,7 +30,10 @@ export function corruptError(file: string, container: string, cause: unknown): F
 }
 
 export function complexError(at: Cursor): FileError {
-  return at.error('UNSUPPORTED_FORMAT', 'the values are complex, and only real ones are supported.')
+  return at.error(
+    'UNSUPPORTED_FORMAT',
+    'the values are complex, and only real ones are supported here. Complex systems are read from Matrix Market, Harwell-Boeing, .npz and .npy.',
+  )
 }
 
 /** Throws unless a size that a file declares is possible and within the limits. Call it before allocating. */

@@ -1,5 +1,6 @@
 import { requireArray, requireFinite } from '../../base/checks.ts'
-import { asCsr, type CsrMatrix } from '../csr.ts'
+import { type Dtype, isComplex, requirePairs } from '../complex.ts'
+import { asAnyCsr, type CsrMatrix } from '../csr.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
 import { booleanOption, checkOptions, integerOption, oneOf } from '../../base/options.ts'
@@ -22,7 +23,7 @@ export interface ReadOptions extends ReadChoices {
   readonly name?: string
 }
 
-const READ_OPTIONS = ['name', 'indexBase', 'symmetry', 'layout', 'header', 'decimal', 'variable']
+const READ_OPTIONS = ['name', 'indexBase', 'symmetry', 'layout', 'header', 'decimal', 'variable', 'dtype']
 const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric']
 const LAYOUTS = ['triplets', 'dense', 'list']
 
@@ -45,7 +46,7 @@ export async function readRows(
   options: ReadOptions | undefined,
   share: Share,
 ): Promise<CsrMatrix> {
-  const request = { ...requestFor('matrix', source, options, 'readMatrix'), share }
+  const request = { ...requestFor('matrix', source, options, 'readMatrix'), share, dtype: 'float64' as const }
   const { parseSystem } = await readers()
   return shareOf((await parseSystem(bytesOf(source, request.file), request)).matrix, share)
 }
@@ -66,17 +67,23 @@ export async function readVector(source: Source, options?: ReadOptions): Promise
 
 /** Writes A in the format that the extension names, or else Matrix Market. A failure leaves any old file as it was. */
 export async function writeMatrix(path: string | URL, A: CsrMatrix): Promise<void> {
-  const matrix = asCsr(A)
+  const matrix = asAnyCsr(A)
   const { encodeMatrix } = await writers()
   await save(path, (file) => encodeMatrix(matrix, file))
 }
 
-/** Writes x as `writeMatrix` writes a matrix. */
-export async function writeVector(path: string | URL, x: ArrayLike<number>): Promise<void> {
+/** Writes x as `writeMatrix` writes a matrix. With the dtype 'complex128', x is (real, imaginary) pairs. */
+export async function writeVector(
+  path: string | URL,
+  x: ArrayLike<number>,
+  options: { readonly dtype?: Dtype } = {},
+): Promise<void> {
+  checkOptions(options, ['dtype'], 'writeVector')
   requireArray(x, 'x')
+  if (isComplex(options)) requirePairs(x, Math.ceil(x.length / 2), 'x')
   requireFinite(x, 'x')
   const { encodeVector } = await writers()
-  await save(path, (file) => encodeVector(x, file))
+  await save(path, (file) => encodeVector(x, file, isComplex(options)))
 }
 
 function requestFor(
@@ -91,6 +98,7 @@ function requestFor(
   if (indexBase !== undefined) integerOption(indexBase, 'indexBase', 0, 1)
   if (symmetry !== undefined) oneOf(symmetry, SYMMETRIES, 'symmetry')
   if (layout !== undefined) oneOf(layout, wants === 'vector' ? LAYOUTS : ['triplets', 'dense'], 'layout')
+  if (choices.dtype !== undefined) oneOf(choices.dtype, ['float64', 'complex128'], 'dtype')
   if (header !== undefined) booleanOption(header, 'header')
   if (decimal !== undefined) oneOf(decimal, ['.', ','], 'decimal')
   if (variable !== undefined && typeof variable !== 'string') {

@@ -1,3 +1,4 @@
+import { partOf } from '../complex.ts'
 import { collect, EntryList, type Sequence } from './entry-list.ts'
 import { checkedIndex, type Cursor } from './file-error.ts'
 import type { Entries, Request } from './reading.ts'
@@ -42,4 +43,20 @@ export async function readDense(
     else entries.push(Math.floor(k / cols), k % cols, value)
   })
   return entries.toTriplets(rows, cols)
+}
+
+/** The entries that `read` makes of some values. If those are complex, it takes each part of their pairs in turn. */
+export async function readParts(
+  values: Sequence,
+  isComplex: boolean,
+  read: (values: Sequence) => Promise<Entries>,
+): Promise<Entries> {
+  if (!isComplex) return read(values)
+  const pairs = await collect(values, Float64Array)
+  const part = (index: number): Promise<Entries> =>
+    read({
+      count: values.count / 2,
+      read: async (visit) => partOf(pairs, index).forEach((value, k) => visit(value, k)),
+    })
+  return { ...(await part(0)), imaginary: await part(1) }
 }

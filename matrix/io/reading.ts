@@ -1,3 +1,4 @@
+import type { Dtype } from '../complex.ts'
 import type { Share } from '../share.ts'
 
 /** Whether a file holds a whole matrix, or one triangle that stands for both. */
@@ -5,6 +6,8 @@ export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric'
 
 /** What settles a file that could be read in two ways. */
 export interface ReadChoices {
+  /** Default: as the file has it. 'complex128' makes real values complex, and 'float64' refuses complex ones. */
+  readonly dtype?: Dtype
   /** The index of the first row and column, in triplet text or Matrix Market. */
   readonly indexBase?: 0 | 1
   /** Overrides what the file declares: 'general' takes the entries as they are, the others mirror one triangle. */
@@ -43,6 +46,8 @@ export interface Entries {
   readonly rowIdx: Int32Array
   readonly colIdx: Int32Array
   readonly values: Float64Array
+  /** Of a complex matrix, whose real part the rest is. It has arrays of its own, and may have other positions. */
+  readonly imaginary?: Entries
 }
 
 /** An option as a message offers it, for both the library and the command line, where a vector has flags of its own. */

@@ -27,7 +27,9 @@ export function chooseMirror(
 }
 
 /** Adds each entry with its mirror image. Either triangle may be the stored one, but only one. */
-export function mirrored(at: Cursor, mirror: Mirror, entries: EntryList): AddEntry {
+export function mirrored(at: Cursor, declared: Mirror, entries: EntryList, isConjugated = false): AddEntry {
+  if (declared === 0) return entries.push.bind(entries)
+  const mirror = isConjugated ? -1 : declared
   let storedSide = 0
   let firstLine: number | undefined
   return (row, col, value) => {
@@ -36,7 +38,9 @@ export function mirrored(at: Cursor, mirror: Mirror, entries: EntryList): AddEnt
       if (mirror > 0 || value === 0) return
       throw at.error(
         'MALFORMED_FILE',
-        `a skew-symmetric matrix has a zero diagonal, but an entry there is ${value}.`,
+        isConjugated
+          ? `a Hermitian matrix has a real diagonal, but an entry there has the imaginary part ${value}.`
+          : `a skew-symmetric matrix has a zero diagonal, but an entry there is ${value}.`,
       )
     }
     const side = Math.sign(row - col)
@@ -56,14 +60,23 @@ export function mirrored(at: Cursor, mirror: Mirror, entries: EntryList): AddEnt
 }
 
 /** The whole matrix that the stored entries stand for. */
-export function unfold(at: Cursor, request: Request, stored: Entries, declared?: Mirror): Entries {
+export function unfold(
+  at: Cursor,
+  request: Request,
+  stored: Entries,
+  declared?: Mirror,
+  isHermitian = false,
+): Entries {
   const mirror = chooseMirror(at, request, stored, declared)
   if (mirror === 0) return stored
-  const { rows, cols, rowIdx, colIdx, values } = stored
-  const entries = new EntryList(2 * values.length)
-  const add = mirrored(at, mirror, entries)
-  for (let k = 0; k < values.length; k++) add(rowIdx[k], colIdx[k], values[k])
-  return entries.toTriplets(rows, cols)
+  const whole = ({ rows, cols, rowIdx, colIdx, values }: Entries, isConjugated: boolean): Entries => {
+    const entries = new EntryList(2 * values.length)
+    const add = mirrored(at, mirror, entries, isConjugated)
+    for (let k = 0; k < values.length; k++) add(rowIdx[k], colIdx[k], values[k])
+    return entries.toTriplets(rows, cols)
+  }
+  const imaginary = stored.imaginary && whole(stored.imaginary, isHermitian && !request.symmetry)
+  return { ...whole(stored, false), imaginary }
 }
 
 function nameOf(mirror: Mirror): Symmetry {

@@ -25,7 +25,7 @@ export class DistributedMatrix {
     comm: Communicator,
     rowsOf: () => CsrMatrix | Promise<CsrMatrix>,
   ): Promise<DistributedMatrix> {
-    const local = await comm.together(async () => asCsr(await rowsOf()))
+    const local = await comm.together(async () => asCsr(await rowsOf(), 'sparseloom/mpi'))
     const distribution = new Distribution(comm, local.rows)
     await comm.together(() => {
       if (local.cols === distribution.total) return

@@ -125,8 +125,6 @@ test('a right-hand side matters only when it is asked for', async () => {
 const flipped = (bytes: Buffer, at: number) => Buffer.from(bytes).fill(bytes.at(at)! ^ 1, at, at + 1)
 
 test.each<[string, ErrorCode, Buffer]>([
-  ['complex', 'UNSUPPORTED_FORMAT', npy('<c16', Buffer.alloc(16), [1])],
-  ['complex', 'UNSUPPORTED_FORMAT', csr({ data: npy('<c8', Buffer.alloc(24), [3]) })],
   ['complex', 'UNSUPPORTED_FORMAT', petsc('>i4', [4, 0, -1, 0, 2.5, 0], [1, 0, 2, 0])],
   ["'|O'", 'UNSUPPORTED_FORMAT', npy('|O', Buffer.alloc(8), [1])],
   ['Excel', 'UNSUPPORTED_FORMAT', zip({ 'xl/workbook.xml': Buffer.from('<a/>') })],

@@ -51,7 +51,6 @@ test('both triangles under a symmetric type need the option', async () => {
 })
 
 test.each<[string, ErrorCode, number, string]>([
-  ['complex', 'UNSUPPORTED_FORMAT', 3, HARWELL.replace('RRA', 'CRA')],
   ['elemental', 'UNSUPPORTED_FORMAT', 3, HARWELL.replace('RRA', 'RRE')],
   ['may exceed', 'TOO_LARGE', 3, HARWELL.replace(/RRA.*/, 'RRA 2 3 9999999999')],
   ["'(3A9)'", 'MALFORMED_FILE', 4, withValues('(3A9)', VALUES)],

@@ -86,7 +86,6 @@ test.each<[string, ErrorCode, number, string]>([
   ['empty', 'UNSUPPORTED_FORMAT', 1, ''],
   ['HTML', 'UNSUPPORTED_FORMAT', 1, '<!DOCTYPE html><title>404</title>'],
   ['banner', 'UNSUPPORTED_FORMAT', 1, '2 2 1\n1 1 1\n'],
-  ['complex', 'UNSUPPORTED_FORMAT', 1, market('matrix coordinate complex hermitian', '1 1 0')],
   ["'generic'", 'MALFORMED_FILE', 1, market('matrix coordinate real generic', '1 1 0')],
   ['number of rows is -1', 'MALFORMED_FILE', 2, general('-1 1 0')],
   ['after 1 of its 2', 'MALFORMED_FILE', 3, general('2 2 2|1 1 1')],

@@ -1,8 +1,8 @@
 import { describe } from '../../../base/describe.ts'
 import type { Sequence } from '../entry-list.ts'
 import { complexError, requireClaim } from '../file-error.ts'
-import { readDense } from '../layouts.ts'
-import type { Content, Request } from '../reading.ts'
+import { readDense, readParts } from '../layouts.ts'
+import type { Content, Entries, Request } from '../reading.ts'
 import type { Bytes, Chunks } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
 import { ByteReader } from './byte-reader.ts'
@@ -29,7 +29,6 @@ export function isNpy(head: string): boolean {
 export async function readNpy(source: Bytes, request: Request): Promise<Content> {
   const array = await openNpy(source, request.file)
   const { reader, shape, byColumn } = array
-  const values = elementsOf(array)
   if (shape.length > 2) {
     throw reader.error(
       'UNSUPPORTED_FORMAT',
@@ -37,8 +36,20 @@ export async function readNpy(source: Bytes, request: Request): Promise<Content>
     )
   }
   const [rows = 1, cols = 1] = shape
-  requireClaim(reader, rows, cols, values.count)
-  return { matrix: unfold(reader, request, await readDense(values, { rows, cols, byColumn }, request)) }
+  const entries = await readValues(array, (values) => {
+    requireClaim(reader, rows, cols, values.count)
+    return readDense(values, { rows, cols, byColumn }, request)
+  })
+  return { matrix: unfold(reader, request, entries) }
+}
+
+/** The entries that `read` makes of the elements of an array, or of each of their parts if they are complex. */
+export function readValues(array: NpyArray, read: (values: Sequence) => Promise<Entries>): Promise<Entries> {
+  const [, order, bytes] = /^(.)c(8|16)$/.exec(array.type) ?? []
+  const parts = bytes
+    ? { ...array, type: `${order}f${Number(bytes) / 2}`, shape: [...array.shape, 2] }
+    : array
+  return readParts(elementsOf(parts), parts !== array, read)
 }
 
 /** Reads a header of version 1, 2 or 3. */
@@ -79,9 +90,9 @@ export function elementsOf({ reader, type, shape }: NpyArray): Sequence {
   return { count, read }
 }
 
-/** A header of version 1, for an array with at most one dimension. */
-export function npyHeader(type: string, length?: number): Uint8Array {
-  const fields = `{'descr': '${type}', 'fortran_order': False, 'shape': (${length === undefined ? '' : `${length},`}), }`
+/** A header of version 1. An array of two dimensions is stored by columns. */
+export function npyHeader(type: string, ...shape: number[]): Uint8Array {
+  const fields = `{'descr': '${type}', 'fortran_order': ${shape.length > 1 ? 'True' : 'False'}, 'shape': (${shape.map((side) => `${side},`).join(' ')}), }`
   const before = MAGIC.length + 4
   const size = ALIGNMENT * Math.ceil((before + fields.length + 1) / ALIGNMENT) - before
   const header = `${MAGIC}${String.fromCharCode(1, 0, size, 0)}${fields.padEnd(size - 1)}\n`
@@ -92,4 +103,10 @@ export function npyHeader(type: string, length?: number): Uint8Array {
 export function* npyVectorBytes(x: ArrayLike<number>, type: '<f8' | '<i4' = '<f8'): Chunks {
   yield npyHeader(type, x.length)
   yield* numberBytes(x, type)
+}
+
+/** The same for a vector of pairs. */
+export function* npyComplexVectorBytes(pairs: ArrayLike<number>): Chunks {
+  yield npyHeader('<c16', pairs.length / 2)
+  yield* numberBytes(pairs, '<f8')
 }

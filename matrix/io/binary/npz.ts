@@ -6,7 +6,16 @@ import { requireClaim, wholeFile } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
-import { elementsOf, npyHeader, npyVectorBytes, openNpy, readNpy, type NpyArray } from './npy.ts'
+import {
+  elementsOf,
+  npyComplexVectorBytes,
+  npyHeader,
+  npyVectorBytes,
+  openNpy,
+  readNpy,
+  readValues,
+  type NpyArray,
+} from './npy.ts'
 import { scipyLayouts } from './scipy-layouts.ts'
 import { openZip, zipBytes } from './zip.ts'
 
@@ -45,26 +54,36 @@ export async function readNpz(source: Bytes, request: Request): Promise<Content>
     }
     const [rows, cols] = await collect(shape, Float64Array)
     const data = await array('data')
-    requireClaim(at, rows, cols, elementsOf(data).count)
+    requireClaim(
+      at,
+      rows,
+      cols,
+      data.shape.reduce((count, side) => count * side, 1),
+    )
     // Diagonals and blocks have few indices, and so do shrink that much.
     const indexBytes = INDEX_MEMBERS.reduce((sum, name) => sum + (members.get(name)?.packedBytes ?? 0), 0)
     const problem = data.shape.length === 1 && indexInflationProblem(indexBytes, data.shape[0])
     if (problem)
       throw at.error('TOO_LARGE', `the zip data ${problem}. If you trust it, save it with compressed=False.`)
-    return { matrix: unfold(at, request, { rows, cols, ...(await readLayout({ rows, cols, data, array })) }) }
+    const entries = await readValues(data, async (values) => ({
+      rows,
+      cols,
+      ...(await readLayout({ rows, cols, data, values, array })),
+    }))
+    return { matrix: unfold(at, request, entries) }
   } finally {
     for (const bytes of opened) await bytes.return(undefined)
   }
 }
 
 /** The bytes of A as `scipy.sparse.save_npz` writes compressed rows, without deflating them. */
-export function npzBytes({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Bytes {
+export function npzBytes({ rows, cols, rowPtr, colIdx, values, dtype }: CsrMatrix): Bytes {
   return zipBytes({
     'format.npy': () => [npyHeader('|S3'), new TextEncoder().encode('csr')],
     'shape.npy': () => npyVectorBytes([rows, cols], '<i4'),
     'indptr.npy': () => npyVectorBytes(rowPtr, '<i4'),
     'indices.npy': () => npyVectorBytes(colIdx, '<i4'),
-    'data.npy': () => npyVectorBytes(values),
+    'data.npy': () => (dtype === 'complex128' ? npyComplexVectorBytes(values) : npyVectorBytes(values)),
   })
 }
 

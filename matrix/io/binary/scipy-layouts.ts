@@ -7,7 +7,9 @@ import { elementsOf, type NpyArray } from './npy.ts'
 interface Saved {
   readonly rows: number
   readonly cols: number
+  /** The array of the values, and its elements or one part of them. */
   readonly data: NpyArray
+  readonly values: Sequence
   array(name: string): Promise<NpyArray>
 }
 
@@ -25,7 +27,7 @@ export const scipyLayouts: ReadonlyMap<string, (saved: Saved) => Promise<Listed>
 async function readCsr(saved: Saved): Promise<Listed> {
   const [entries] = dataShape(saved, 1)
   const [rowIdx, colIdx] = await readCompressed(saved, saved.rows, saved.cols, entries)
-  return { rowIdx, colIdx, values: await collect(elementsOf(saved.data), Float64Array) }
+  return { rowIdx, colIdx, values: await collect(saved.values, Float64Array) }
 }
 
 async function readCsc(saved: Saved): Promise<Listed> {
@@ -40,7 +42,7 @@ async function readCoo(saved: Saved): Promise<Listed> {
   return {
     rowIdx: await readIndices(row.reader, rowIndices, 'a row index', 0, saved.rows),
     colIdx: await readIndices(col.reader, colIndices, 'a column index', 0, saved.cols),
-    values: await collect(elementsOf(saved.data), Float64Array),
+    values: await collect(saved.values, Float64Array),
   }
 }
 
@@ -57,7 +59,7 @@ async function readDia(saved: Saved): Promise<Listed> {
   }
   const offsets = await collect(sized(stored, diagonals), Float64Array)
   const entries = new EntryList(diagonals * length)
-  await elementsOf(data).read((value, k) => {
+  await saved.values.read((value, k) => {
     const col = indexAlong(data, 1, k)
     const row = col - offsets[indexAlong(data, 0, k)]
     if (value !== 0 && row >= 0 && row < rows && col < cols) entries.push(row, col, value)
@@ -74,7 +76,7 @@ async function readBsr(saved: Saved): Promise<Listed> {
   }
   const [blockRow, blockCol] = await readCompressed(saved, rows / height, cols / width, blocks)
   const entries = new EntryList(blocks * height * width)
-  await elementsOf(data).read((value, k) => {
+  await saved.values.read((value, k) => {
     const block = indexAlong(data, 0, k)
     const row = blockRow[block] * height + indexAlong(data, 1, k)
     entries.push(row, blockCol[block] * width + indexAlong(data, 2, k), value)

@@ -1,7 +1,7 @@
 import { describe } from '../../../base/describe.ts'
 import { collect } from '../entry-list.ts'
-import { complexError, requireClaim, wholeFile } from '../file-error.ts'
-import { owners, readDense, readIndices, readPointers } from '../layouts.ts'
+import { requireClaim, wholeFile } from '../file-error.ts'
+import { owners, readDense, readIndices, readParts, readPointers } from '../layouts.ts'
 import type { Content, Entries, Request } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
 import { unfold, type Mirror } from '../symmetry.ts'
@@ -13,6 +13,7 @@ interface Columns {
   readonly rows: number
   readonly cols: number
   readonly entries: number
+  readonly isComplex: boolean
   readonly pointerFormat: FortranFormat
   readonly indexFormat: FortranFormat
   readonly valueFormat?: FortranFormat
@@ -21,6 +22,7 @@ interface Columns {
 interface Header {
   readonly matrix: Columns
   readonly mirror: Mirror
+  readonly isHermitian: boolean
   readonly rhs?: Columns & { readonly isFull: boolean; readonly valueFormat: FortranFormat }
 }
 
@@ -44,12 +46,13 @@ export async function readHarwell(source: Bytes, request: Request): Promise<Cont
     request,
     await readColumns(scanner, header.matrix),
     header.mirror,
+    header.isHermitian,
   )
   let rhs: Entries | undefined
   if (header.rhs?.isFull) {
-    const { rows, valueFormat } = header.rhs
-    const values = fortranNumbers(scanner, valueFormat, rows, 'right-hand side values')
-    rhs = await readDense(values, { rows, cols: 1 }, request)
+    const { rows, valueFormat, isComplex } = header.rhs
+    const values = fortranNumbers(scanner, valueFormat, isComplex ? 2 * rows : rows, 'right-hand side values')
+    rhs = await readParts(values, isComplex, (part) => readDense(part, { rows, cols: 1 }, request))
   } else if (header.rhs) rhs = await readColumns(scanner, header.rhs)
   // Guesses and solutions may follow. Reading to the end has any checksum verified.
   await scanner.forEachRecord(() => scanner.wholeLine())
@@ -68,7 +71,6 @@ async function readHeader(scanner: Scanner): Promise<Header> {
   if (!type) throw scanner.error('MALFORMED_FILE', 'expected the type and size of the matrix.')
   const [, field, symmetry, assembly] = type
   const [rows, cols, entries] = type.slice(4).map(Number)
-  if (field === 'c') throw complexError(scanner)
   if (assembly === 'e') {
     throw scanner.error(
       'UNSUPPORTED_FORMAT',
@@ -84,13 +86,14 @@ async function readHeader(scanner: Scanner): Promise<Header> {
     rows,
     cols,
     entries,
+    isComplex: field === 'c',
     pointerFormat: parseFormat(scanner, formats[0], 'the pointers'),
     indexFormat: parseFormat(scanner, formats[1], 'the row indices'),
     valueFormat:
       isPattern || entries + valueLines === 0 ? undefined : parseFormat(scanner, formats[2], 'the values'),
   }
-  const mirror = MIRRORS[symmetry]
-  if (rhsLines === 0) return { matrix, mirror }
+  const [mirror, isHermitian] = [MIRRORS[symmetry], symmetry === 'h']
+  if (rhsLines === 0) return { matrix, mirror, isHermitian }
 
   const valueFormat = parseFormat(scanner, formats[3] ?? formats[2], 'the right-hand sides')
   line = await nextLine()
@@ -102,11 +105,11 @@ async function readHeader(scanner: Scanner): Promise<Header> {
   const isFull = sides[1].toLowerCase() === 'f'
   const rhs = { ...matrix, cols: Number(sides[2]), entries: Number(sides[3] ?? 0), valueFormat, isFull }
   if (!isFull) requireClaim(scanner, 1, rhs.cols, rhs.entries)
-  return { matrix, mirror, rhs: rhs.cols > 0 ? rhs : undefined }
+  return { matrix, mirror, isHermitian, rhs: rhs.cols > 0 ? rhs : undefined }
 }
 
 async function readColumns(scanner: Scanner, columns: Columns): Promise<Entries> {
-  const { rows, cols, entries, pointerFormat, indexFormat, valueFormat } = columns
+  const { rows, cols, entries, isComplex, pointerFormat, indexFormat, valueFormat } = columns
   const pointers = await readPointers(
     scanner,
     fortranNumbers(scanner, pointerFormat, cols + 1, 'pointers'),
@@ -115,8 +118,11 @@ async function readColumns(scanner: Scanner, columns: Columns): Promise<Entries>
   )
   const indices = fortranNumbers(scanner, indexFormat, entries, 'row indices')
   const rowIdx = await readIndices(scanner, indices, 'a row index', 1, rows)
-  const values = valueFormat
-    ? await collect(fortranNumbers(scanner, valueFormat, entries, 'values'), Float64Array)
-    : new Float64Array(entries).fill(1)
-  return { rows, cols, rowIdx, colIdx: owners(pointers), values }
+  if (!valueFormat)
+    return { rows, cols, rowIdx, colIdx: owners(pointers), values: new Float64Array(entries).fill(1) }
+  const numbers = fortranNumbers(scanner, valueFormat, isComplex ? 2 * entries : entries, 'values')
+  return readParts(numbers, isComplex, async (part) => {
+    const values = await collect(part, Float64Array)
+    return { rows, cols, rowIdx: isComplex ? rowIdx.slice() : rowIdx, colIdx: owners(pointers), values }
+  })
 }

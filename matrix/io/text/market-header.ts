@@ -1,5 +1,5 @@
 import { describe } from '../../../base/describe.ts'
-import { complexError, requireClaim } from '../file-error.ts'
+import { requireClaim } from '../file-error.ts'
 import type { Request } from '../reading.ts'
 import { chooseMirror, MIRRORS, type Mirror } from '../symmetry.ts'
 import type { Scanner } from './scanner.ts'
@@ -9,6 +9,8 @@ export interface MarketHeader {
   readonly object: 'matrix' | 'vector'
   readonly layout: 'coordinate' | 'array'
   readonly hasValues: boolean
+  readonly isComplex: boolean
+  readonly isHermitian: boolean
   readonly mirror: Mirror
   readonly rows: number
   readonly cols: number
@@ -37,7 +39,6 @@ export async function readMarketHeader(scanner: Scanner, request: Request): Prom
 
 function readBanner(scanner: Scanner): Omit<MarketHeader, 'rows' | 'cols' | 'records'> {
   const words = scanner.words().flatMap((word) => word.toLowerCase().split(/\s+/))
-  if (words.includes('complex')) throw complexError(scanner)
   function choose<T extends string>(word: string | undefined, what: string, choices: readonly T[]): T {
     const choice = choices.find((candidate) => candidate === word)
     if (choice) return choice
@@ -49,14 +50,21 @@ function readBanner(scanner: Scanner): Omit<MarketHeader, 'rows' | 'cols' | 'rec
   }
   const object = choose(words[1], 'object', ['matrix', 'vector'])
   const layout = choose(words[2], 'format', ['coordinate', 'array'])
-  const numeric = ['real', 'double', 'integer', 'unsigned-integer']
+  const numeric = ['real', 'double', 'integer', 'unsigned-integer', 'complex']
   const field = choose(words[3], 'field', layout === 'array' ? numeric : [...numeric, 'pattern'])
   const symmetry = choose(
     words[4],
     'symmetry',
     Object.keys(BANNER_MIRRORS) as (keyof typeof BANNER_MIRRORS)[],
   )
-  return { object, layout, hasValues: field !== 'pattern', mirror: BANNER_MIRRORS[symmetry] }
+  return {
+    object,
+    layout,
+    hasValues: field !== 'pattern',
+    isComplex: field === 'complex',
+    isHermitian: symmetry === 'hermitian',
+    mirror: BANNER_MIRRORS[symmetry],
+  }
 }
 
 function readCount(scanner: Scanner, what: string): number {

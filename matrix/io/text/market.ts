@@ -1,3 +1,4 @@
+import { widthOf } from '../../complex.ts'
 import type { CsrMatrix } from '../../csr.ts'
 import { EntryList } from '../entry-list.ts'
 import { setting, type Content, type Request } from '../reading.ts'
@@ -18,9 +19,18 @@ export async function readMarket(source: Bytes, request: Request): Promise<Conte
   const scanner = new Scanner(source, request.file)
   const header = await readMarketHeader(scanner, request)
   const { rows, cols, records, mirror, layout } = header
-  const entries = new EntryList(mirror === 0 ? records : 2 * records, request.share?.(rows))
-  const add: AddEntry = mirror === 0 ? entries.push.bind(entries) : mirrored(scanner, mirror, entries)
-  const readRecord = (layout === 'coordinate' ? coordinateReader : arrayReader)(scanner, header, add, request)
+  const newList = (): EntryList => new EntryList(mirror === 0 ? records : 2 * records, request.share?.(rows))
+  const [entries, imaginary] = [newList(), header.isComplex ? newList() : undefined]
+  const add = mirrored(scanner, mirror, entries)
+  const addImaginary =
+    imaginary && mirrored(scanner, mirror, imaginary, header.isHermitian && !request.symmetry)
+  const readRecord = (layout === 'coordinate' ? coordinateReader : arrayReader)(
+    scanner,
+    header,
+    request,
+    add,
+    addImaginary,
+  )
 
   let count = 0
   await scanner.forEachRecord(() => {
@@ -38,31 +48,44 @@ export async function readMarket(source: Bytes, request: Request): Promise<Conte
       `the file ends after ${count} of its ${records} entries. Is it cut short?`,
     )
   }
-  return { matrix: entries.toTriplets(rows, cols) }
+  return { matrix: { ...entries.toTriplets(rows, cols), imaginary: imaginary?.toTriplets(rows, cols) } }
 }
 
 /** The lines of A as a general coordinate file, with the shortest digits that read back exactly. */
-export function* marketMatrixLines({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): Iterable<string> {
-  yield '%%MatrixMarket matrix coordinate real general'
-  yield `${rows} ${cols} ${values.length}`
+export function* marketMatrixLines(A: CsrMatrix): Iterable<string> {
+  const { rows, cols, rowPtr, colIdx, values } = A
+  const isComplex = widthOf(A) > 1
+  yield `%%MatrixMarket matrix coordinate ${isComplex ? 'complex' : 'real'} general`
+  yield `${rows} ${cols} ${colIdx.length}`
   for (let row = 0; row < rows; row++) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++)
-      yield `${row + 1} ${colIdx[k] + 1} ${digitsOf(values[k])}`
+      yield `${row + 1} ${colIdx[k] + 1} ${isComplex ? pairAt(values, k) : digitsOf(values[k])}`
   }
 }
 
-/** The lines of x as an array of one column. */
-export function* marketVectorLines(x: ArrayLike<number>): Iterable<string> {
-  yield '%%MatrixMarket matrix array real general'
-  yield `${x.length} 1`
-  yield* columnLines(x)
+/** The lines of an array with these columns. */
+export function* marketArrayLines(
+  columns: readonly ArrayLike<number>[],
+  holdsPairs: boolean,
+): Iterable<string> {
+  const rows = (columns[0]?.length ?? 0) / (holdsPairs ? 2 : 1)
+  yield `%%MatrixMarket matrix array ${holdsPairs ? 'complex' : 'real'} general`
+  yield `${rows} ${columns.length}`
+  for (const column of columns) {
+    if (holdsPairs) for (let k = 0; k < rows; k++) yield pairAt(column, k)
+    else yield* columnLines(column)
+  }
 }
+
+const pairAt = (pairs: ArrayLike<number>, k: number): string =>
+  `${digitsOf(pairs[2 * k])} ${digitsOf(pairs[2 * k + 1])}`
 
 function coordinateReader(
   scanner: Scanner,
   { object, hasValues, rows, cols }: MarketHeader,
-  add: AddEntry,
   { indexBase: base = 1 }: Request,
+  add: AddEntry,
+  addImaginary?: AddEntry,
 ) {
   const expected = `${object === 'matrix' ? 'a row, a column' : 'an index'} and ${hasValues ? 'a' : 'no'} value`
   function readIndex(what: string, count: number): number {
@@ -81,18 +104,27 @@ function coordinateReader(
     const row = readIndex('the row index', rows)
     const col = object === 'matrix' ? readIndex('the column index', cols) : 0
     const value = hasValues ? scanner.number('the value') : 1
+    addImaginary?.(row, col, scanner.number('the imaginary part'))
     scanner.endRecord(expected)
     add(row, col, value)
   }
 }
 
 /** Arrays run down each column: all of it, from the diagonal if symmetric, from below it if skew. */
-function arrayReader(scanner: Scanner, { rows, mirror }: MarketHeader, add: AddEntry, { wants }: Request) {
+function arrayReader(
+  scanner: Scanner,
+  { rows, mirror }: MarketHeader,
+  { wants }: Request,
+  add: AddEntry,
+  addImaginary?: AddEntry,
+) {
   const firstRow = (col: number) => (mirror === 0 ? 0 : mirror === 1 ? col : col + 1)
   let col = 0
   let row = firstRow(col)
   return () => {
     const value = scanner.number('the value')
+    const imaginary = addImaginary ? scanner.number('the imaginary part') : 0
+    if (imaginary !== 0) addImaginary!(row, col, imaginary)
     scanner.endRecord('one value')
     if (value !== 0 || wants === 'vector') add(row, col, value)
     if (++row === rows) row = firstRow(++col)
