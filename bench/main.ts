@@ -22,6 +22,7 @@ import { many, mathjs, spmv, trsv } from './suites/kernels.ts'
 import { calibrate, model } from './suites/model.ts'
 import { mpi, mpiLarge } from './suites/mpi.ts'
 import { pipeline } from './suites/pipeline.ts'
+import { SCIPY_SUITES } from './suites/scipy.ts'
 import { selector, train } from './suites/selector.ts'
 import { amg, cg, gmres, scaling } from './suites/solvers.ts'
 import { stealing } from './suites/stealing.ts'
@@ -34,6 +35,7 @@ const SUITES = {
   ...HEADLINE,
   ...{ amg, direct, unaided, 'unaided-large': unaidedLarge, pipeline, scaling, small, crowded, reading },
   ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom, stealing },
+  ...SCIPY_SUITES,
   ...{ experiment, model, calibrate, train, selector },
   ...{ gpu, mpi, 'mpi-large': mpiLarge },
 }

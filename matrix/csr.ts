@@ -1,4 +1,12 @@
-import { firstNonFinite, indexRule, isIndex, requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
+import {
+  firstNonFinite,
+  indexRule,
+  isIndex,
+  requireArray,
+  requireDimension,
+  requireFinite,
+  requireLength,
+} from '../base/checks.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'

@@ -3,7 +3,7 @@ import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { requireVector } from '../kernels/loop.ts'
-import { finiteValues } from '../runtime/values.ts'
+import { columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
 
 /** An array of vectors, or a row-major array whose columns they are: element i of the kth of `count` is at i * count + k. */
 export type Several = readonly ArrayLike<number>[] | Float64Array
@@ -30,14 +30,15 @@ export function writtenTo<Result extends { x: Float64Array }>(
   return { ...result, x }
 }
 
-/** Checks all of B and X, solves for each right-hand side, and only then writes X. */
+/** Checks all of B and X, solves for each right-hand side, and only then writes X. An element is `parts` doubles. */
 export async function solveEach<Result extends { x: Float64Array }>(
   rows: number,
   B: Several,
   X: Float64Array[] | Float64Array | undefined,
   solve: (b: Float64Array) => Promise<Result>,
+  parts = 1,
 ): Promise<Result[]> {
-  const columns = columnsOf(B, rows)
+  const columns = vectorsIn(B, rows, parts)
   if (X !== undefined && B instanceof Float64Array) requireVector(X, B.length, 'X')
   else if (X !== undefined) {
     requireLength(X, columns.length, 'X')
@@ -46,11 +47,15 @@ export async function solveEach<Result extends { x: Float64Array }>(
   const results: Result[] = []
   for (const b of columns) results.push(await solve(b))
   if (!(X instanceof Float64Array)) return results.map((result, k) => writtenTo(X?.[k], result))
-  results.forEach(({ x }, k) => x.forEach((value, row) => (X[row * results.length + k] = value)))
+  setColumns(
+    X,
+    results.map(({ x }) => x),
+    parts,
+  )
   return results
 }
 
-function columnsOf(B: Several, rows: number): Float64Array[] {
+function vectorsIn(B: Several, rows: number, parts: number): Float64Array[] {
   if (Array.isArray(B)) return B.map((b, k) => finiteValues(b, rows, `B[${k}]`))
   if (!(B instanceof Float64Array))
     throw new InputError(
@@ -64,5 +69,5 @@ function columnsOf(B: Several, rows: number): Float64Array[] {
       `B has length ${B.length}, which is no multiple of the ${rows} rows.`,
     )
   finiteValues(B, B.length, 'B')
-  return Array.from({ length: count }, (_, k) => new Float64Array(rows).map((_, row) => B[row * count + k]))
+  return columnsOf(B, count, parts)
 }

@@ -123,9 +123,10 @@ export class Solver extends Resource {
       const start = performance.now()
       const settings = settingsOf(options, engine.callBack.bind(engine))
       if (isOperator(A) && 'dtype' in A && A.dtype === 'complex128') {
- const message = 'A solver takes only real operators. Give a complex one twice its rows and no dtype: it is then a real one on the pairs.'
- throw new InputError('INVALID_ARGUMENT', message)
-}
+        const message =
+          'A solver takes only real operators. Give a complex one twice its rows and no dtype: it is then a real one on the pairs.'
+        throw new InputError('INVALID_ARGUMENT', message)
+      }
       const held = { values: new Scope(engine.heap) }
       scope.defer(() => held.values.dispose())
       const isRenumbered = settings.ordering !== 'natural' || (!isOperator(A) && isComplex(A ?? {}))
@@ -138,7 +139,9 @@ export class Solver extends Resource {
       await pacer.pause()
       engine.inspect(() => requireSuitable(matrix, settings))
       await pacer.pause()
-      const order = await pacer.run(isComplex(matrix) ? realSystem(matrix, settings) : renumbering(matrix, settings.ordering))
+      const order = await pacer.run(
+        isComplex(matrix) ? realSystem(matrix, settings) : renumbering(matrix, settings.ordering),
+      )
       const ordered =
         isRenumbered && !isOperator(A)
           ? await pacer.run(admit(engine, order.matrix, scope, held.values))

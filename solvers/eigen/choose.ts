@@ -69,7 +69,7 @@ async function withoutShift(pencil: Pencil): Promise<Found> {
   }
   const search = new KrylovSchur(pencil, op)
   const matrix = A && isHermitian && !settings.method ? new ShiftedMatrix(pencil) : undefined
-  let converged = false
+  let converged: boolean
   for (let cycles = 1; !(converged = await search.cycle(k)) && !search.isSpent; cycles++) {
     if (!matrix || cycles < TRIAL_CYCLES) continue
     const [[first], ...others] = search.values(k + op.blockSize)

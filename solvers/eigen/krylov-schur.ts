@@ -98,8 +98,7 @@ export class KrylovSchur {
       if (isLast) return false
     }
     // V is the whole space, so all its pairs are exact.
-    if (this.size < k)
-      throw tooFewFinite(k, this.size)
+    if (this.size < k) throw tooFewFinite(k, this.size)
     this.test()
     return true
   }

@@ -48,8 +48,7 @@ export async function lobpcg(pencil: Pencil): Promise<Eigenpairs> {
   const precondition = await preconditionerOf(pencil)
   const S = await space.randomVectors([], lobpcgBlockSize(k))
   const count = S.length
-  if (count < k)
-    throw tooFewFinite(k, count)
+  if (count < k) throw tooFewFinite(k, count)
   const AS = space.vectors(count)
   await multiplyA(AS, S)
   let active: number[] = []

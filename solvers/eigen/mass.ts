@@ -39,11 +39,13 @@ export async function requireSemidefinite(M: CsrMatrix, context: DirectContext):
     )
   if (pivots.every((pivot, row) => sizes[row] === 0 || (2 - ROUNDING) * pivot > sizes[row]))
     return pivots.filter((pivot) => pivot > 0).length
-  const moved = (sign: number): CsrMatrix => add(M, diag(pivots.map((pivot) => sign * (ROUNDING * pivot || 1))))
+  const moved = (sign: number): CsrMatrix =>
+    add(M, diag(pivots.map((pivot) => sign * (ROUNDING * pivot || 1))))
   const nullity = await negativesOf(moved(-1), context)
   if (nullity === 0 || nullity === undefined) return nullity === 0 ? M.rows : undefined
   const negatives = await negativesOf(moved(1), context)
-  if (negatives) throw notSemidefinite(`${negatives} of its eigenvalues ${negatives > 1 ? 'are' : 'is'} negative`)
+  if (negatives)
+    throw notSemidefinite(`${negatives} of its eigenvalues ${negatives > 1 ? 'are' : 'is'} negative`)
   return M.rows - nullity
 }
 

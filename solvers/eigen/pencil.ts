@@ -140,7 +140,7 @@ function operatorProduct(operator: EigsOperator, pencil: Pencil): BlockMap {
   return pencil.space.kernels.width > 1 && !isComplex(operator) ? byParts(map) : map
 }
 
-export function isDiagonal({ rows, rowPtr, colIdx }: CsrMatrix): boolean {
+function isDiagonal({ rows, rowPtr, colIdx }: CsrMatrix): boolean {
   for (let row = 0; row < rows; row++)
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) if (colIdx[k] !== row) return false
   return true

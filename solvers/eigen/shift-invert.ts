@@ -10,7 +10,7 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { over } from '../../matrix/dense/schur.ts'
 import { findCopies, KrylovSchur, type Transformation } from './krylov-schur.ts'
 import { negativesOf } from './mass.ts'
-import { type Eigenpairs, isDiagonal, type Pencil } from './pencil.ts'
+import { type Eigenpairs, type Pencil } from './pencil.ts'
 import type { Shift, ShiftedMatrix } from './shifted.ts'
 import { Space } from './space.ts'
 
@@ -41,26 +41,19 @@ export async function shiftAndInvert(pencil: Pencil, matrix: ShiftedMatrix, gues
     : pencil.isHermitian
       ? undefined
       : [0, 0]
-  pencil.space = await spaceFor(pencil)
   const method = new ShiftInvert(pencil, matrix, target)
   await (target ? method.settleNear(target) : method.settleBelow(guess))
+  const isSemidefinite =
+    pencil.isHermitian && pencil.mass?.isDefinite === false && !(await method.widenMetric())
   const { search, converged } = await method.search()
   const counted = converged && pencil.isHermitian && (await method.count(search))
   const isComplete =
     counted || (converged && !pencil.isHermitian && (await findCopies(search, pencil, method.op)))
   const { values, vectors } = await search.finish(k)
-  return { values: values.map(method.eigenvalueOf), vectors, converged: isComplete, counted }
-}
-
-/**
- * A singular M does not see what grows in its null space, and unless it is diagonal, that spoils its products. The
- * operator is self-adjoint under any M + ε A too, so one of those serves if it is definite.
- */
-async function spaceFor({ space, isHermitian, A, mass, normA, unitA, context }: Pencil): Promise<Space> {
-  if (!isHermitian || !mass || mass.isDefinite || isDiagonal(mass.M) || normA === 0) return space
-  const B = add(mass.M, A!, 1, (Math.sign(unitA) * mass.norm) / normA)
-  if ((await negativesOf(B, context)) !== 0) return space
-  return new Space(space.kernels, space.rows, { multiply: space.kernels.productWith(B), blur: 0 })
+  // One more solve removes whatever has grown in the null space of M.
+  const purified = isSemidefinite ? pencil.space.vectors(k) : vectors
+  if (isSemidefinite) await matrix.apply(purified, vectors)
+  return { values: values.map(method.eigenvalueOf), vectors: purified, converged: isComplete, counted }
 }
 
 class ShiftInvert {
@@ -118,6 +111,21 @@ class ShiftInvert {
       step = trial === 0 ? NUDGE * scales.typical : Math.max(8 * step, 0.01 * scales.typical)
     }
     throw singularPencil()
+  }
+
+  /**
+   * A singular M does not see what grows in its null space. The operator is self-adjoint under M + ε (A - σ M) too, so
+   * that becomes the inner product if it is definite. Returns whether it has.
+   */
+  async widenMetric(): Promise<boolean> {
+    const { pencil } = this
+    const { A, mass, space, context } = pencil
+    const shift = this.target ? 0 : this.shift[0]
+    const epsilon = 1 / (this.matrix.scales().typical + Math.abs(shift))
+    const B = add(mass!.M, A!, 1 - epsilon * shift, epsilon)
+    if (this.target ? (await negativesOf(B, context)) !== 0 : this.baseline > 0) return false
+    pencil.space = new Space(space.kernels, space.rows, { multiply: space.kernels.productWith(B), blur: 0 })
+    return true
   }
 
   /** Iterates, and starts again wherever the Ritz values show a much better shift. */

@@ -26,8 +26,8 @@ export interface Metric {
 /** What is left of a vector is dropped once it is this small a share of it. */
 const NEGLIGIBLE = 1e-14
 
-/** A pass that keeps this share of each vector's square has lost no orthogonality to cancellation. */
-const SAFE_SHARE = 0.25
+/** A pass that keeps this share of each vector's square leaves it more orthogonal to the basis than that is in itself. */
+const SAFE_SHARE = 0.9
 
 /** Below this share, the square of what is left is mostly rounding. The next pass measures it afresh. */
 const RESOLVED_SHARE = 1e-12

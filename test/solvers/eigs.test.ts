@@ -130,7 +130,7 @@ describe('symmetric problems', () => {
     const finite = lineValues(40).map((value) => value / 2)
     const T = add(identity(81), tridiagonal(81, 0, 0, 0.5))
     const mixed = (A) => matmul(adjoint(T), matmul(A, T))
-    for (const k of [6, 40]) {
+    for (const k of [6, 20, 40]) {
       await expectPairs(K, { M }, finite.slice(0, k))
       await expectPairs(mixed(K), { M: mixed(M) }, finite.slice(0, k))
     }
