@@ -4,7 +4,7 @@
  *     | δI   B  | | s |   | R b |
  *     | Bᵀ  -δI | | y | = |  0  |
  *
- * gives the y that minimises |R b - B y|² + δ² |y|², and δ s is its residual (Saunders 1995). Refinement then takes
+ * gives the y that minimises |R b - B y|² + δ² |y|², and δ s is its residual. Refinement then takes
  * x = C y to the least-squares solution, apart from directions that A shrinks to less than δ.
  */
 import type { CsrMatrix } from '../matrix/csr.ts'

@@ -11,12 +11,13 @@ const pages = [
 ]
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8')
 
-/** A block marked js is a whole program. Those for MPI need its library. */
-const programs = pages.flatMap((page) =>
-  [...textOf(page).matchAll(/^```js\n([^]*?)^```/gm)]
-    .map(([, source]) => [page, source])
-    .filter(([, source]) => process.env.CI || !source.includes('sparseloom/mpi')),
-)
+/** A block marked js is a whole program, but the tutorial's make one together. Those for MPI need its library. */
+const programs = pages.flatMap((page) => {
+  const blocks = [...textOf(page).matchAll(/^```js\n([^]*?)^```/gm)].map(([, source]) => source)
+  return (page === 'docs/tutorial.md' ? [blocks.join('')] : blocks)
+    .map((source) => [page, source])
+    .filter(([, source]) => process.env.CI || !source.includes('sparseloom/mpi'))
+})
 
 describe.concurrent('the manual', () => {
   test.each(programs)('has a program in %s that runs', async (_, source) => {

@@ -116,7 +116,10 @@ export const yuenyeung: DeviceStrategy = {
   },
 }
 
-/** Rows by level and then by size class, with those of a class packed into workgroups (Ferrand et al. 2023, §3.3). */
+/**
+ * Rows by level and then by size class, with those of a class packed into workgroups (Dufrechou and Ezzatti 2020, as
+ * described by Ferrand et al. 2023).
+ */
 export const multirow: DeviceStrategy = {
   usesLevels: true,
   schedule(graph) {

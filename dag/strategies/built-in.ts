@@ -132,7 +132,7 @@ const definitions: readonly Definition[] = [
   },
   {
     name: 'multirow',
-    summary: 'Sync-free rows packed by level and size class (Ferrand et al. 2023).',
+    summary: 'Sync-free rows packed by level and size class (Dufrechou and Ezzatti 2020).',
     onDevice: device.multirow,
   },
   ...onTilesAndRows({

@@ -5,8 +5,8 @@ import { growFromReady } from '../passes/tiles.ts'
 import { type Tiling, tilingOf } from './tiling.ts'
 
 /**
- * Grows tiles of about `quota` cost in one pass over the nodes. A node joins the tile that releases it, as in
- * GrowLocal (Böhnlein et al. 2025); one that needs two tiles of equal depth goes a depth further, so joining
+ * Grows tiles of about `quota` cost in one pass over the nodes. A node joins the tile that releases it;
+ * one that needs two tiles of equal depth goes a depth further, so joining
  * never delays a tile.
  *
  * In a naturally ordered mesh, that alone gives one chain of full-width bands. So a tile may span only one of

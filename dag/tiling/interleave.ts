@@ -8,6 +8,9 @@ import { assignBundles, MAX_SORTED_COST, sortBundles } from '../passes/bundles.t
 /** Nodes stay in order if this share have the predecessors of the node before, and at least so many. */
 const INODES = { share: 0.35, preds: 8 }
 
+/** They also stay if they have this many predecessors on average, and under this share wait for the node before. */
+const UNCHAINED = { preds: 8, share: 0.1 }
+
 /** An order of the nodes, and its cuts into bundles of independent nodes if it has any. */
 export interface Bundles {
   readonly order: Int32Array
@@ -19,7 +22,7 @@ export interface Bundles {
  * the next, so a chain runs at the speed of that latency. Tasks are in a topological order.
  */
 export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
-  if (hasInodes(graph)) return { order: nodes }
+  if (hasInodes(graph) || hidesLatency(graph)) return { order: nodes }
   const { size, predPtr, preds, cost } = graph
   const bundleOf = newInts(size)
   const [skip, fill, common] = [rawInts(size + 1), rawInts(size + 2), rawFloats(size + 1)]
@@ -41,6 +44,12 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
   const bundles = { order, bundlePtr }
   sortIntoRuns(bundles, cost, common)
   return bundles
+}
+
+/** Long rows that do not wait for their neighbours overlap as they are, and reordering would only scatter their accesses. */
+function hidesLatency({ size, predPtr, preds }: Graph): boolean {
+  const isChained = (node: number): boolean => predPtr[node + 1] > predPtr[node] && preds[predPtr[node + 1] - 1] === node - 1
+  return preds.length >= UNCHAINED.preds * size && shareOfRows(size, isChained) < UNCHAINED.share
 }
 
 /** Rows with the same columns gain more by sharing their operands, which they can only side by side. */

@@ -2,7 +2,7 @@ import type { Graph } from '../../dag/graph.ts'
 import type { DeviceLoop } from './code.ts'
 
 /**
- * Level analysis as a sync-free solve (Ferrand et al. 2023, §3.2): a node's flag is one more than the highest flag
+ * Level analysis as a sync-free solve (Dufrechou and Ezzatti 2018): a node's flag is one more than the highest flag
  * of its predecessors, which is its level plus one.
  */
 export function levelsOnDevice({ size, predPtr, preds }: Graph): DeviceLoop {

@@ -22,7 +22,7 @@ fn main(
 )`
 
 /**
- * CSR-adaptive (Greathouse and Daga, as described by Rupp et al. 2016). A block of short rows is streamed through
+ * CSR-adaptive (Greathouse and Daga, as described by Rupp et al. 2016b). A block of short rows is streamed through
  * workgroup memory, and a long row is shared by the whole workgroup. `then` runs for each row `i` that is done.
  */
 export function adaptiveProduct(names: Names, { pattern, values, x, y }: ProductSpec, then = ''): string {

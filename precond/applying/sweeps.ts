@@ -10,7 +10,7 @@ const PIVOTS = { what: 'the factors', remedy: "Try precond: 'ilut', which pivots
 
 /**
  * Solves each triangle D + N by sweeps of x = D^-1 (b - N x), from x = D^-1 b: a truncated Neumann series (Rupp
- * et al. 2016). Both triangles take equally many, so M is symmetric if L U is.
+ * et al. 2016b). Both triangles take equally many, so M is symmetric if L U is.
  */
 export function* bySweeps({ matrix, isCholesky }: Factors, sweeps: number): Resumable<Applied> {
   const space = { pattern: matrix, isSwept: false }

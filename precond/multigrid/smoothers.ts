@@ -1,6 +1,8 @@
+import { isStencil } from '../../kernels/ranges.ts'
+import { type CsrMatrix } from '../../matrix/csr.ts'
 import type { Pacer } from '../../runtime/pacer.ts'
-import { type Operator, splittingIn, triangleIn, type Vector } from '../../runtime/steps/operands.ts'
-import { fill, relax, type Step, substitute } from '../../runtime/steps/steps.ts'
+import { type Operator, splittingIn, triangleIn, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
+import { add, combine, fill, multiply, relax, type Step, substitute } from '../../runtime/steps/steps.ts'
 import { chebyshev, type Iteration } from '../polynomial/chebyshev.ts'
 import { scaledBy } from '../polynomial/scaled.ts'
 import type { Interval } from '../polynomial/spectrum.ts'
@@ -35,11 +37,13 @@ const MARGIN = 1.05
 
 function gaussSeidel(
   level: Level,
-  { rows: space }: Operator,
+  whole: Operator,
   sweeps: number,
   isRevisited: boolean,
 ): Smoothing {
   const { A } = level
+  if (sweeps === 1 && !isRevisited && isStencil(A)) return byTriangles(A, whole)
+  const space = whole.rows
   const lower = triangleIn(A, space, 'lower')
   const [forward, backward] = [splittingIn(A, space), splittingIn(A, space, true)]
   const used = sweeps > 1 || isRevisited ? [lower, forward, backward] : [lower, backward]
@@ -50,6 +54,17 @@ function gaussSeidel(
       each((k) => (isFresh && k === 0 ? substitute(x, lower, b) : relax(x, forward, b))),
     after: (x, b) => each(() => relax(x, backward, b)),
     load: used.map((operator) => fill(operator, A.values)),
+  }
+}
+
+/** One sweep each way, the second as a correction by the residual. A stencil's diagonals make that quicker than relaxation. */
+function byTriangles(A: CsrMatrix, whole: Operator): Smoothing {
+  const space = whole.rows
+  const [lower, upper, r] = [triangleIn(A, space, 'lower'), triangleIn(A, space, 'upper'), vectorIn(space)]
+  return {
+    before: (x, b) => [substitute(x, lower, b)],
+    after: (x, b) => [multiply(r, whole, x), combine(r, 1, b, -1, r), substitute(r, upper, r), add(x, 1, r)],
+    load: [fill(lower, A.values), fill(upper, A.values)],
   }
 }
 

@@ -43,7 +43,7 @@ export class VertexCut {
     this.journal = rawInts(2 * graph.size)
   }
 
-  /** Fiduccia-Mattheyses on the separator itself (Ashcraft and Liu 1994), towards each side in turn. Returns the cost. */
+  /** Fiduccia-Mattheyses on the separator itself, towards each side in turn. Returns the cost. */
   refine(graph: WeightedGraph, side: Ints): Real {
     const weight = this.weight
     this.graph = graph

@@ -4,7 +4,7 @@ import { add, assign, combine, copy, dot, report } from '../../runtime/steps/ste
 import { dividingCycle } from './bicgstab.ts'
 import { type Method, preconditioned, type System } from './method.ts'
 
-/** BiCGStab in four passes (Rupp et al. 2016, Alg. 4): beta is known before r is, so the last updates are one. */
+/** BiCGStab in four passes (Rupp et al. 2016a, Alg. 4): beta is known before r is, so the last updates are one. */
 export function pipelinedBicgstab({ space, M, x, r, rr, multiply }: System): Method {
   const [shadow, p, v, t, z] = Array.from({ length: 5 }, () => vectorIn(space))
   const [alpha, omega, rho, sv, st, tr, tt] = Array.from({ length: 7 }, () => scalar())

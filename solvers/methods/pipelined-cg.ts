@@ -5,7 +5,7 @@ import { definiteCycle } from './cg.ts'
 import type { Method, System } from './method.ts'
 
 /**
- * CG with one meeting of all rows an iteration (Rupp et al. 2016, Alg. 2): beta comes from a recurrence, so the
+ * CG with one meeting of all rows an iteration (Rupp et al. 2016a, Alg. 2): beta comes from a recurrence, so the
  * three updates are one pass. With a preconditioner, z = M^-1 r follows a recurrence too.
  */
 export function pipelinedCg({ space, M, x, r, rr, multiply }: System): Method {

@@ -19,7 +19,7 @@ import { type Method, preconditioned, type System } from './method.ts'
 const RESOLUTION = 100
 
 /**
- * Simpler GMRES (Walker and Zhou) as pipelined by Rupp et al. (2016, Alg. 6). It orthonormalises A r, A v_1, ...,
+ * Simpler GMRES (Walker and Zhou) as pipelined by Rupp et al. (2016a, Alg. 6). It orthonormalises A r, A v_1, ...,
  * so that R is triangular from the start, and r itself is never updated.
  */
 export function pipelinedGmres(

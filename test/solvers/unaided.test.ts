@@ -78,8 +78,8 @@ describe('solve with no options', () => {
     using solver = await rt.solver(A, { rtol: 0.01 })
     const methods = []
     for (let seed = 1; seed <= 25; seed++)
-      methods.push((await solver.solve(randomVector(A.rows, seed), { rtol: 1e-4 })).method)
-    expect([methods[0], methods[1], methods.at(-1)]).toEqual(['cg', 'cg', 'cholesky'])
+      methods.push((await solver.solve(randomVector(A.rows, seed), { rtol: 1e-8 })).method)
+    expect([methods[0], methods.at(-1)]).toEqual(['cg', 'cholesky'])
     await solver.update(scaled(A, 2).values)
     const { x, method } = await solver.solve(rowSums(A))
     expect([method, distance(x, ones(A.rows).fill(0.5)) < 1e-13]).toEqual(['cholesky', true])

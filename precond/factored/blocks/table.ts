@@ -7,7 +7,7 @@ import { integerOption, numberOption } from '../../../base/options.ts'
 import type { OrderingName } from '../../../reorder/orderings.ts'
 import type { BlockFactoriser, Factorisation, Options } from '../factorisation.ts'
 
-/** Three sweeps are the default of Rupp et al. (2016). */
+/** Three sweeps are the default of Rupp et al. (2016b). */
 const SWEEP_DEFAULTS = { level: 0, sweeps: 3, tolerance: 0 }
 
 const UNEVEN = 'its sweeps leave L and U at different stages of convergence'

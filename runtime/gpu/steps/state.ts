@@ -17,7 +17,7 @@ export const HALTED = 0
 
 /**
  * The scalars of a solver on the device. Workgroups cannot meet within a dispatch, so each dispatch reads one of
- * two states and writes the other, and leaves its reductions in parts for the next to add up (Rupp et al. 2016).
+ * two states and writes the other, and leaves its reductions in parts for the next to add up (Rupp et al. 2016a).
  */
 export class State {
   readonly pair: readonly GPUBuffer[]
