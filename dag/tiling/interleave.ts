@@ -48,7 +48,8 @@ export function interleave(graph: Graph, { ptr, idx: nodes }: Lists): Bundles {
 
 /** Long rows that do not wait for their neighbours overlap as they are, and reordering would only scatter their accesses. */
 function hidesLatency({ size, predPtr, preds }: Graph): boolean {
-  const isChained = (node: number): boolean => predPtr[node + 1] > predPtr[node] && preds[predPtr[node + 1] - 1] === node - 1
+  const isChained = (node: number): boolean =>
+    predPtr[node + 1] > predPtr[node] && preds[predPtr[node + 1] - 1] === node - 1
   return preds.length >= UNCHAINED.preds * size && shareOfRows(size, isChained) < UNCHAINED.share
 }
 

@@ -1,7 +1,13 @@
 import { isStencil } from '../../kernels/ranges.ts'
 import { type CsrMatrix } from '../../matrix/csr.ts'
 import type { Pacer } from '../../runtime/pacer.ts'
-import { type Operator, splittingIn, triangleIn, type Vector, vectorIn } from '../../runtime/steps/operands.ts'
+import {
+  type Operator,
+  splittingIn,
+  triangleIn,
+  type Vector,
+  vectorIn,
+} from '../../runtime/steps/operands.ts'
 import { add, combine, fill, multiply, relax, type Step, substitute } from '../../runtime/steps/steps.ts'
 import { chebyshev, type Iteration } from '../polynomial/chebyshev.ts'
 import { scaledBy } from '../polynomial/scaled.ts'
@@ -35,12 +41,7 @@ const ROUGH_SHARE = 0.15
 /** A polynomial amplifies what lies past its interval, so the estimate is stretched. */
 const MARGIN = 1.05
 
-function gaussSeidel(
-  level: Level,
-  whole: Operator,
-  sweeps: number,
-  isRevisited: boolean,
-): Smoothing {
+function gaussSeidel(level: Level, whole: Operator, sweeps: number, isRevisited: boolean): Smoothing {
   const { A } = level
   if (sweeps === 1 && !isRevisited && isStencil(A)) return byTriangles(A, whole)
   const space = whole.rows

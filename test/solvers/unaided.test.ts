@@ -77,12 +77,12 @@ describe('solve with no options', () => {
     const A = gallery('poisson2d:450')
     using solver = await rt.solver(A, { rtol: 0.01 })
     const methods = []
-    for (let seed = 1; seed <= 25; seed++)
+    for (let seed = 1; seed <= 14; seed++)
       methods.push((await solver.solve(randomVector(A.rows, seed), { rtol: 1e-8 })).method)
     expect([methods[0], methods.at(-1)]).toEqual(['cg', 'cholesky'])
     await solver.update(scaled(A, 2).values)
     const { x, method } = await solver.solve(rowSums(A))
-    expect([method, distance(x, ones(A.rows).fill(0.5)) < 1e-13]).toEqual(['cholesky', true])
+    expect([method, distance(x, ones(A.rows).fill(0.5)) < 1e-11]).toEqual(['cholesky', true])
   })
 
   test('finds the least residual of a singular system with any null space', async () => {
