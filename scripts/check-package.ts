@@ -85,7 +85,7 @@ function checkNodeBundle(format: 'esm' | 'cjs'): void {
 
 function checkTypes(): void {
   const strict =
-    '--noEmit --skipDefaultLibCheck --strict --exactOptionalPropertyTypes --target es2022 --lib es2022,dom'
+    '--noEmit --skipDefaultLibCheck --typeRoots none --strict --exactOptionalPropertyTypes --target es2022 --lib es2022,dom'
   for (const modules of ['--module nodenext', '--module esnext --moduleResolution bundler'])
     run(project, tool('tsc'), ...`${strict} ${modules} types.ts`.split(' '))
 }

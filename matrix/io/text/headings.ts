@@ -1,22 +1,16 @@
 /* What the headings of a table say about where its rows, columns and values are. */
 import { setting } from '../reading.ts'
+import { FIELD_NAMES } from './field-names.ts'
 import { ambiguityError, type Table } from './table.ts'
-
-/** For the row, the column and the value: names that mean nothing else, and letters that often do. */
-const NAMES = [
-  { clear: /^(i|rows?|row(id|idx|ind|index|no|num|number)|irow)$/, letters: /^r$/ },
-  { clear: /^(j|col(umn)?(s|id|idx|ind|index|no|num|number)?|[ij]col)$/, letters: /^c$/ },
-  { clear: /^(aij|val(ue)?s?|data|entry|weight)$/, letters: /^[avx]$/ },
-]
 
 /** The cells of the row, the column and the value, if the headings name each exactly once. */
 export function namedColumns({ headings, columns }: Table): number[] | undefined {
   if (!headings) return undefined
-  const found = NAMES.map(({ clear, letters }, field) => {
+  const found = FIELD_NAMES.map(({ clear, letters }, field) => {
     const named = columns.filter((k) => clear.test(headings[k]))
     // Among other columns, a letter may be no more than one of the alphabet.
     const takesLetters = named.length === 0 && (columns.length === 3 || (field === 2 && columns.length < 10))
-    return takesLetters ? columns.filter((k) => letters.test(headings[k])) : named
+    return takesLetters ? columns.filter((k) => letters?.test(headings[k])) : named
   })
   return found.every(({ length }) => length === 1) ? found.flat() : undefined
 }
@@ -25,7 +19,7 @@ export function namedColumns({ headings, columns }: Table): number[] | undefined
 export function requireUsualOrder(table: Table): void {
   const { headings, columns, request } = table
   const misplaced = columns.find((cell, place) =>
-    NAMES.some(({ clear }, field) => field !== place && clear.test(headings?.[cell] ?? '')),
+    FIELD_NAMES.some(({ clear }, field) => field !== place && clear.test(headings?.[cell] ?? '')),
   )
   if (misplaced === undefined) return
   const problem =

@@ -39,11 +39,12 @@ async function entriesOf(table: Table): Promise<Entries> {
   if (isSized || request.indexBase !== undefined) return readTriplets(table)
 
   const indexed = sampleCells(table).filter((cells) => columns.slice(0, 2).every((k) => mayBeIndex(cells[k])))
+  const isNumbered = columns.length === 4 && indexed.every((cells, k) => cells[columns[0]] === String(k))
   const isSquare = table.isWhole && sample.length === columns.length
   // A few rows that cannot be triplets, among many that can, are faults to report.
   const mayBeTriplets = isSquare ? indexed.length === sample.length : 2 * indexed.length >= sample.length
   if (mayBeTriplets && columns.length === 3) return withoutDoubt(table, await readTriplets(table))
-  if (mayBeTriplets && !isSquare && (columns.length === 2 || columns.length === 4)) {
+  if (mayBeTriplets && (!isSquare || isNumbered) && (columns.length === 2 || columns.length === 4)) {
     const other =
       columns.length === 2 ? 'pairs of indices without values' : 'triplets with row numbers or complex values'
     const problem =
@@ -86,7 +87,8 @@ function withoutDoubt(table: Table, entries: Entries): Entries {
       : empty > DOUBTFUL_EMPTY_SHARE * (rows + cols)
   // A spreadsheet's rows would not come sorted, and the rows of `writeMatrix` always do.
   const isSorted = rowIdx.every((row, k) => k === 0 || (row - rowIdx[k - 1] || colIdx[k] - colIdx[k - 1]) > 0)
-  if (!isOdd || isAsWritten(table) || (isSorted && values.length !== 3)) return entries
+  const isPlain = values.length === 3 ? isSorted && !isOdd : isSorted || !isOdd
+  if (isPlain || isAsWritten(table)) return entries
   const [triplets, dense] = ['triplets', 'dense'].map((layout) => setting(table.request, 'layout', layout))
   throw ambiguityError(
     table,

@@ -1,4 +1,5 @@
 /* The top of a table: comments, titles, a header, and enough rows to tell how the rest is laid out. */
+import { isFieldName } from './field-names.ts'
 import { FORMULA_ERROR, type Scanner } from './scanner.ts'
 
 export interface Row {
@@ -50,9 +51,10 @@ export async function readPreamble(scanner: Scanner): Promise<Preamble> {
     else sample.push({ text: withoutComment(text), line: scanner.line })
   }
 
-  const heading = comments.at(-1)
+  // NumPy's savetxt repeats its header when it appends a table.
+  const heading = comments.findLast((text) => text.toLowerCase().split(/\W+/).filter(isFieldName).length >= 3)
   scanner.onComment = (text) => {
-    if (!SIZE_COMMENT.test(text) && !(text === heading && /\w/.test(text))) return
+    if (!SIZE_COMMENT.test(text) && text !== heading) return
     throw scanner.error('MALFORMED_FILE', 'a second table seems to start here. Give each a file of its own.')
   }
   let isWhole = sample.length === 0

@@ -2,6 +2,7 @@
 import { complexError, fileError } from '../file-error.ts'
 import { type Request, setting } from '../reading.ts'
 import { cellsOf, type Delimiter, isNumber } from './cells.ts'
+import { isFieldName } from './field-names.ts'
 import type { Preamble, Row } from './preamble.ts'
 
 export interface TableLayout {
@@ -44,7 +45,8 @@ export function layoutOf(preamble: Preamble, request: Request): TableLayout {
 
   // NumPy's savetxt puts the header in a comment.
   const above = header ?? comments.at(-1)?.replace(/^\s*[#%]+\s*/, '')
-  const headed = above && request.header !== false && headedLayout(above, sample, request)
+  const headed =
+    above && request.header !== false && headedLayout(above, sample, request, header === undefined)
   const isUnnamed = request.header === undefined && !(headed && header !== undefined)
   return {
     ...(headed || plainLayout(sample, delimiter)),
@@ -81,11 +83,25 @@ function plainLayout(sample: readonly Row[], delimiter: Delimiter): TableLayout 
 }
 
 /** The layout under a line of text, if that has a heading for each cell. Otherwise it is a title. */
-function headedLayout(header: string, sample: readonly Row[], request: Request): TableLayout | undefined {
+function headedLayout(
+  header: string,
+  sample: readonly Row[],
+  request: Request,
+  isComment = false,
+): TableLayout | undefined {
   const [{ text, line }] = sample
   for (const delimiter of DELIMITERS) {
     const cells = cellsOf(text, delimiter)
-    const headings = cellsOf(header, delimiter).map((cell) => cell.toLowerCase().replace(/[^\p{L}\d]/gu, ''))
+    // Prose may have as many words as a row has cells, so a comment or a line with other delimiters must use known names.
+    const words = header
+      .split(/[\s,;|]+/)
+      .filter(Boolean)
+      .map(headingOf)
+    const usesNames =
+      words.filter((word) => isFieldName(word) || LABEL.test(word) || IMAGINARY.test(word)).length >= 2
+    const split = cellsOf(header, delimiter).map(headingOf)
+    const headings = usesNames && split.length === 1 ? words : split
+    if (isComment && !usesNames && delimiter === ' ') continue
     // R's write.table gives the row names no heading. Without its quotes, only their order shows them.
     const isNumbered =
       sample.length > 2 && sample.every((row, k) => cellsOf(row.text, delimiter)[0] === String(k + 1))
@@ -110,4 +126,8 @@ function headedLayout(header: string, sample: readonly Row[], request: Request):
       : { delimiter, sample, headings, columns }
   }
   return undefined
+}
+
+function headingOf(cell: string): string {
+  return cell.toLowerCase().replace(/[^\p{L}\d]/gu, '')
 }
