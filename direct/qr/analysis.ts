@@ -16,6 +16,9 @@ import { frontTreeOf } from '../tree.ts'
 /** The most entries of AᵀA. */
 const MAX_GRAPH_ENTRIES = 1e8
 
+/** With this share of a dense matrix's pairs, to find the pattern of AᵀA takes longer than to treat it as full. */
+const DENSE_SHARE = 1 / 16
+
 /** QR takes about this many times the work of that Cholesky factorisation. */
 const CHOLESKY_RATIO = 8
 
@@ -107,8 +110,11 @@ export function pairsOf({ rows, rowPtr }: Pattern): number {
 /** The pattern of AᵀA, with its diagonal. */
 function* columnGraph(scope: Scope, A: Pattern): Resumable<Adjacency> {
   const { cols: size, rowPtr, colIdx } = A
+  const pairs = pairsOf(A)
+  if (size * size <= MAX_GRAPH_ENTRIES && pairs > DENSE_SHARE * A.rows * size * size)
+    return completeGraph(scope, size)
   const T = yield* findTransposePattern(A)
-  const room = Math.min(pairsOf(A), size * size, MAX_GRAPH_ENTRIES) + 2 * size
+  const room = Math.min(pairs, size * size, MAX_GRAPH_ENTRIES) + 2 * size
   const [ptr, adj] = [rawInts(scope, size + 1), rawInts(scope, room)]
   const seenBy = new Int32Array(size).fill(-1)
   ptr[0] = 0
@@ -128,5 +134,12 @@ function* columnGraph(scope: Scope, A: Pattern): Resumable<Adjacency> {
     ptr[col + 1] = end
     return work
   })
+  return { size, ptr, adj }
+}
+
+function completeGraph(scope: Scope, size: number): Adjacency {
+  const [ptr, adj] = [rawInts(scope, size + 1), rawInts(scope, size * size)]
+  for (let col = 0; col <= size; col++) ptr[col] = col * size
+  for (let k = 0; k < adj.length; k++) adj[k] = k % size
   return { size, ptr, adj }
 }

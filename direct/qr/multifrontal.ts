@@ -98,7 +98,7 @@ function assemble(
   const own = firsts.length
   for (const child of children) for (const place of child.firstPlaces) firsts.push(local[place])
   const rows = firsts.length
-  const { order, ptr } = orderByLabel(Int32Array.from(firsts), cols)
+  const { order, ptr } = orderByLabel(new Int32Array(firsts), cols)
   const [rowOf, slots] = [new Int32Array(rows), new Int32Array(rows)]
   for (let i = 0; i < rows; i++) rowOf[order[i]] = i
   const front = new Front(machine, scope, rows, ptr.subarray(1))
@@ -124,16 +124,16 @@ function assemble(
 /** Copies out the reflections, puts the diagonal in their place, and copies out the rows of R. */
 function factorsOf(front: Front, slots: Int32Array, columnOf: (j: number) => number): FrontFactors {
   const { rows, values, reflections, sequence, rank } = front
-  const ends = Int32Array.from(reflections.map(({ end }) => end))
+  const ends = new Int32Array(reflections.map(({ end }) => end))
   const vectors = new Float64Array(ends.reduce((count, end, k) => count + end - k, 0))
   for (let k = 0, at = 0; k < reflections.length; k++) {
     const start = reflections[k].column * rows
     for (let i = k; i < ends[k]; i++) vectors[at++] = values[start + i]
     values[start + k] = reflections[k].diagonal
   }
-  const heights = Int32Array.from(sequence.map((j) => Math.min(front.heights[j], rank)))
+  const heights = new Int32Array(sequence.map((j) => Math.min(front.heights[j], rank)))
   const upper = packed(front, sequence, 0, heights)
-  return { slots, ends, vectors, rank, columns: Int32Array.from(sequence.map(columnOf)), heights, upper }
+  return { slots, ends, vectors, rank, columns: new Int32Array(sequence.map(columnOf)), heights, upper }
 }
 
 function contributionOf(
@@ -144,11 +144,11 @@ function contributionOf(
 ): Contribution {
   const { rank, reflections } = front
   const columns = front.sequence.slice(front.finished)
-  const heights = Int32Array.from(columns.map((j) => front.heights[j] - rank))
+  const heights = new Int32Array(columns.map((j) => front.heights[j] - rank))
   return {
     slots: slots.subarray(rank, reflections.length),
-    firstPlaces: Int32Array.from(reflections.slice(rank).map(({ column }) => places[column])),
-    places: Int32Array.from(columns.map((j) => places[j])),
+    firstPlaces: new Int32Array(reflections.slice(rank).map(({ column }) => places[column])),
+    places: new Int32Array(columns.map((j) => places[j])),
     border,
     heights,
     values: packed(front, columns, rank, heights),

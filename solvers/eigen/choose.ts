@@ -22,7 +22,7 @@ const TRIAL_CYCLES = 8
 /** Shift-and-invert takes about this many times as long as one factorisation. */
 const FACTORISATIONS = 3
 
-type Found = Eigenpairs & { readonly method: EigsMethod }
+export type Found = Eigenpairs & { readonly method: EigsMethod }
 
 export async function findEigenpairs(pencil: Pencil): Promise<Found> {
   const { A, mass, isHermitian, space } = pencil

@@ -1,10 +1,11 @@
 /* Eigenpairs, each judged by its true residual. Load it with `import()`. */
 import type { DirectContext } from '../../direct/index.ts'
+import type { Block } from '../../direct/vectors.ts'
 import { isComplex } from '../../matrix/complex.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { fromColumns } from '../../matrix/dense/dense.ts'
 import { largestOf } from '../../matrix/scaling.ts'
-import { findEigenpairs } from './choose.ts'
+import { findEigenpairs, type Found } from './choose.ts'
 import type { EigsOperator, EigsOptions, EigsResult } from './options.ts'
 import { type Pencil, pencilOf } from './pencil.ts'
 
@@ -25,13 +26,19 @@ export async function computeEigs(
 ): Promise<EigsResult> {
   const pencil = await pencilOf(A, options, context)
   const { isHermitian, settings, unitA, unitM } = pencil
-  const found =
+  const found: Found =
     settings.k > 0
       ? await findEigenpairs(pencil)
-      : { values: [], vectors: [], converged: true, counted: true, method: 'lanczos' as const }
+      : { values: [], vectors: [], converged: true, counted: true, method: 'lanczos' }
   const isReal = !isComplex(A) && !isComplex(options.M ?? {})
-  const pairs: Judged[] = []
-  for (const [j, x] of found.vectors.entries()) pairs.push(await judge(pencil, found.values[j], x, isReal))
+  const judgeAll = async (vectors: Block): Promise<Judged[]> => {
+    const judged: Judged[] = []
+    for (const [j, x] of vectors.entries()) judged.push(await judge(pencil, found.values[j], x, isReal))
+    return judged
+  }
+  const passes = ({ residual }: Judged): boolean => residual <= SLACK * settings.rtol + ROUNDING
+  let pairs = await judgeAll(found.vectors)
+  if (found.converged && found.polish && !pairs.every(passes)) pairs = await judgeAll(await found.polish())
   if (isHermitian) pairs.sort((a, b) => a.value[0] - b.value[0])
   const residuals = Float64Array.from(pairs, ({ residual }) => residual)
   const parts = pairs.flatMap(({ value }) => value.slice(0, isHermitian ? 1 : 2))
@@ -40,7 +47,7 @@ export async function computeEigs(
     values: Float64Array.from(parts, (part) => (part / unitA) * unitM + 0),
     vectors: pairs.map(({ vector }) => vector),
     residuals,
-    converged: found.converged && residuals.every((residual) => residual <= SLACK * settings.rtol + ROUNDING),
+    converged: found.converged && pairs.every(passes),
     counted: found.counted ?? false,
     symmetric: isHermitian,
     dtype: pencil.space.kernels.width > 1 ? 'complex128' : 'float64',

@@ -49,6 +49,8 @@ export interface Eigenpairs {
   readonly vectors: Block
   readonly converged: boolean
   readonly counted?: boolean
+  /** Better vectors, for when their true residuals disappoint. */
+  polish?(): Promise<Block>
 }
 
 export async function pencilOf(

@@ -4,6 +4,7 @@
  * Lewis and Simon 1994).
  */
 import { NumericalError } from '../../base/errors.ts'
+import type { Block } from '../../direct/vectors.ts'
 import { add } from '../../matrix/algebra/arithmetic.ts'
 import { widthOf } from '../../matrix/complex.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
@@ -43,17 +44,14 @@ export async function shiftAndInvert(pencil: Pencil, matrix: ShiftedMatrix, gues
       : [0, 0]
   const method = new ShiftInvert(pencil, matrix, target)
   await (target ? method.settleNear(target) : method.settleBelow(guess))
-  const isSemidefinite =
-    pencil.isHermitian && pencil.mass?.isDefinite === false && !(await method.widenMetric())
+  if (pencil.isHermitian && pencil.mass?.isDefinite === false) await method.widenMetric()
   const { search, converged } = await method.search()
   const counted = converged && pencil.isHermitian && (await method.count(search))
   const isComplete =
     counted || (converged && !pencil.isHermitian && (await findCopies(search, pencil, method.op)))
   const { values, vectors } = await search.finish(k)
-  // One more solve removes whatever has grown in the null space of M.
-  const purified = isSemidefinite ? pencil.space.vectors(k) : vectors
-  if (isSemidefinite) await matrix.apply(purified, vectors)
-  return { values: values.map(method.eigenvalueOf), vectors: purified, converged: isComplete, counted }
+  const polish = (): Promise<Block> => method.polish(vectors)
+  return { values: values.map(method.eigenvalueOf), vectors, converged: isComplete, counted, polish }
 }
 
 class ShiftInvert {
@@ -115,17 +113,16 @@ class ShiftInvert {
 
   /**
    * A singular M does not see what grows in its null space. The operator is self-adjoint under M + ε (A - σ M) too, so
-   * that becomes the inner product if it is definite. Returns whether it has.
+   * that becomes the inner product if it is definite.
    */
-  async widenMetric(): Promise<boolean> {
+  async widenMetric(): Promise<void> {
     const { pencil } = this
     const { A, mass, space, context } = pencil
     const shift = this.target ? 0 : this.shift[0]
     const epsilon = 1 / (this.matrix.scales().typical + Math.abs(shift))
     const B = add(mass!.M, A!, 1 - epsilon * shift, epsilon)
-    if (this.target ? (await negativesOf(B, context)) !== 0 : this.baseline > 0) return false
+    if (this.target ? (await negativesOf(B, context)) !== 0 : this.baseline > 0) return
     pencil.space = new Space(space.kernels, space.rows, { multiply: space.kernels.productWith(B), blur: 0 })
-    return true
   }
 
   /** Iterates, and starts again wherever the Ritz values show a much better shift. */
@@ -151,6 +148,7 @@ class ShiftInvert {
     const { k, rtol } = pencil.settings
     const distances = (): number[] => search.values(k).map((theta) => this.distanceOf(theta))
     const centre = (target ?? this.shift)[0]
+    const hasNoneBelow = (await matrix.negativesAt(this.shift[0])) === 0
     for (let doubt = 1; doubt < 1e5;) {
       const last = (await search.lock(k))[k - 1]
       const farthest = distances()[k - 1]
@@ -163,7 +161,10 @@ class ShiftInvert {
       )
       if (!(reach > 0)) return true
       const found = (): number => distances().filter((own) => own < reach).length
-      const below = target ? await matrix.negativesAt(centre - reach) : this.baseline
+      const below =
+        target && !(hasNoneBelow && centre - reach <= this.shift[0])
+          ? await matrix.negativesAt(centre - reach)
+          : this.baseline
       const expected = (await matrix.negativesAt(centre + reach, found() > 0)) - below
       if (expected === found()) return true
       if (!(expected > found())) {
@@ -179,6 +180,16 @@ class ShiftInvert {
       }
     }
     return false
+  }
+
+  /** A step of inverse iteration. It removes what inexact solves have left of high modes, or of the null space of M. */
+  async polish(X: Block): Promise<Block> {
+    const { space, isHermitian } = this.pencil
+    const Y = space.vectors(X.length)
+    await this.matrix.moveTo(this.shift)
+    await this.matrix.apply(Y, X)
+    const { kept } = isHermitian ? await space.orthonormalise([], Y) : { kept: Y }
+    return kept.length === X.length ? kept : X
   }
 
   private distanceOf(theta: [number, number]): number {

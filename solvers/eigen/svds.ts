@@ -67,8 +67,8 @@ export async function computeSvds(
     )
     triplets.push({
       value: value / unit,
-      u: Float64Array.from(u),
-      v: Float64Array.from(v),
+      u: new Float64Array(u),
+      v: new Float64Array(v),
       residual: error && error / norm,
     })
   }

@@ -26,7 +26,9 @@ export function judge({ A, b, damp }: Problem, x: Float64Array, rtol: number): V
   const { rows, cols, rowPtr, colIdx, values } = A
   const gradient = x.map((element) => -damp * damp * element)
   const columnSquares = new Float64Array(cols).fill(damp * damp)
-  let [rSquare, bSquare, termSquare] = [0, 0, 0]
+  let rSquare = 0
+  let bSquare = 0
+  let termSquare = 0
   for (let row = 0; row < rows; row++) {
     let r = b[row]
     let terms = Math.abs(r)

@@ -168,7 +168,7 @@ class LeastSquares {
   }
 
   private judged(): Answer {
-    const x = Float64Array.from(this.iteration!.x)
+    const x = new Float64Array(this.iteration!.x)
     return { x, method: 'lsmr', ...judge(this.problem, x, this.rtol) }
   }
 

@@ -126,5 +126,11 @@ describe.skipIf(!browser)('in Chromium', () => {
     expect(Number(await page.textContent('#residual'))).toBeLessThanOrEqual(1e-6)
   })
 
+  test('the second demo finds the modes of a plate, and misses none', async (context) => {
+    const { page } = await open('isolated', context, { path: 'demo/modes/' })
+    await page.waitForSelector('#counted:has-text("none")')
+    expect(await page.locator('button').count()).toBe(12)
+  })
+
   test('Vite has nothing to warn of', () => expect(site.warnings).toEqual([]))
 })

@@ -26,7 +26,7 @@ export async function startSite() {
     host: '127.0.0.1',
     port: 0,
   }))
-  const input = ['index.html', 'demo/index.html'].map((page) => join(root, page))
+  const input = ['index.html', 'demo/index.html', 'demo/modes/index.html'].map((page) => join(root, page))
   await build({ ...common, build: { rolldownOptions: { input } } })
   const servers = {
     isolated: await preview({ ...common, preview: isolated }),
