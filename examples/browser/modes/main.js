@@ -16,6 +16,7 @@ const SUPPORTS = {
 }
 
 const [canvas, form, list] = ['canvas', 'form', 'ol'].map((tag) => document.querySelector(tag))
+const small = Object.assign(document.createElement('canvas'), { width: 256, height: 160 })
 const show = (id, text) => (document.getElementById(id).textContent = text)
 const isStill = matchMedia('(prefers-reduced-motion)').matches
 
@@ -25,7 +26,6 @@ canvas.onpointermove = ({ buttons, movementX }) => (angle += buttons ? movementX
 
 function listModes(mesh, modes) {
   const draw = viewOf(canvas, mesh)
-  const small = Object.assign(document.createElement('canvas'), { width: 256, height: 160 })
   const drawSmall = viewOf(small, mesh)
   const buttons = modes.map(({ hertz, shape }, j) => {
     const [button, image] = [document.createElement('button'), new Image()]
