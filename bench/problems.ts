@@ -1,9 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { type CsrMatrix, gallery, multiply, readMatrix } from 'sparseloom'
+import { type CsrMatrix, gallery, multiply, readMatrix, submatrix } from 'sparseloom'
 import { isGalleryName } from '../gallery/index.ts'
 import { seededRandom } from '../base/random.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
+import { type OrderingName, orderingOf } from '../reorder/orderings.ts'
 
 export interface Problem {
   readonly name: string
@@ -69,4 +70,9 @@ export function randomVector(length: number, seed = 1): Float64Array {
 /** A times a vector of ones. */
 export function rowSums(A: CsrMatrix): Float64Array {
   return multiply(A, new Float64Array(A.cols).fill(1))
+}
+
+export function ordered(A: CsrMatrix, ordering: OrderingName): CsrMatrix {
+  const order = orderingOf(A, ordering)
+  return ordering === 'natural' ? A : submatrix(A, order, order)
 }

@@ -1,9 +1,10 @@
+import { rangesOver, runRanges } from '../base/passes.ts'
 import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
+import { rawInts } from '../base/scratch.ts'
 import type { Pattern } from '../matrix/csr.ts'
+import { permuteRows } from '../matrix/passes/permutation.ts'
 
-/** Rows up to this length are sorted by insertion: quadratic, but without the native sort's call overhead. */
-const INSERTION_SORT_LIMIT = 48
 
 /** The ordering that moves nothing. Every ordering is read as order[new] = old. */
 export function identity(n: number): Int32Array {
@@ -44,23 +45,15 @@ export function permuteSymmetric(P: Pattern, order: Int32Array): Pattern & { sou
 
 /** The same, with pauses. */
 export function* findPermuted(P: Pattern, order: Int32Array): Resumable<Pattern & { source: Int32Array }> {
-  const { rows, cols, rowPtr: oldPtr, colIdx: oldIdx } = P
-  const position = invert(order)
-  const rowPtr = permutedPointers(oldPtr, order)
-  const colIdx = new Int32Array(oldPtr[rows])
-  const source = new Int32Array(oldPtr[rows])
-  const scratch = new Int32Array(cols)
-  yield* eachRange(rowPtr, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const start = rowPtr[row]
-      let end = start
-      for (let k = oldPtr[order[row]], stop = oldPtr[order[row] + 1]; k < stop; k++) {
-        colIdx[end] = position[oldIdx[k]]
-        source[end++] = k
-      }
-      if (end - start <= INSERTION_SORT_LIMIT) sortShortRow(colIdx, source, start, end)
-      else sortLongRow(colIdx.subarray(start, end), source.subarray(start, end), scratch)
-    }
+  const { rows, cols } = P
+  const [rowPtr, colIdx, source] = [rawInts(rows + 1), rawInts(P.rowPtr[rows]), rawInts(P.rowPtr[rows])]
+  const [own, position] = [rawInts(rows), rawInts(rows)]
+  rowPtr.set(permutedPointers(P.rowPtr, order))
+  own.set(order)
+  for (let row = 0; row < rows; row++) position[order[row]] = row
+  yield* eachRange(rowPtr, (first, stop) => {
+    const cut = rangesOver(stop - first, 4 * (rowPtr[stop] - rowPtr[first]))
+    runRanges(permuteRows, cut, P.rowPtr, P.colIdx, own.subarray(first), position, rowPtr.subarray(first), colIdx, source)
   })
   return { rows, cols, rowPtr, colIdx, source }
 }
@@ -80,23 +73,4 @@ export function gatherValues(values: Float64Array, source: Int32Array): Float64A
   return gathered
 }
 
-function sortShortRow(colIdx: Int32Array, source: Int32Array, start: number, end: number): void {
-  for (let k = start + 1; k < end; k++) {
-    const col = colIdx[k]
-    const from = source[k]
-    let slot = k
-    for (; slot > start && colIdx[slot - 1] > col; slot--) {
-      colIdx[slot] = colIdx[slot - 1]
-      source[slot] = source[slot - 1]
-    }
-    colIdx[slot] = col
-    source[slot] = from
-  }
-}
 
-/** A row's columns are distinct, so each can look its source up again after a plain sort. */
-function sortLongRow(colIdx: Int32Array, source: Int32Array, sourceOfCol: Int32Array): void {
-  for (let k = 0; k < colIdx.length; k++) sourceOfCol[colIdx[k]] = source[k]
-  colIdx.sort()
-  for (let k = 0; k < colIdx.length; k++) source[k] = sourceOfCol[colIdx[k]]
-}

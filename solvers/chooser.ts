@@ -9,7 +9,7 @@ import { type Choice, isDirect, namedChoice } from './choose.ts'
 import { DirectAttempt, isSingularity } from './direct-attempt.ts'
 import type { AbandonRule } from './monitor.ts'
 import { type Problem } from './problem.ts'
-import type { Settings } from './settings.ts'
+import { leavesChoiceOpen, type Settings } from './settings.ts'
 import { type Survey, surveyOf } from './survey.ts'
 
 /** A factorisation is sure to work, so it is preferred unless another way is expected to be this many times quicker. */
@@ -58,7 +58,7 @@ export class Chooser {
     this.settings = settings
     this.survey = named
       ? undefined
-      : engine.inspect(() => surveyOf(problem.matrix, problem.equations!.rowNorms))
+      : surveyOf(engine, problem.matrix, problem.equations!.rowNorms)
     this.others = named
       ? [{ choice: named, iterationNs: 0, setupNs: 0, solveNs: 0 }]
       : candidatesFor(problem.matrix, this.survey!, settings)
@@ -171,8 +171,7 @@ export class Chooser {
 
   /** These options mean nothing to a factorisation, so it is only the last resort of one who gives them. */
   private get isAskedToIterate(): boolean {
-    const { method, precond, strategy, format } = this.settings
-    return !!method || !!precond || strategy !== 'auto' || format !== 'auto' || this.engine.backend === 'gpu'
+    return !leavesChoiceOpen(this.settings) || this.engine.backend === 'gpu'
   }
 
   private beats(candidate: Candidate, direct: Candidate, isFirst: boolean): boolean {

@@ -2,9 +2,8 @@
  * A complex system, as the real one that the methods and the tests of an answer work on. Only a factorisation takes
  * the complex matrix back, since it has kernels for that.
  */
-import { withRowRenamed } from '../base/errors.ts'
 import type { Resumable } from '../base/resumable.ts'
-import type { CsrMatrix } from '../matrix/csr.ts'
+import { type CsrMatrix, type Pattern } from '../matrix/csr.ts'
 import {
   complexForm,
   phasesOf,
@@ -13,12 +12,13 @@ import {
   rotatedValues,
   rotatedVector,
 } from '../matrix/real-form.ts'
+import { findOrdering } from '../reorder/orderings.ts'
 import { isDirect } from './choose.ts'
-import { type Renumbering, renumbering } from './renumbering.ts'
+import { renamingRows, renumbering, type Renumbering, unchanged } from './renumbering.ts'
 import type { Settings } from './settings.ts'
 
 /** A matrix that may be the real form of a complex one, with its pairs of rows still together. */
-interface Marked extends CsrMatrix {
+interface Marked extends Pattern {
   readonly isRealForm?: boolean
 }
 
@@ -34,16 +34,17 @@ export function* realSystem(A: CsrMatrix, { method, precond, ordering }: Setting
   const S = isFactorised || precond?.name === 'function' ? undefined : phasesOf(A)
   const rotated = (values: Float64Array): Float64Array => (S ? rotatedValues(A, values, S) : values)
   const turned = (x: Float64Array, sign = 1): Float64Array => (S ? rotatedVector(x, S, sign) : x)
-  const values = rotated(A.values)
+  const real = realForm(A)
   yield
-  const order = yield* renumbering(realForm({ ...A, values }), ordering)
-  const matrix: Marked = { ...order.matrix, isRealForm: ordering === 'natural' }
+  const order = ordering === 'natural' ? unchanged(real) : yield* renumbering(real, yield* findOrdering(real, ordering))
+  const pattern: Marked = { ...order.pattern, isRealForm: ordering === 'natural' }
   return {
-    matrix,
+    pattern,
+    arrays: order.arrays,
     values: (pairs) => order.values(realFormValues(A, rotated(pairs))),
     into: (b) => order.into(turned(b)),
     guess: (x) => order.into(turned(x, -1)),
     back: (y) => turned(order.back(y)),
-    explain: (error) => (isFactorised ? error : withRowRenamed(order.explain(error), (row) => row >> 1)),
+    explain: (error) => (isFactorised ? error : renamingRows((row) => row >> 1)(order.explain(error))),
   }
 }

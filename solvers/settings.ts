@@ -137,6 +137,11 @@ export function settingsOf(options: SolverOptions, callBack: CallBack): Settings
   }
 }
 
+/** Whether the caller has named nothing that asks for a particular way of solving. */
+export function leavesChoiceOpen({ method, precond, strategy, format }: Settings): boolean {
+  return !method && !precond && strategy === 'auto' && format === 'auto'
+}
+
 export function limitsOf({ rtol, atol, maxiter }: Limits, defaults: Tolerance): Tolerance {
   return {
     isNamed: defaults.isNamed || (rtol ?? undefined) !== undefined,

@@ -1,26 +1,23 @@
-import { requireSquare } from '../base/checks.ts'
-import { uploadInSlices } from '../kernels/arena.ts'
 import { isComplex, requirePairs, widthOf } from '../matrix/complex.ts'
-import { asAnyCsr, type CsrMatrix } from '../matrix/csr.ts'
+import type { CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
 import { checkOptions } from '../base/options.ts'
 import type { Engine } from '../runtime/engine.ts'
 import type { DeviceCounts } from '../runtime/gpu/device.ts'
-import { Scope } from '../runtime/memory.ts'
+import type { Scope } from '../runtime/memory.ts'
 import type { Ran } from '../runtime/part.ts'
 import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
 import { Resource } from '../runtime/resource.ts'
 import { finiteValues } from '../runtime/values.ts'
-import { isDirect, requireSuitable } from './choose.ts'
-import { realSystem } from './complex.ts'
+import { isDirect } from './choose.ts'
 import { Escalation, type Trial } from './escalation.ts'
 import type { Reason } from './iterate.ts'
 import { METHODS } from './methods/index.ts'
 import { Monitor } from './monitor.ts'
-import { checkedFunction, emptyPattern, isOperator, type LinearOperator } from './operator.ts'
+import { type CallBack, checkedFunction, emptyPattern, isOperator, type LinearOperator } from './operator.ts'
 import { recipeOf } from '../precond/index.ts'
-import { admit, problemOf } from './problem.ts'
-import { type Renumbering, renumbering } from './renumbering.ts'
+import { type Problem, SolverMatrix } from './problem.ts'
+import { type Renumbering, unchanged } from './renumbering.ts'
 import {
   limitsOf,
   relativeTo,
@@ -67,19 +64,17 @@ export interface SolveResult {
   readonly solveMs: number
 }
 
-/** The memory of a solver's present values. */
-interface Held {
-  values: Scope
-}
 
 /** An iterative method and its preconditioner, set up for one matrix, to solve with many right-hand sides. */
 export class Solver extends Resource {
   readonly #engine: Engine
-  readonly #matrix: CsrMatrix
+  /** The numbers in a vector: two for each row of a complex matrix. */
+  readonly #length: number
+  /** Absent for an operator. */
+  readonly #matrix?: SolverMatrix
   readonly #settings: Settings
   readonly #order: Renumbering
   readonly #escalation: Escalation
-  readonly #held: Held
 
   /** @internal */
   static async create(
@@ -121,52 +116,18 @@ export class Solver extends Resource {
     pacer.onTurn = () => options.onProgress?.({ iteration: 0, residual: 1, phase: 'setup' })
     const make = async (scope: Scope): Promise<T> => {
       const start = performance.now()
-      const settings = settingsOf(options, engine.callBack.bind(engine))
-      if (isOperator(A) && 'dtype' in A && A.dtype === 'complex128') {
-        const message =
-          'A solver takes only real operators. Give a complex one twice its rows and no dtype: it is then a real one on the pairs.'
-        throw new InputError('INVALID_ARGUMENT', message)
-      }
-      const held = { values: new Scope(engine.heap) }
-      scope.defer(() => held.values.dispose())
-      const isRenumbered = settings.ordering !== 'natural' || (!isOperator(A) && isComplex(A ?? {}))
-      const matrix = isOperator(A)
-        ? { ...emptyPattern(A.rows), values: new Float64Array(0) }
-        : isRenumbered
-          ? asAnyCsr(A)
-          : await pacer.run(admit(engine, A, scope, held.values))
-      requireSquare(matrix, 'A solver', 'For the least-squares solution, use lstsq.')
+      const callBack = engine.callBack.bind(engine)
+      const named = settingsOf(options, callBack)
+      const settings = isOperator(A) ? matrixFree(A, named) : named
+      const matrix = isOperator(A) ? undefined : await pacer.run(SolverMatrix.of(engine, scope, A, settings, isOneShot))
+      const problem = matrix?.problem ?? operatorProblem(A as LinearOperator, callBack)
+      const order = matrix?.order ?? unchanged(problem.matrix)
       await pacer.pause()
-      engine.inspect(() => requireSuitable(matrix, settings))
-      await pacer.pause()
-      const order = await pacer.run(
-        isComplex(matrix) ? realSystem(matrix, settings) : renumbering(matrix, settings.ordering),
-      )
-      const ordered =
-        isRenumbered && !isOperator(A)
-          ? await pacer.run(admit(engine, order.matrix, scope, held.values))
-          : matrix
-      // A solver that outlives its call needs values of its own, as the caller may change their array.
-      const isOwn = isOneShot || isRenumbered || engine.heap.holds(ordered.colIdx)
-      const kept = isOwn ? ordered : { ...ordered, values: ordered.values.slice() }
-      await pacer.pause()
-      const problem = isOperator(A)
-        ? {
-            matrix,
-            product: checkedFunction(
-              A.multiply.bind(A),
-              'The result of multiply',
-              engine.callBack.bind(engine),
-            ),
-          }
-        : await pacer.run(problemOf(engine, kept, held.values))
-      await pacer.pause()
-      const own = isOperator(A) ? matrixFree(A, settings) : settings
-      const escalation = new Escalation(engine, problem, own, isOneShot)
+      const escalation = new Escalation(engine, problem, settings, isOneShot)
       scope.defer(escalation.dispose.bind(escalation))
       await escalation.start().catch((error) => Promise.reject(order.explain(error)))
       escalation.setupMs = performance.now() - start
-      return use(new Solver(engine, scope, matrix, own, { ...order, matrix: kept }, escalation, held), scope)
+      return use(new Solver(engine, scope, matrix, settings, order, escalation), scope)
     }
     return engine.build(isOperator(A) ? A.rows : A?.values?.length, make, pacer)
   }
@@ -174,11 +135,10 @@ export class Solver extends Resource {
   private constructor(
     engine: Engine,
     scope: Scope,
-    matrix: CsrMatrix,
+    matrix: SolverMatrix | undefined,
     settings: Settings,
     order: Renumbering,
     escalation: Escalation,
-    held: Held,
   ) {
     super(engine, scope)
     this.#engine = engine
@@ -186,7 +146,7 @@ export class Solver extends Resource {
     this.#settings = settings
     this.#order = order
     this.#escalation = escalation
-    this.#held = held
+    this.#length = order.pattern.rows
   }
 
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
@@ -198,7 +158,7 @@ export class Solver extends Resource {
     second?: Float64Array | RunOptions,
     third?: RunOptions,
   ): Promise<SolveResult> {
-    const [x, options] = outputAndOptions(second, third, this.#order.matrix.rows)
+    const [x, options] = outputAndOptions(second, third, this.#length)
     checkOptions(options, RUN_OPTIONS, 'solve')
     checkCallbacks(options)
     return this.call(
@@ -223,41 +183,25 @@ export class Solver extends Resource {
     )
     checkCallbacks(options)
     const solveAll = (): Promise<SolveResult[]> =>
-      solveEach(this.#order.matrix.rows, B, X, (b) => this.#solve(b, options), widthOf(this.#matrix))
+      solveEach(this.#length, B, X, (b) => this.#solve(b, options), widthOf(this.#matrix?.pattern ?? {}))
     return this.call(solveAll, new Pacer(options.signal, 'The solve'))
   }
 
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
   update(values: ArrayLike<number>): Promise<void> {
     return this.call(async () => {
-      if (this.#matrix.values.length === 0 && this.#matrix.rows > 0) {
-        throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
-      }
-      const A = { ...this.#matrix, values: finiteValues(values, this.#matrix.values.length, 'values') }
-      const [engine, held, order] = [this.#engine, this.#held, this.#order]
-      engine.inspect(() => requireSuitable(A, this.#settings))
-      let spent = new Scope(engine.heap)
-      try {
-        const given = order.values(A.values)
-        const own = engine.heap.holds(order.matrix.colIdx)
-          ? await engine.pacer.run(uploadInSlices(spent, given))
-          : given.slice()
-        const problem = await engine.pacer.run(problemOf(engine, { ...order.matrix, values: own }, spent))
-        await this.#explaining(() => this.#escalation.update(problem))
-        ;[held.values, spent] = [spent, held.values]
-      } finally {
-        spent.dispose()
-      }
+      if (!this.#matrix) throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
+      await this.#matrix.update(values, (problem) => this.#explaining(() => this.#escalation.update(problem)))
     })
   }
 
   async #solve(b: ArrayLike<number>, options: RunOptions): Promise<SolveResult> {
     const [engine, escalation] = [this.#engine, this.#escalation]
     const [start, setupBefore] = [performance.now(), escalation.setupMs]
-    const { matrix, into, guess = into } = this.#order
-    if (isComplex(this.#matrix)) requirePairs(b, this.#matrix.rows, 'b')
-    const rhs = into(finiteValues(b, matrix.rows, 'b'))
-    const x0 = options.x0 === undefined ? undefined : guess(finiteValues(options.x0, matrix.rows, 'x0'))
+    const { into, guess = into } = this.#order
+    if (isComplex(this.#matrix?.pattern ?? {})) requirePairs(b, this.#length / 2, 'b')
+    const rhs = into(finiteValues(b, this.#length, 'b'))
+    const x0 = options.x0 === undefined ? undefined : guess(finiteValues(options.x0, this.#length, 'x0'))
     const monitor = new Monitor(
       relativeTo(rhs, limitsOf(options, this.#settings)),
       engine.pacer,
@@ -278,7 +222,7 @@ export class Solver extends Resource {
       history: monitor.history,
       method: trial.method,
       precond: trial.precond,
-      tried: found.tried,
+      tried: found.tried.map((own) => ({ ...own, reason: this.#order.explain(own.reason) })),
       shift: found.shift,
       backend: trial.backend === 'gpu' ? 'gpu' : usedGpu ? 'gpu+cpu' : 'cpu',
       threads: found.threads,
@@ -290,6 +234,18 @@ export class Solver extends Resource {
 
   #explaining<T>(action: () => Promise<T>): Promise<T> {
     return action().catch((error) => Promise.reject(this.#order.explain(error)))
+  }
+}
+
+function operatorProblem(A: LinearOperator, callBack: CallBack): Problem {
+  if ('dtype' in A && A.dtype === 'complex128') {
+    const message =
+      'A solver takes only real operators. Give a complex one twice its rows and no dtype: it is then a real one on the pairs.'
+    throw new InputError('INVALID_ARGUMENT', message)
+  }
+  return {
+    matrix: { ...emptyPattern(A.rows), values: new Float64Array(0) },
+    product: checkedFunction(A.multiply.bind(A), 'The result of multiply', callBack),
   }
 }
 

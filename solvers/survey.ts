@@ -2,8 +2,10 @@
 import { rowRanges, runRanges } from '../base/passes.ts'
 import { surveyRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix, Pattern } from '../matrix/csr.ts'
-import { sampledRows, shareOfRows } from '../matrix/sample.ts'
+import { shareOfRows } from '../matrix/sample.ts'
 import { firstAsymmetry } from '../matrix/structure.ts'
+import { numberedFronts, searchedFronts } from '../reorder/fronts.ts'
+import { type Engine } from '../runtime/engine.ts'
 
 /** A row that is this many times as long as the mean is a hub. */
 const HUB = 20
@@ -28,7 +30,7 @@ export interface Survey {
 }
 
 /** `rowNorms` are the sums of the magnitudes in each row. */
-export function surveyOf(A: CsrMatrix, rowNorms: Float64Array): Survey {
+export function surveyOf(engine: Engine, A: CsrMatrix, rowNorms: Float64Array): Survey {
   const { rows, rowPtr, colIdx, values } = A
   const totals = runRanges(surveyRows, rowRanges(A), rowPtr, colIdx, values, rowNorms)
   const [positive, negative, longest, coupling] = [totals.sum(0), totals.sum(1), totals.max(2), totals.max(3)]
@@ -37,10 +39,10 @@ export function surveyOf(A: CsrMatrix, rowNorms: Float64Array): Survey {
     while (k < rowPtr[row + 1] && colIdx[k] !== row) k++
     return k < rowPtr[row + 1] && DIFFUSIVE * Math.abs(values[k]) >= rowNorms[row]
   }
-  const isSymmetric = !firstAsymmetry(A)
+  const isSymmetric = !engine.inspect(() => firstAsymmetry(A))
   let extent: Extent | undefined
   return {
-    extent: () => (extent ??= extentOf(A)),
+    extent: () => (extent ??= engine.inspect(() => extentOf(A))),
     isSymmetric,
     hasPivots: positive + negative === rows,
     sign: !isSymmetric ? 0 : positive === rows ? 1 : negative === rows ? -1 : 0,
@@ -58,54 +60,14 @@ export interface Extent {
   readonly flops: number
 }
 
-/** A numbering that makes this many fronts is taken to follow the mesh. */
-const MIN_FRONTS = 20
-
-/** It costs a small part of an ordering. The fronts are those of the numbering, or else the levels of a breadth-first search. */
+/** It costs a small part of an ordering. */
 function extentOf(P: Pattern): Extent {
-  const { rows, rowPtr, colIdx } = P
-  const reachOf = (row: number): number =>
-    rowPtr[row] < rowPtr[row + 1] ? Math.max(row - colIdx[rowPtr[row]], colIdx[rowPtr[row + 1] - 1] - row) : 0
-  const reaches = Int32Array.from(sampledRows(rows, 99), reachOf).sort()
-  const width = Math.max(1, reaches[Math.floor(0.95 * reaches.length)] ?? 1)
-  return rows >= MIN_FRONTS * width ? extentFor(rows, colIdx.length, width, rows / width) : searchedExtent(P)
-}
-
-function extentFor(size: number, edges: number, width: number, depth: number): Extent {
-  return {
-    depth,
-    entries: Math.min((size * width) / 2, 4 * edges + 4 * width ** 2),
-    flops: Math.min((size * width ** 2) / 4, 10 * width ** 3),
-  }
-}
-
-function searchedExtent({ rows, rowPtr, colIdx }: Pattern): Extent {
-  const [queue, isSeen] = [new Int32Array(rows), new Uint8Array(rows)]
+  const numbered = numberedFronts(P)
   const whole = { depth: 0, entries: 0, flops: 0 }
-  for (let seed = 0, tail = 0; tail < rows; seed++) {
-    if (isSeen[seed]) continue
-    const first = tail
-    let width = 1
-    let depth = 0
-    let edges = 0
-    isSeen[seed] = 1
-    queue[tail++] = seed
-    for (let head = first; head < tail; depth++) {
-      width = Math.max(width, tail - head)
-      for (const stop = tail; head < stop; head++) {
-        const end = rowPtr[queue[head] + 1]
-        edges += end - rowPtr[queue[head]]
-        for (let k = rowPtr[queue[head]]; k < end; k++) {
-          if (isSeen[colIdx[k]]) continue
-          isSeen[colIdx[k]] = 1
-          queue[tail++] = colIdx[k]
-        }
-      }
-    }
-    const { entries, flops } = extentFor(tail - first, edges, width, depth)
+  for (const { rows, entries, depth, width } of numbered ? [numbered] : searchedFronts(P).parts) {
     whole.depth = Math.max(whole.depth, depth)
-    whole.entries += entries
-    whole.flops += flops
+    whole.entries += Math.min((rows * width) / 2, 4 * entries + 4 * width ** 2)
+    whole.flops += Math.min((rows * width ** 2) / 4, 10 * width ** 3)
   }
   return whole
 }

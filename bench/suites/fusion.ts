@@ -1,11 +1,10 @@
 import { type CsrMatrix, type Loop, loops, type Plan, type Runtime } from 'sparseloom'
 import { NumericalError } from '../../base/errors.ts'
-import { runToEnd } from '../../base/resumable.ts'
 import * as reference from '../../kernels/reference.ts'
 import { diagonalIndex, isSymmetric } from '../../matrix/structure.ts'
-import { renumbering } from '../../solvers/renumbering.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, geometricMean, repeated } from '../measure.ts'
+import { ordered } from '../problems.ts'
 import type { Row } from '../table.ts'
 import { distance, verify } from '../verify.ts'
 import { vectorsOf } from './kernels.ts'
@@ -53,7 +52,7 @@ async function fusionIn(bench: Bench, ordering: 'natural' | 'nd'): Promise<void>
   for (const [set, problems] of bench.sets(['large', 'real'], 1)) {
     const table = bench.table(`Fusion in ${ordering} order, ${set} set (warm; speed-up over unfused)`)
     for await (const problem of problems) {
-      const A = runToEnd(renumbering(problem.A, ordering)).matrix
+      const A = ordered(problem.A, ordering)
       await bench.withRuntime(async (rt) => {
         for (const [name, pipeline] of Object.entries(pipelinesOf(rt, A))) {
           const row = await compare(bench, rt, pipeline, `${name} on ${problem.name}`)
@@ -116,6 +115,7 @@ async function compare(
   for (const plan of Object.values(plans)) plan.dispose()
   return row
 }
+
 
 function resultOf(compute: () => Float64Array): Float64Array | undefined {
   try {

@@ -5,10 +5,9 @@ import { featuresOf, type Sample } from '../../dag/schemes/selector.ts'
 import { triangleGraph } from '../../dag/triangle.ts'
 import { backwardError } from '../../kernels/backward-error.ts'
 import { seededRandom } from '../../base/random.ts'
-import { runToEnd } from '../../base/resumable.ts'
-import { renumbering } from '../../solvers/renumbering.ts'
 import type { Bench } from '../bench.ts'
 import { alternate, type Contestant, sampled, timed } from '../measure.ts'
+import { ordered } from '../problems.ts'
 import { pathOf } from '../programs.ts'
 import { verify } from '../verify.ts'
 import { vectorsOf } from './kernels.ts'
@@ -96,7 +95,7 @@ function* generated(): Iterable<[string, CsrMatrix]> {
   ]
   for (const name of meshes) {
     for (const ordering of ['natural', 'amd', 'multicolor'] as const)
-      yield [`${name} ${ordering}`, runToEnd(renumbering(gallery(name, { seed: 1 }), ordering)).matrix]
+      yield [`${name} ${ordering}`, ordered(gallery(name, { seed: 1 }), ordering)]
   }
   for (const [rows, perRow] of [
     [1000, 200],

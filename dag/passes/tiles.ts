@@ -1,4 +1,4 @@
-/* The inner loops of tiling/bands.ts and tiling/grow.ts. Each fills `tileOf`, and returns the count of tiles. */
+/* The inner loops of the tilings. Each fills `tileOf`, and returns the count of tiles. */
 import {
   type Floats,
   INFINITY,
@@ -177,4 +177,22 @@ function accepts(load: Real, capacity: Real, span: Int, reach: Int, strips: Int)
     toReal(span) * toReal(strips) < toReal(reach) ||
     load < MIN_STRIP_COST
   )
+}
+
+/** A tile that is full ends before its first node from which on none has needed an earlier one, if it has such a node. */
+export function cutIntoChunks(size: Int, predPtr: Ints, preds: Ints, cost: Floats, quota: Real, tileOf: Ints): Int {
+  let count = 0
+  for (let first = 0, node = 0; first < size; count++) {
+    let root = -1
+    let load: Real = 0
+    for (node = first; node < size && (node === first || load < quota); node++) {
+      const lowest = predPtr[node] < predPtr[node + 1] ? preds[predPtr[node]] : node
+      if (lowest < root) root = -1
+      if (lowest === node && root < 0) root = node
+      load += cost[node]
+    }
+    const end = root > first && node < size ? root : node
+    for (; first < end; first++) tileOf[first] = count
+  }
+  return count
 }

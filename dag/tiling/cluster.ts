@@ -25,6 +25,8 @@ const HOPELESS = { time: 2, gain: 1.05 }
 /** The search ends at a tiling that keeps the threads this busy: inspection time against run time. */
 const GOOD_EFFICIENCY = 0.6
 
+const SEPARATOR_SAMPLE = 32
+
 /** Tiles in a topological order, the nodes of each ascending. */
 export interface Clustering {
   readonly tiles: Lists
@@ -48,7 +50,8 @@ export function cluster(graph: Graph, threads: number, options: ClusterOptions =
   const coarsest = Math.min(CACHE_COST, work / (threads * TILES_PER_THREAD))
   const isGood = (): boolean => best !== undefined && work / (threads * best.time) >= GOOD_EFFICIENCY
 
-  for (const tile of threads > 1 && work > 4 * FORK_COST ? [bandTiles, growTiles] : []) {
+  const tilings = endsInSeparator(graph) ? [chunkTiles, bandTiles, growTiles] : [bandTiles, growTiles]
+  for (const tile of threads > 1 && work > 4 * FORK_COST ? tilings : []) {
     for (let quota = coarsest, lastTime = Infinity; !isGood(); quota *= REFINEMENT) {
       const tiling = tile(graph, quota, strips * threads)
       const home = homesOfTiles(tiling, threads)
@@ -72,4 +75,11 @@ export function cluster(graph: Graph, threads: number, options: ClusterOptions =
     graph: { ...chunks.graph, home: new Int32Array(chunks.graph.size) },
     time: work,
   }
+}
+
+/** Whether one of the last nodes reaches far back, as it does where independent parts are numbered before what joins them. */
+function endsInSeparator({ size, predPtr, preds }: Graph): boolean {
+  for (let node = Math.max(0, size - SEPARATOR_SAMPLE); node < size; node++)
+    if (predPtr[node] < predPtr[node + 1] && 3 * (node - preds[predPtr[node]]) > size) return true
+  return false
 }

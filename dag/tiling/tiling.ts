@@ -3,6 +3,7 @@ import { type Graph, type Lists, type Quotient, quotientOf } from '../graph.ts'
 import { levelSets } from '../levels.ts'
 import { newInts, rawInts } from '../../base/scratch.ts'
 import { scatterRanges } from '../passes/graphs.ts'
+import { cutIntoChunks } from '../passes/tiles.ts'
 import { peelLevels, renumber, reorderLists } from '../toposort.ts'
 
 /** Nodes grouped into tiles that can each run without a pause. Tiles ascend in depth; their nodes ascend. */
@@ -37,17 +38,9 @@ function groupRanges(label: Int32Array, count: number): Lists {
   return { ptr, idx }
 }
 
-/** Tiles of consecutive nodes, each of about `quota` cost. */
+/** Tiles of consecutive nodes, each of about `quota` cost. Where an independent part of the graph begins, so does a tile. */
 export function chunkTiles(graph: Graph, quota: number): Tiling {
-  const { size, cost } = graph
+  const { size, predPtr, preds, cost } = graph
   const tileOf = rawInts(size)
-  let count = 0
-  for (let node = 0, load = quota; node < size; load += cost[node++]) {
-    if (load >= quota) {
-      count++
-      load = 0
-    }
-    tileOf[node] = count - 1
-  }
-  return tilingOf(graph, tileOf, count)
+  return tilingOf(graph, tileOf, runPass(cutIntoChunks, size, predPtr, preds, cost, quota, tileOf))
 }

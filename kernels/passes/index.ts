@@ -10,7 +10,8 @@ export {
   scatterRanges,
   sumCosts,
 } from '../../dag/passes/graphs.ts'
-export { growFromReady, placeInBands } from '../../dag/passes/tiles.ts'
+export { cutIntoChunks, growFromReady, placeInBands } from '../../dag/passes/tiles.ts'
+export { permuteRows, searchFrom } from '../../matrix/passes/permutation.ts'
 export { multiplyLanes } from '../../matrix/passes/product.ts'
 export {
   addUpRows,

@@ -55,7 +55,8 @@ test('every pass runs compiled in some solve', async () => {
   const spies = ['run', 'runRanges'].map((name) => vi.spyOn(CompiledPasses.prototype, name))
   for (const [name, options] of [
     ['fem3d:22', { precond: 'amg' }],
-    ['fem2d:120', { strategy: 'levelset' }],
+    ['fem2d:120', { strategy: 'levelset', ordering: 'rcm' }],
+    ['fem3d:12', {}],
     ['poisson2d:200', { precond: 'ic0', rtol: 1e-14, maxiter: 400 }],
   ]) {
     const A = gallery(name)
