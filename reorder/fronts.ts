@@ -33,7 +33,10 @@ export function numberedFronts({ rows, rowPtr, colIdx }: Pattern): Fronts | unde
 }
 
 /** The levels of a breadth-first search of each component, from its first row or `root`. `order` lists the rows as they were met. */
-export function searchedFronts({ rows, rowPtr, colIdx }: Pattern, root = 0): { order: Int32Array; parts: Fronts[] } {
+export function searchedFronts(
+  { rows, rowPtr, colIdx }: Pattern,
+  root = 0,
+): { order: Int32Array; parts: Fronts[] } {
   const [queue, marks, shape] = [rawInts(rows + 1), newInts(rows), new Int32Array(3)]
   const parts: Fronts[] = []
   for (let seed = root, tail = 0; tail < rows; seed = (seed + 1) % rows) {

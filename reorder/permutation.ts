@@ -5,7 +5,6 @@ import { rawInts } from '../base/scratch.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { permuteRows } from '../matrix/passes/permutation.ts'
 
-
 /** The ordering that moves nothing. Every ordering is read as order[new] = old. */
 export function identity(n: number): Int32Array {
   const order = new Int32Array(n)
@@ -53,7 +52,17 @@ export function* findPermuted(P: Pattern, order: Int32Array): Resumable<Pattern 
   for (let row = 0; row < rows; row++) position[order[row]] = row
   yield* eachRange(rowPtr, (first, stop) => {
     const cut = rangesOver(stop - first, 4 * (rowPtr[stop] - rowPtr[first]))
-    runRanges(permuteRows, cut, P.rowPtr, P.colIdx, own.subarray(first), position, rowPtr.subarray(first), colIdx, source)
+    runRanges(
+      permuteRows,
+      cut,
+      P.rowPtr,
+      P.colIdx,
+      own.subarray(first),
+      position,
+      rowPtr.subarray(first),
+      colIdx,
+      source,
+    )
   })
   return { rows, cols, rowPtr, colIdx, source }
 }
@@ -72,5 +81,3 @@ export function gatherValues(values: Float64Array, source: Int32Array): Float64A
   for (let k = 0; k < source.length; k++) gathered[k] = values[source[k]]
   return gathered
 }
-
-

@@ -1,7 +1,8 @@
-import { type PassRunner, setRunner } from '../base/passes.ts'
+import { type PassRunner, rangesOver, runRanges, setRunner } from '../base/passes.ts'
 import type { ArrayType } from '../base/scratch.ts'
 import type { Arena, TypedArray } from '../kernels/arena.ts'
 import { ExecutionError } from '../base/errors.ts'
+import { clearReals } from '../matrix/passes/vectors.ts'
 import { Lifetime } from './lifetime.ts'
 
 const PAGE = 65_536
@@ -72,9 +73,8 @@ export class Heap {
     this.reach(start + size)
     if (start + size < end) this.gaps[index].start += size
     else this.gaps.splice(index, 1)
-    // Shared memory is filled an element at a time, so the elements are the widest there are.
     if (zeroed && start < this.fresh)
-      new Float64Array(this.buffer, start, Math.min(size, this.fresh - start) / 8).fill(0)
+      clear(new Float64Array(this.buffer, start, Math.min(size, this.fresh - start) / 8))
     this.fresh = Math.max(this.fresh, start + size)
     return [new type(this.buffer, start, length), size]
   }
@@ -198,6 +198,12 @@ function reserve(): { memory: WebAssembly.Memory; pages: number } {
       throw new ExecutionError('OUT_OF_MEMORY', message, {}, { cause })
     }
   }
+}
+
+/** Shared memory is filled an element at a time, so the elements are the widest there are, and threads share a long array. */
+function clear(array: Float64Array): void {
+  if (array.byteLength < LARGE) array.fill(0)
+  else runRanges(clearReals, rangesOver(array.length), array)
 }
 
 function blockSize(bytes: number): number {

@@ -56,9 +56,7 @@ export class Chooser {
     this.engine = engine
     this.problem = problem
     this.settings = settings
-    this.survey = named
-      ? undefined
-      : surveyOf(engine, problem.matrix, problem.equations!.rowNorms)
+    this.survey = named ? undefined : surveyOf(engine, problem.matrix, problem.equations!.rowNorms)
     this.others = named
       ? [{ choice: named, iterationNs: 0, setupNs: 0, solveNs: 0 }]
       : candidatesFor(problem.matrix, this.survey!, settings)

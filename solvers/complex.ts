@@ -36,7 +36,8 @@ export function* realSystem(A: CsrMatrix, { method, precond, ordering }: Setting
   const turned = (x: Float64Array, sign = 1): Float64Array => (S ? rotatedVector(x, S, sign) : x)
   const real = realForm(A)
   yield
-  const order = ordering === 'natural' ? unchanged(real) : yield* renumbering(real, yield* findOrdering(real, ordering))
+  const order =
+    ordering === 'natural' ? unchanged(real) : yield* renumbering(real, yield* findOrdering(real, ordering))
   const pattern: Marked = { ...order.pattern, isRealForm: ordering === 'natural' }
   return {
     pattern,

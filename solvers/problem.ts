@@ -46,7 +46,13 @@ export class SolverMatrix {
   private values: Scope
 
   /** Checks and copies a matrix, for as long as `scope` lasts. With `isOneShot`, the caller's values will not change. */
-  static *of(engine: Engine, scope: Scope, A: CsrMatrix, settings: Settings, isOneShot: boolean): Resumable<SolverMatrix> {
+  static *of(
+    engine: Engine,
+    scope: Scope,
+    A: CsrMatrix,
+    settings: Settings,
+    isOneShot: boolean,
+  ): Resumable<SolverMatrix> {
     const values = new Scope(engine.heap)
     scope.defer(() => values.dispose())
     const given = yield* admit(engine, A, scope, values)
@@ -55,16 +61,29 @@ export class SolverMatrix {
     engine.inspect(() => requireSuitable(given, settings))
     yield
     const isResident = engine.heap.holds(given.colIdx)
-    const order = isComplex(given) ? yield* realSystem(given, settings) : yield* orderFor(engine, scope, given, settings)
+    const order = isComplex(given)
+      ? yield* realSystem(given, settings)
+      : yield* orderFor(engine, scope, given, settings)
     const own = withScratch(isResident ? values : undefined, () => order.values(given.values))
     const mayChange = own === A.values && !isOneShot
-    const problem = yield* problemOf(engine, { ...order.pattern, values: mayChange ? own.slice() : own }, values)
+    const problem = yield* problemOf(
+      engine,
+      { ...order.pattern, values: mayChange ? own.slice() : own },
+      values,
+    )
     const matrix = new SolverMatrix(engine, settings, given, order, problem, values)
     scope.defer(() => matrix.values.dispose())
     return matrix
   }
 
-  private constructor(engine: Engine, settings: Settings, { rows, cols, rowPtr, colIdx, dtype }: CsrMatrix, order: Renumbering, problem: Problem, values: Scope) {
+  private constructor(
+    engine: Engine,
+    settings: Settings,
+    { rows, cols, rowPtr, colIdx, dtype }: CsrMatrix,
+    order: Renumbering,
+    problem: Problem,
+    values: Scope,
+  ) {
     this.engine = engine
     this.settings = settings
     this.pattern = { rows, cols, rowPtr, colIdx, dtype }
@@ -115,7 +134,12 @@ function* admit(engine: Engine, A: CsrMatrix, ofPattern: Scope, ofValues: Scope)
 function* orderFor(engine: Engine, lasting: Scope, A: CsrMatrix, settings: Settings): Resumable<Renumbering> {
   const scope = engine.heap.holds(A.colIdx) ? new Scope(engine.heap) : undefined
   if (scope) lasting.defer(() => scope.dispose())
-  const isTwisted = scope && leavesChoiceOpen(settings) && A.values.length >= MIN_TWISTED_ENTRIES && !isStencil(A) && seemsDefinite(A)
+  const isTwisted =
+    scope &&
+    leavesChoiceOpen(settings) &&
+    A.values.length >= MIN_TWISTED_ENTRIES &&
+    !isStencil(A) &&
+    seemsDefinite(A)
   const order =
     settings.ordering !== 'natural'
       ? yield* findOrdering(A, settings.ordering)

@@ -2,7 +2,7 @@ import { NumericalError } from '../base/errors.ts'
 import { rangesOver, runRanges } from '../base/passes.ts'
 import { type Arena } from '../kernels/arena.ts'
 import { measureResidual, sizeScaled } from '../kernels/passes/equations.ts'
-import { copyScaled } from '../matrix/passes/vectors.ts'
+import { clearReals, copyScaled } from '../matrix/passes/vectors.ts'
 import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
 import { type Accuracy, badnessOf } from './accuracy.ts'
 import type { Equations } from './equations.ts'
@@ -170,7 +170,7 @@ export class Refinement {
   private zero(): Iterate {
     const { b, defect } = this
     const [x, r] = this.spareVectors(2)
-    x.fill(0)
+    runRanges(clearReals, rangesOver(b.length), x)
     runRanges(copyScaled, rangesOver(b.length), b, 1, r)
     if (defect) for (let row = 0; row < b.length; row++) r[row] -= defect[row]
     const all = this.norm === 0 ? 0 : 1

@@ -22,7 +22,14 @@ export interface Renumbering {
 
 export function unchanged({ rows, cols, rowPtr, colIdx }: Pattern): Renumbering {
   const same = <T>(value: T): T => value
-  return { pattern: { rows, cols, rowPtr, colIdx }, arrays: [], values: same, into: same, back: same, explain: same }
+  return {
+    pattern: { rows, cols, rowPtr, colIdx },
+    arrays: [],
+    values: same,
+    into: same,
+    back: same,
+    explain: same,
+  }
 }
 
 /** Row k of the new matrix is row order[k] of P. */

@@ -64,7 +64,6 @@ export interface SolveResult {
   readonly solveMs: number
 }
 
-
 /** An iterative method and its preconditioner, set up for one matrix, to solve with many right-hand sides. */
 export class Solver extends Resource {
   readonly #engine: Engine
@@ -119,7 +118,9 @@ export class Solver extends Resource {
       const callBack = engine.callBack.bind(engine)
       const named = settingsOf(options, callBack)
       const settings = isOperator(A) ? matrixFree(A, named) : named
-      const matrix = isOperator(A) ? undefined : await pacer.run(SolverMatrix.of(engine, scope, A, settings, isOneShot))
+      const matrix = isOperator(A)
+        ? undefined
+        : await pacer.run(SolverMatrix.of(engine, scope, A, settings, isOneShot))
       const problem = matrix?.problem ?? operatorProblem(A as LinearOperator, callBack)
       const order = matrix?.order ?? unchanged(problem.matrix)
       await pacer.pause()
@@ -190,7 +191,8 @@ export class Solver extends Resource {
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
   update(values: ArrayLike<number>): Promise<void> {
     return this.call(async () => {
-      if (!this.#matrix) throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
+      if (!this.#matrix)
+        throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
       await this.#matrix.update(values, (problem) => this.#explaining(() => this.#escalation.update(problem)))
     })
   }

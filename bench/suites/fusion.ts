@@ -116,7 +116,6 @@ async function compare(
   return row
 }
 
-
 function resultOf(compute: () => Float64Array): Float64Array | undefined {
   try {
     const result = compute()

@@ -180,12 +180,20 @@ function accepts(load: Real, capacity: Real, span: Int, reach: Int, strips: Int)
 }
 
 /** A tile that is full ends before its first node from which on none has needed an earlier one, if it has such a node. */
-export function cutIntoChunks(size: Int, predPtr: Ints, preds: Ints, cost: Floats, quota: Real, tileOf: Ints): Int {
+export function cutIntoChunks(
+  size: Int,
+  predPtr: Ints,
+  preds: Ints,
+  cost: Floats,
+  quota: Real,
+  tileOf: Ints,
+): Int {
   let count = 0
-  for (let first = 0, node = 0; first < size; count++) {
+  for (let first = 0; first < size; count++) {
+    let node = first
     let root = -1
     let load: Real = 0
-    for (node = first; node < size && (node === first || load < quota); node++) {
+    for (; node < size && (node === first || load < quota); node++) {
       const lowest = predPtr[node] < predPtr[node + 1] ? preds[predPtr[node]] : node
       if (lowest < root) root = -1
       if (lowest === node && root < 0) root = node

@@ -64,3 +64,8 @@ export function intsFrom(array: Ints, index: i32): Ints {
 export function realsFrom(array: Reals, index: i32): Reals {
   return array.from(index)
 }
+
+// @inline
+export function wrappingProduct(a: i32, b: i32): i32 {
+  return a * b
+}

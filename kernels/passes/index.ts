@@ -23,6 +23,7 @@ export {
   subtractRows,
 } from '../../matrix/passes/rows.ts'
 export {
+  clearReals,
   copyScaled,
   findLargest,
   gatherScaled,
@@ -31,5 +32,5 @@ export {
 } from '../../matrix/passes/vectors.ts'
 export { aggregate, findUnits, markStrong, restrictMagnitudes, smoothLanes } from './aggregation.ts'
 export { groundRows, measureResidual, sizeRows, sizeScaled, surveyRows } from './equations.ts'
-export { advanceLanczos, boundSpectrum, subtractLanczos } from './lanczos.ts'
+export { advanceLanczos, boundSpectrum, startLanczos, subtractLanczos } from './lanczos.ts'
 export { listReached, markDistances, measureRows, placeRows } from './storage.ts'

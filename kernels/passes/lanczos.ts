@@ -1,5 +1,15 @@
 /* The passes of an estimate of the spectrum of D^-1 A, each for the rows from..to. */
-import { abs, type Int, type Ints, larger, type Real, type Reals } from '../../base/portable.ts'
+import {
+  abs,
+  type Int,
+  type Ints,
+  larger,
+  type Real,
+  type Reals,
+  sqrt,
+  toReal,
+  wrappingProduct,
+} from '../../base/portable.ts'
 
 /** The totals are Gershgorin's bound, and the count of positive diagonal entries. */
 export function boundSpectrum(
@@ -64,4 +74,14 @@ export function subtractLanczos(
     square += abs(diagonal[i]) * next * next
   }
   totals[0] = square
+}
+
+/** A start with no relation to the matrix: v is a hash of the row, between -1/2 and 1/2, over sqrt |D|. */
+export function startLanczos(from: Int, to: Int, totals: Reals, v: Reals, diagonal: Reals): void {
+  for (let i = from; i < to; i++) {
+    let bits = wrappingProduct(i + 1, 0x61c88647)
+    bits = wrappingProduct(bits ^ (bits >> 15), 0x2c1b3c6d)
+    bits = wrappingProduct(bits ^ (bits >> 12), 0x297a2d39)
+    v[i] = toReal(bits) / 4294967296 / sqrt(abs(diagonal[i]))
+  }
 }

@@ -2,7 +2,18 @@
 import type { Int, Ints, Reals } from '../../base/portable.ts'
 
 /** Fills the rows from..to of A[order, order], whose pointers are `newPtr`. Its entry k is entry source[k] of A. */
-export function permuteRows(from: Int, to: Int, totals: Reals, rowPtr: Ints, colIdx: Ints, order: Ints, position: Ints, newPtr: Ints, newCols: Ints, source: Ints): void {
+export function permuteRows(
+  from: Int,
+  to: Int,
+  totals: Reals,
+  rowPtr: Ints,
+  colIdx: Ints,
+  order: Ints,
+  position: Ints,
+  newPtr: Ints,
+  newCols: Ints,
+  source: Ints,
+): void {
   for (let row = from; row < to; row++) {
     const start = newPtr[row]
     const end = newPtr[row + 1]
@@ -42,7 +53,16 @@ function sortWith(keys: Ints, others: Ints, start: Int, end: Int): void {
  * Adds to `queue`, from `tail` on, the rows that a breadth-first search from `root` reaches and that do not yet have
  * this `mark`, and marks them. Returns the new tail. `shape` gets the count of levels, the widest, and the entries read.
  */
-export function searchFrom(root: Int, rowPtr: Ints, colIdx: Ints, mark: Int, marks: Ints, queue: Ints, tail: Int, shape: Ints): Int {
+export function searchFrom(
+  root: Int,
+  rowPtr: Ints,
+  colIdx: Ints,
+  mark: Int,
+  marks: Ints,
+  queue: Ints,
+  tail: Int,
+  shape: Ints,
+): Int {
   let head = tail
   let depth = 0
   let width = 0

@@ -15,6 +15,10 @@ export function sumSquares(from: Int, to: Int, totals: Reals, v: Reals, factor: 
   totals[0] = square
 }
 
+export function clearReals(from: Int, to: Int, totals: Reals, v: Reals): void {
+  for (let i = from; i < to; i++) v[i] = 0
+}
+
 export function copyScaled(from: Int, to: Int, totals: Reals, v: Reals, factor: Real, into: Reals): void {
   for (let i = from; i < to; i++) into[i] = factor * v[i]
 }

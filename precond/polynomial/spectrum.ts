@@ -1,9 +1,8 @@
 import { rangesOver, rowRanges, runRanges } from '../../base/passes.ts'
 import type { Resumable } from '../../base/resumable.ts'
 import { newReals, rawReals } from '../../base/scratch.ts'
-import { advanceLanczos, boundSpectrum, subtractLanczos } from '../../kernels/passes/lanczos.ts'
+import { advanceLanczos, boundSpectrum, startLanczos, subtractLanczos } from '../../kernels/passes/lanczos.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { seededField } from '../../base/random.ts'
 
 export interface Interval {
   readonly lower: number
@@ -76,9 +75,8 @@ function* lanczos(
 }
 
 function startOf(diagonal: Float64Array): Float64Array {
-  const random = seededField(1)
   const v = rawReals(diagonal.length)
-  for (let i = 0; i < v.length; i++) v[i] = (random(i) - 0.5) / Math.sqrt(Math.abs(diagonal[i]))
+  runRanges(startLanczos, rangesOver(v.length), v, diagonal)
   return v
 }
 
