@@ -2,6 +2,8 @@ import '../../runtime/disposal.ts'
 import { requireVector } from '../../kernels/loop.ts'
 import { ExecutionError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
+import { widthOf } from '../../matrix/complex.ts'
+import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { PlanStats } from '../../runtime/part.ts'
 import { RUN_OPTIONS, type RunOptions } from '../../solvers/settings.ts'
 import { outputAndOptions, type Several, solveEach, writtenTo } from '../../solvers/several.ts'
@@ -53,12 +55,15 @@ export abstract class HostedResource {
 
 /** A `Solver` on the host. */
 export class HostedSolver extends HostedResource {
+  /** The doubles in one element of a vector, and in a whole one. */
+  readonly #parts: number
   readonly #rows: number
 
   /** @internal */
-  constructor(connection: Connection, id: number, rows: number) {
+  constructor(connection: Connection, id: number, A: CsrMatrix) {
     super(connection, id)
-    this.#rows = rows
+    this.#parts = widthOf(A)
+    this.#rows = this.#parts * A.rows
   }
 
   /** Solves A x = b. A solve that does not converge resolves too, and says why. */
@@ -89,7 +94,7 @@ export class HostedSolver extends HostedResource {
     X?: Float64Array[] | Float64Array,
     options: Omit<RunOptions, 'x0'> = {},
   ): Promise<SolveResult[]> {
-    return solveEach(this.#rows, B, X, (b) => this.solve(b, options))
+    return solveEach(this.#rows, B, X, (b) => this.solve(b, options), this.#parts)
   }
 }
 

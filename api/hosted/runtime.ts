@@ -71,7 +71,7 @@ export class HostedRuntime {
       (watch) => this.#connection.call('createSolver', watch, id, A, settings),
       () => 'The solve was aborted.',
     )
-    return new HostedSolver(this.#connection, id, A.rows)
+    return new HostedSolver(this.#connection, id, A)
   }
 
   /** Factorises a square matrix, to solve with it directly. */

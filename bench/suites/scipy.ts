@@ -97,7 +97,7 @@ async function race(
 async function modes(bench: Bench, scipy: Scipy): Promise<void> {
   const table = bench.table(`The ${MODES} lowest modes, beside eigsh with sigma = 0 (ms)`)
   const suits = (A: CsrMatrix): boolean => !A.dtype && isHermitian(A) && A.rows > MODES
-  for await (const { name, A, file } of problemsFor(bench, ['fem2d:350', 'elasticity3d:24'], suits)) {
+  for await (const { name, A, file } of problemsFor(bench, ['fem2d:350', 'elasticity3d:23'], suits)) {
     const massFile = file.replace(/bcsstk(?=\d+\.)/, 'bcsstm')
     const M = massFile !== file && existsSync(massFile) ? await readMatrix(massFile) : undefined
     const args = { A: await scipy.put(A), k: MODES, M: M && (await scipy.put(M)) }
