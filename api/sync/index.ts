@@ -53,7 +53,7 @@ class SyncFactor {
     return this.#factor.stats
   }
 
-  /** How many eigenvalues have each sign. LU does not tell. */
+  /** How many eigenvalues have each sign. LU and QR do not tell. */
   get inertia(): Inertia | undefined {
     return this.#factor.inertia
   }
@@ -63,7 +63,7 @@ class SyncFactor {
     return this.#factor.logDet
   }
 
-  /** x = A⁻¹ b. Returns x, which may be b, or is a new array if none is given. */
+  /** x = A⁻¹ b, or after QR the least-squares solution. Returns x, which may be b, or a new array if none is given. */
   solve(b: ArrayLike<number>, x?: Float64Array, options?: FactorSolveOptions): Float64Array {
     return wait(this.#factor.solve(b, x, options))
   }

@@ -30,7 +30,12 @@ const LINE_LIMIT = 160
 /** Class names are kept, as messages show them. */
 const MINIFIED: OutputOptions = { minify: { mangle: { keepNames: { class: true, function: false } } } }
 
-/** The ES modules and the command, which share one copy of the library. Names are kept, for stack traces and profiles. */
+/** Only local variables are renamed, so that stack traces and profiles can be read. */
+const NAMES_KEPT: OutputOptions = {
+  minify: { compress: false, mangle: { toplevel: false, keepNames: { class: true, function: true } } },
+}
+
+/** The ES modules and the command, which share one copy of the library. */
 export async function bundleModules(): Promise<void> {
   const entries = Object.entries({ ...ENTRIES, ...INTERNAL_ENTRIES }).map(([name, file]) => [
     `esm/${name}`,
@@ -39,7 +44,7 @@ export async function bundleModules(): Promise<void> {
   for (const folder of ['dist/esm', 'dist/bin']) rmSync(folder, { recursive: true, force: true })
   await bundle(
     { input: { ...Object.fromEntries(entries), 'bin/sparseloom': 'cli/main.ts' } },
-    { dir: 'dist', chunkFileNames: 'esm/[name]-[hash].js', codeSplitting: chunking() },
+    { dir: 'dist', chunkFileNames: 'esm/[name]-[hash].js', ...NAMES_KEPT, codeSplitting: chunking() },
   )
   chmodSync('dist/bin/sparseloom.js', 0o755)
   mkdirSync('dist/cli/uplot', { recursive: true })

@@ -14,12 +14,14 @@ export interface EigsOperator extends LinearOperator {
   readonly dtype?: Dtype
 }
 
+/** How far a search for eigenvalues or singular values has come. */
 export interface EigsProgress {
   readonly iteration: number
   /** How many of the wanted pairs have converged. */
   readonly converged: number
 }
 
+/** Which singular values to find, and how accurately. */
 export interface SvdsOptions {
   /** How many to find. Default 6, or all if there are fewer. */
   readonly k?: number
@@ -35,6 +37,7 @@ export interface SvdsOptions {
   readonly onProgress?: (progress: EigsProgress) => void
 }
 
+/** Which eigenvalues to find, and of what problem. */
 export interface EigsOptions extends SvdsOptions {
   /** For A x = λ M x: symmetric or Hermitian, and positive semidefinite. */
   readonly M?: CsrMatrix
@@ -46,6 +49,7 @@ export interface EigsOptions extends SvdsOptions {
   readonly precond?: PreconditionerSpec | LinearFunction
 }
 
+/** Eigenvalues with their vectors, and how good they are. */
 export interface EigsResult {
   /** k numbers if the problem is `symmetric`, and else k (real, imaginary) pairs. */
   readonly values: Float64Array
@@ -64,6 +68,7 @@ export interface EigsResult {
   readonly iterations: number
 }
 
+/** Singular values with their vectors, and how good they are. */
 export interface SvdsResult {
   /** The largest first, or for 'smallest' the smallest. */
   readonly values: Float64Array

@@ -19,6 +19,7 @@ import type { Progress } from '../settings.ts'
 import { judge, type Problem, type Verdict } from './judge.ts'
 import { type Estimate, lsmr } from './lsmr.ts'
 
+/** How a least-squares problem is posed and solved. */
 export interface LstsqOptions {
   /** Adds damp² |x|² to what is minimised. Default 0. */
   readonly damp?: number
@@ -35,6 +36,7 @@ export interface LstsqOptions {
   readonly onProgress?: (progress: Progress) => void
 }
 
+/** A least-squares solution, and how good it is. */
 export interface LstsqResult {
   readonly x: Float64Array
   readonly converged: boolean

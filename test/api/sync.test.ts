@@ -1,5 +1,5 @@
 /* sparseloom/sync exists only as built, so these tests import the package. */
-import { fromDense, gallery, InputError, multiply, solve } from 'sparseloom'
+import { fromDense, fromTriplets, gallery, InputError, multiply, solve } from 'sparseloom'
 import { factorSync, solveSync } from 'sparseloom/sync'
 import { expect, test } from 'vitest'
 import { relativeError } from '../support/answers.ts'
@@ -38,6 +38,13 @@ test('a factor solves, updates and tells its determinant', () => {
   expect(Math.exp(F.logDet.value)).toBeCloseTo(40, 12)
   F.dispose()
   expect(() => F.solve([6, 8])).toThrow(/disposed/)
+})
+
+test('complex values and QR, which are otherwise loaded on demand, are there', () => {
+  const i = fromTriplets({ rows: 1, rowIdx: [0], colIdx: [0], values: [0, 1], dtype: 'complex128' })
+  expect([...solveSync(i, [-3, 2]).x]).toEqual([expect.closeTo(2, 14), expect.closeTo(3, 14)])
+  using F = factorSync(fromDense([[1], [1]]), { kind: 'qr' })
+  expect(F.solve([1, 3])[0]).toBeCloseTo(2, 14)
 })
 
 test('a preconditioner may itself solve', () => {

@@ -6,7 +6,7 @@ import { FileError } from '../../../base/errors.ts'
 import { indexInflationProblem } from '../../../base/limits.ts'
 import { inflate } from '../decode.ts'
 import { collect, type Sequence } from '../entry-list.ts'
-import { complexError, requireClaim } from '../file-error.ts'
+import { requireClaim } from '../file-error.ts'
 import { owners, readDense, readIndices, readPointers } from '../layouts.ts'
 import type { Content, Entries, Request } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
@@ -125,12 +125,23 @@ class ArrayParser {
 
   private async entries(rows: number, cols: number, flags: number): Promise<Entries> {
     const { reader } = this
-    if (flags & IS_COMPLEX) throw complexError(reader)
     if ((flags & 0xff) === SPARSE) return this.sparse(rows, cols, flags)
     requireClaim(reader, rows, cols, rows * cols)
-    const values = this.numbers(await this.element(), rows * cols)
     const wants = Math.min(rows, cols) === 1 ? this.request.wants : 'matrix'
-    return readDense(values, { rows, cols, byColumn: true }, { ...this.request, wants })
+    return this.parts(flags, rows * cols, (values) =>
+      readDense(values, { rows, cols, byColumn: true }, { ...this.request, wants }),
+    )
+  }
+
+  /** The real parts are one element, and any imaginary parts the next. */
+  private async parts(
+    flags: number,
+    count: number,
+    read: (values: Sequence) => Promise<Entries>,
+  ): Promise<Entries> {
+    const next = async (): Promise<Entries> => read(this.numbers(await this.element(), count))
+    const real = await next()
+    return flags & IS_COMPLEX ? { ...real, imaginary: await next() } : real
   }
 
   /** Compressed columns. The indices may be followed by unused room, so the last pointer gives their number. */
@@ -147,11 +158,18 @@ class ArrayParser {
     const colIdx = owners(await readPointers(reader, sequenceOf(pointers), 0, count))
     const rowIdx = await readIndices(reader, sequenceOf(indices.subarray(0, count)), 'a row index', 0, rows)
     // MATLAB tags the bytes of a logical array as doubles, and they are all true.
-    const values =
-      flags & IS_LOGICAL
-        ? new Float64Array(count).fill(1)
-        : await collect(this.numbers(await this.element(), count), Float64Array)
-    return { rows, cols, rowIdx, colIdx, values }
+    if (flags & IS_LOGICAL) return { rows, cols, rowIdx, colIdx, values: new Float64Array(count).fill(1) }
+    // Assembly consumes the indices, so each part of a complex matrix has its own.
+    const own = (array: Int32Array): Int32Array => (flags & IS_COMPLEX ? array.slice() : array)
+    return this.parts(flags, count, async (values) => {
+      return {
+        rows,
+        cols,
+        rowIdx: own(rowIdx),
+        colIdx: own(colIdx),
+        values: await collect(values, Float64Array),
+      }
+    })
   }
 
   /** The numbers of an element, or the first `count`. Whole numbers may have a smaller type than their array. */
