@@ -42,6 +42,21 @@ describe.each([
     expect([...(await readVector(bytes))]).toEqual(RHS)
   })
 
+  test('gives complex values as pairs', async () => {
+    const bytes = file(
+      isCompressed,
+      full('A', [2, 2], [1, 0, 0, 4], [0, 2, 0, -5]),
+      full('b', [2, 1], RHS, [7, 8]),
+    )
+    const { matrix, rhs } = await readSystem(bytes)
+    expect([matrix.dtype, [...matrix.colIdx], [...matrix.values]]).toEqual([
+      'complex128',
+      [0, 0, 1],
+      [1, 0, 0, 2, 4, -5],
+    ])
+    expect([...rhs]).toEqual([1.5, 7, -2, 8])
+  })
+
   test('needs a name where it has two', async () => {
     const bytes = file(isCompressed, sparse('K'), full('M', [2, 3], byColumns, byColumns))
     await expect(readMatrix(bytes)).rejects.toThrow(
