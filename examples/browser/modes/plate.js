@@ -4,6 +4,9 @@ import { assembler, diag, eigs, submatrix } from 'sparseloom'
 const [YOUNG, POISSON, DENSITY, THICKNESS] = [210e9, 0.3, 7850, 0.01]
 const RIGIDITY = (YOUNG * THICKNESS ** 3) / (12 * (1 - POISSON ** 2))
 
+/** Three vertices on the rim of a hole can make a flat triangle. One with less area than this, for its side, is left out. */
+const SLIVER = 0.01
+
 /** A free plate moves in three ways without bending. */
 const RIGID_MOTIONS = 3
 
@@ -11,8 +14,10 @@ const RIGID_MOTIONS = 3
 export async function modesOf(mesh, count, isHeld) {
   const { K, mass, vertexPairs } = assemble(mesh)
   const held = (vertex) => isHeld(mesh.x[vertex], mesh.y[vertex])
-  const free = [...mass.keys()].filter((unknown) => !vertexPairs[unknown].every(held))
-  const skipped = free.length === mass.length ? RIGID_MOTIONS : 0
+  // A vertex that had only flat triangles is no part of the plate.
+  const used = [...mass.keys()].filter((unknown) => mass[vertexPairs[unknown][0]] > 0)
+  const free = used.filter((unknown) => !vertexPairs[unknown].every(held))
+  const skipped = free.length === used.length ? RIGID_MOTIONS : 0
 
   // K is singular if nothing is held, and M always is, since slopes have no mass. Neither needs an option.
   const start = performance.now()
@@ -44,7 +49,8 @@ function assemble({ x, y, triangles }) {
   const elements = []
   for (let t = 0; t < triangles.length; t += 3) {
     const [a, b, c] = triangles.subarray(t, t + 3)
-    elements.push([a, b, c, edgeOf(b, c), edgeOf(c, a), edgeOf(a, b)])
+    if (areaOf([a, b, c], x, y) > SLIVER * Math.hypot(x[b] - x[a], y[b] - y[a]) ** 2)
+      elements.push([a, b, c, edgeOf(b, c), edgeOf(c, a), edgeOf(a, b)])
   }
 
   const [K, mass] = [assembler(vertexPairs.length), new Float64Array(vertexPairs.length)]
@@ -65,8 +71,7 @@ function assemble({ x, y, triangles }) {
  * sum over the edges of the gradient there: across an edge that is an unknown, and along it a difference of two.
  */
 function morley(corners, x, y) {
-  const [a, b, c] = corners
-  const area = ((x[b] - x[a]) * (y[c] - y[a]) - (x[c] - x[a]) * (y[b] - y[a])) / 2
+  const area = areaOf(corners, x, y)
   const curvatures = Array.from({ length: 6 }, () => [0, 0, 0])
   const addTerm = (unknown, weight, term) =>
     term.forEach((part, k) => (curvatures[unknown][k] += (weight * part) / area))
@@ -81,7 +86,12 @@ function morley(corners, x, y) {
     addTerm(to, 1, twist)
     addTerm(from, -1, twist)
   }
-  return { area: Math.abs(area), curvatures }
+  return { area, curvatures }
+}
+
+/** Positive if the corners run anticlockwise. */
+function areaOf([a, b, c], x, y) {
+  return ((x[b] - x[a]) * (y[c] - y[a]) - (x[c] - x[a]) * (y[b] - y[a])) / 2
 }
 
 function bendingEnergy([pxx, pyy, pxy], [qxx, qyy, qxy]) {
