@@ -20,20 +20,17 @@ export type RangePass<Args extends PassArgument[]> = (
 /** The numbers that each range has in `totals`. They start as zeros. */
 export const TOTALS = 8
 
-export const MAX_RANGES = 64
+export const MAX_RANGES = 512
 
-/** The entries that a range visits, about: the cost of handing one out against the balance of the threads. */
-const RANGE_WORK = 1 << 16
+/** The entries that a range visits, about: they fit a core's cache, and are worth handing out. */
+const RANGE_WORK = 1 << 15
 
 /** A runtime's side of this. A method gives nothing if it would rather leave the pass to JavaScript. */
 export interface PassRunner {
   readonly threads: number
   run(pass: Pass, args: readonly PassArgument[]): number | undefined
   /** Gives the totals of each range in turn. */
-  runRanges(
-    pass: Pass,
-    count: number,
-    ranges: number,
+  runRanges(pass: Pass, cut: Ranges,
     args: readonly PassArgument[],
   ): Float64Array | undefined
 }
@@ -62,6 +59,8 @@ export function runPass<Args extends PassArgument[]>(
 export interface Ranges {
   readonly count: number
   readonly ranges: number
+  /** If the items are the rows of a matrix, where the entries of each start. */
+  readonly rowPtr?: Int32Array
 }
 
 /** The cut of `count` items that visit so many entries in all. It is the same on any number of threads, as its sums then are. */
@@ -70,18 +69,19 @@ export function rangesOver(count: number, entries = 0, most = MAX_RANGES): Range
 }
 
 /** The cut of the rows of a matrix. */
-export function rowRanges({ rows, colIdx }: { rows: number; colIdx: Int32Array }, most?: number): Ranges {
-  return rangesOver(rows, colIdx.length, most)
+export function rowRanges({ rows, rowPtr, colIdx }: { rows: number; rowPtr: Int32Array; colIdx: Int32Array }, most?: number): Ranges {
+  return { ...rangesOver(rows, colIdx.length, most), rowPtr }
 }
 
 /** Runs a pass over each range, on as many threads as are at hand. */
 export function runRanges<Args extends PassArgument[]>(
   pass: RangePass<Args>,
-  { count, ranges }: Ranges,
+  cut: Ranges,
   ...args: Args
 ): Totals {
-  const compiled = runnerFor(args)?.runRanges(pass, count, ranges, args)
+  const compiled = runnerFor(args)?.runRanges(pass, cut, args)
   if (compiled) return new Totals(compiled)
+  const { count, ranges } = cut
   const totals = new Float64Array(TOTALS * ranges)
   for (let range = 0; range < ranges; range++) {
     const [from, to] = [Math.floor((range * count) / ranges), Math.floor(((range + 1) * count) / ranges)]

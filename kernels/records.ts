@@ -14,6 +14,10 @@ export const RECORDS = {
     totals: 'Reals',
     left: 'i32',
     done: 'i32',
+    /** Arrays to fetch ahead, each as its address, the bytes of an element, and its length if it goes by `rowPtr`, or else 0. */
+    streams: 'Ints',
+    streamCount: 'i32',
+    rowPtr: 'Ints',
   },
   /** A graph under work stealing. Its items are its tasks, and from `tasks` on, its aggregates of tasks. */
   Stealing: {

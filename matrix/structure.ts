@@ -13,8 +13,6 @@ export const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
 
-/** A mirror in another range takes a search, so there are few ranges. */
-const MIRROR_RANGES = 8
 
 type Transposed = Pattern & { source: Int32Array }
 
@@ -86,16 +84,15 @@ export function samePattern(a: Pattern, b: Pattern): boolean {
 
 /** Whether each entry of a square pattern has a mirror, and with `values`, one of the same value. */
 export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
-  const { rows, rowPtr, colIdx } = P
+  const { rowPtr, colIdx } = P
   const given = values ?? new Float64Array(0)
   const totals = runRanges(
     matchMirrors,
-    rowRanges(P, MIRROR_RANGES),
+    rowRanges(P),
     rowPtr,
     colIdx,
     given,
-    Number(!!values),
-    rawInts(rows),
+    Number(!!values)
   )
   return totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
 }

@@ -7,6 +7,9 @@ import { rawInts } from '../base/scratch.ts'
 import { BALANCE, groundRows } from '../kernels/passes/equations.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 
+/** Ranges are few, as each must find a row of its own that cannot float. */
+const GROUNDED_RANGES = 4
+
 export interface Floating {
   readonly count: number
   /** For each row, the number of its floating component, or -1. */
@@ -29,7 +32,7 @@ export function floatingComponents(
   const parent = rawInts(rows + 1).fill(ground, rows)
   const looseAfter = (cut: Ranges, starts: number): number =>
     runRanges(groundRows, cut, rowPtr, colIdx, values, rowNorms, rowSums, ground, starts, parent).sum()
-  if (looseAfter(rowRanges(A), 1) === 0 || looseAfter(rowRanges(A, 1), 0) === 0) return undefined
+  if (looseAfter(rowRanges(A, GROUNDED_RANGES), 1) === 0 || looseAfter(rowRanges(A, 1), 0) === 0) return undefined
 
   const rootOf = (start: number): number => {
     let item = start

@@ -2,6 +2,7 @@
 import { Control, PassJob, PASS_TOTALS } from './abi.generated'
 import { callRangePass } from './passes.generated'
 import { post, waitFor } from './sync'
+import { fetch } from './warm'
 
 /** Opens a job whose other fields are set. */
 export function offer(job: PassJob): void {
@@ -16,8 +17,20 @@ export function help(control: Control, job: PassJob): void {
     const range = job.ranges - left
     const from = ((range as i64) * (job.count as i64)) / (job.ranges as i64)
     const to = (((range + 1) as i64) * (job.count as i64)) / (job.ranges as i64)
+    fetchStreams(job, from as i32, to as i32)
     callRangePass(job.pass, from as i32, to as i32, job.totals.from(PASS_TOTALS * range), job.args)
     post(control, job.doneAddress)
+  }
+}
+
+/** A pass reads each array along one stream, which leaves too few misses in flight. The pointers may be unchecked yet. */
+function fetchStreams(job: PassJob, from: i32, to: i32): void {
+  for (let k = 0; k < job.streamCount; k++) {
+    const stream = job.streams.from(3 * k)
+    const first = stream[2] > 0 ? max(0, job.rowPtr[from]) : from
+    const end = stream[2] > 0 ? min(stream[2], job.rowPtr[to]) : to
+    const size = stream[1] as usize
+    if (end > first) fetch((stream[0] as usize) + (first as usize) * size, ((end - first) as usize) * size)
   }
 }
 

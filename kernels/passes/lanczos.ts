@@ -32,7 +32,7 @@ export function boundSpectrum(
   totals[1] = positive
 }
 
-/** w = a w + b D^-1 A v. The total is the inner product of w and v, weighted by |D|. */
+/** w = a w + b D^-1 A v, where the columns index the `whole` that v is a part of. The total is the inner product of w and v, weighted by |D|. */
 export function advanceLanczos(
   from: Int,
   to: Int,
@@ -45,11 +45,12 @@ export function advanceLanczos(
   values: Reals,
   diagonal: Reals,
   v: Reals,
+  whole: Reals,
 ): void {
   let inner: Real = 0
   for (let row = from, k = rowPtr[from]; row < to; row++) {
     let sum: Real = 0
-    for (const end = rowPtr[row + 1]; k < end; k++) sum += values[k] * v[colIdx[k]]
+    for (const end = rowPtr[row + 1]; k < end; k++) sum += values[k] * whole[colIdx[k]]
     const next = a * w[row] + (b * sum) / diagonal[row]
     w[row] = next
     inner += abs(diagonal[row]) * next * v[row]

@@ -67,6 +67,7 @@ export function multiplyLanes(
  * Adds weights[k] times row picks[k] of a matrix to `sum`, for k in first..stop, and lists the columns that it meets.
  * Returns their count. Whether a column is new cannot be predicted, so there is no branch on it.
  */
+// @inline
 function addRows(
   first: Int,
   stop: Int,
@@ -94,6 +95,7 @@ function addRows(
 }
 
 /** Moves the listed sums to `into` from `start` on, and leaves zeros behind. */
+// @inline
 function takeRow(count: Int, list: Ints, sum: Reals, isListed: Ints, into: Reals, start: Int): void {
   for (let k = 0; k < count; k++) {
     const col = list[k]

@@ -22,6 +22,7 @@ export interface Depth {
   readonly maxLevels: number
   /** For each level's estimate of its spectrum. */
   readonly lanczosSteps: number
+  readonly lanczosRows?: number
 }
 
 const PIVOTS = { what: 'AMG', remedy: "Try precond: 'ilut', which pivots." }
@@ -56,7 +57,7 @@ export function* hierarchyOf(
   const levelOf = (A: CsrMatrix, diagonal: Float64Array, magnitude: Float64Array): Level => {
     let known: Spectrum | undefined
     function* spectrum(): Resumable<Spectrum> {
-      return (known ??= yield* spectrumOf(A, diagonal, depth.lanczosSteps, symmetric))
+      return (known ??= yield* spectrumOf(A, diagonal, depth.lanczosSteps, symmetric, depth.lanczosRows))
     }
     return { A, diagonal, magnitude, isSymmetric: symmetric, spectrum }
   }

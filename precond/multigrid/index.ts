@@ -6,7 +6,7 @@ import type { Family, Recipe } from '../preconditioner.ts'
 import { modesOf, nullSpaceOption } from './aggregation/modes.ts'
 import type { Coarsening } from './level.ts'
 import type * as Setup from './setup.ts'
-import { SMOOTHERS } from './smoothers.ts'
+import { type Smoother, SMOOTHERS } from './smoothers.ts'
 
 type Options = Readonly<Record<string, unknown>>
 
@@ -27,6 +27,7 @@ function configure(options: Options): Recipe {
   const settings = {
     smoother,
     lanczosSteps: smoother.lanczosSteps,
+    lanczosRows: (smoother as Smoother).lanczosRows,
     sweeps: integerOption(options.sweeps ?? smoother.defaultSweeps, 'sweeps', 1, MAX_SWEEPS),
     cycle: oneOf(options.cycle ?? 'v', ['v', 'w'], 'cycle'),
     coarseSize: integerOption(options.coarseSize ?? DEFAULT_COARSE_SIZE, 'coarseSize', 1, MAX_COARSE_SIZE),

@@ -25,6 +25,8 @@ export interface Smoother {
   readonly isSwept: boolean
   readonly defaultSweeps: number
   readonly lanczosSteps: number
+  /** If it needs no safe bound on the spectrum, the rows that suffice for an estimate. */
+  readonly lanczosRows?: number
   /** `isRevisited` says whether `before` is ever asked to go on from an x. */
   create(
     level: Level,
@@ -79,7 +81,7 @@ function polynomial(intervalOf: (upper: number) => Interval): Smoother['create']
 }
 
 export const SMOOTHERS = {
-  'gauss-seidel': { isSwept: true, defaultSweeps: 1, lanczosSteps: 5, create: gaussSeidel },
+  'gauss-seidel': { isSwept: true, defaultSweeps: 1, lanczosSteps: 5, lanczosRows: 20_000, create: gaussSeidel },
   jacobi: {
     isSwept: false,
     defaultSweeps: 2,

@@ -1,6 +1,6 @@
 import { rangesOver, rowRanges, runRanges } from '../../base/passes.ts'
 import type { Resumable } from '../../base/resumable.ts'
-import { newReals, rawReals } from '../../base/scratch.ts'
+import { newReals } from '../../base/scratch.ts'
 import { advanceLanczos, boundSpectrum, startLanczos, subtractLanczos } from '../../kernels/passes/lanczos.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 
@@ -21,19 +21,21 @@ const BISECTIONS = 60
 
 /**
  * The extreme Ritz values of some Lanczos steps, the upper with the safeguard of Li and Saad. Lanczos needs a
- * symmetric matrix with a diagonal of one sign; any other gets Gershgorin's bound.
+ * symmetric matrix with a diagonal of one sign; any other gets Gershgorin's bound. With `mostRows`, Lanczos sees
+ * only so many rows from the middle. The radius of a mesh's matrix is local, so that finds it, but `upper` is not safe.
  */
 export function* spectrumOf(
   A: CsrMatrix,
   diagonal: Float64Array,
   steps: number,
   isSymmetric: boolean,
+  mostRows = Infinity,
 ): Resumable<Spectrum> {
   const totals = runRanges(boundSpectrum, rowRanges(A), A.rowPtr, A.values, diagonal)
   const [bound, positive] = [totals.max(0), totals.sum(1)]
   const hasOneSign = A.rows > 0 && (positive === 0 || positive === A.rows)
   if (!isSymmetric || !hasOneSign) return { lower: 0, radius: bound, upper: bound }
-  const { alpha, beta } = yield* lanczos(A, diagonal, steps)
+  const { alpha, beta } = yield* lanczos(A, diagonal, steps, Math.min(A.rows, mostRows))
   const radius = eigenvalue(alpha, beta, alpha.length - 1, bound)
   // Their safeguard is the last component alone. Times beta it is the residual, and the larger of the two is kept.
   const last = beta[beta.length - 1]
@@ -43,42 +45,27 @@ export function* spectrumOf(
 }
 
 /** The tridiagonal form of D^-1 A in the inner product of |D|. beta[j] couples vectors j and j + 1. */
-function* lanczos(
-  A: CsrMatrix,
-  diagonal: Float64Array,
-  steps: number,
-): Resumable<{ alpha: number[]; beta: number[] }> {
+function* lanczos(A: CsrMatrix, whole: Float64Array, steps: number, rows: number): Resumable<{ alpha: number[]; beta: number[] }> {
+  const first = (A.rows - rows) >> 1
+  const partOf = (vector: Float64Array): Float64Array => vector.subarray(first, first + rows)
+  const [diagonal, rowPtr] = [partOf(whole), A.rowPtr.subarray(first, first + rows + 1)]
+  const cut = rangesOver(rows, rowPtr[rows] - rowPtr[0])
   const [alpha, beta]: number[][] = [[], []]
-  let [v, w] = [startOf(diagonal), newReals(A.rows)]
+  let [v, w] = [newReals(A.rows), newReals(A.rows)]
+  runRanges(startLanczos, cut, partOf(v), diagonal)
   // The vectors are not normalised, which saves a pass: these are the norms of v and w.
-  let [norm, before] = [subtract(v, 0, w, diagonal), Infinity]
-  for (let step = 0; step < Math.min(steps, A.rows); step++) {
+  let [norm, before] = [subtract(partOf(v), 0, partOf(w), diagonal), Infinity]
+  for (let step = 0; step < Math.min(steps, rows); step++) {
     yield
-    const inner = runRanges(
-      advanceLanczos,
-      rowRanges(A),
-      w,
-      -norm / before,
-      1 / norm,
-      A.rowPtr,
-      A.colIdx,
-      A.values,
-      diagonal,
-      v,
-    )
+    const inner = runRanges(advanceLanczos, cut, partOf(w), -norm / before, 1 / norm, rowPtr, A.colIdx, A.values, diagonal, partOf(v), v)
     alpha.push(inner.sum() / norm)
-    beta.push(subtract(w, alpha[step] / norm, v, diagonal))
+    beta.push(subtract(partOf(w), alpha[step] / norm, partOf(v), diagonal))
     if (beta[step] < EXHAUSTED) break
     ;[v, w, norm, before] = [w, v, beta[step], norm]
   }
   return { alpha, beta }
 }
 
-function startOf(diagonal: Float64Array): Float64Array {
-  const v = rawReals(diagonal.length)
-  runRanges(startLanczos, rangesOver(v.length), v, diagonal)
-  return v
-}
 
 /** w -= a v. Returns the norm of w. */
 function subtract(w: Float64Array, a: number, v: Float64Array, diagonal: Float64Array): number {

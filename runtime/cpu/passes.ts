@@ -1,9 +1,9 @@
 /* Runs the passes of set-up as WebAssembly. The caller does them itself, and any worker that is free takes ranges from it. */
 import { ExecutionError } from '../../base/errors.ts'
-import { MAX_RANGES, type Pass, type PassArgument, type PassRunner, TOTALS } from '../../base/passes.ts'
+import { MAX_RANGES, type Pass, type PassArgument, type PassRunner, type Ranges, TOTALS } from '../../base/passes.ts'
 import type { ScratchArray } from '../../base/scratch.ts'
 import type { KernelExports } from '../../kernels/abi.ts'
-import { reals, record, type Records, upload } from '../../kernels/arena.ts'
+import { ints, reals, record, type Records, upload } from '../../kernels/arena.ts'
 import * as compiled from '../../kernels/passes/index.ts'
 import { type Heap, Scope } from '../memory.ts'
 
@@ -19,6 +19,9 @@ const MAX_ARGUMENTS = 32
 /** An array outside the runtime's memory is copied there and back if it is no longer than this, or than a share of the longest inside. */
 const COPIED = { length: 1024, share: 1 / 8 }
 
+/** The arrays of a pass with fewer ranges than this are taken to be in the cache. */
+const MIN_FETCHED_RANGES = 8
+
 /** A range takes milliseconds. A worker that has held one for this long is dead. */
 const MAX_WAIT_MS = 60_000
 
@@ -32,6 +35,7 @@ export class CompiledPasses implements PassRunner {
   private readonly callWorkers: () => void
   private readonly args: Float64Array
   private readonly totals: Float64Array
+  private readonly streams: Int32Array
 
   /** `callWorkers` sends the workers that are free to `job`, and does not wait for them. */
   constructor(
@@ -49,23 +53,21 @@ export class CompiledPasses implements PassRunner {
     this.callWorkers = callWorkers
     this.args = reals(arena, MAX_ARGUMENTS)
     this.totals = reals(arena, TOTALS * MAX_RANGES)
-    this.job = record(arena, 'PassJob', { args: this.args, totals: this.totals })
+    this.streams = ints(arena, 3 * MAX_ARGUMENTS)
+    this.job = record(arena, 'PassJob', { streams: this.streams, args: this.args, totals: this.totals })
   }
 
   run(pass: Pass, args: readonly PassArgument[]): number | undefined {
     return this.withArguments(pass, args, (number) => this.exports.callPass(number, this.args.byteOffset))
   }
 
-  runRanges(
-    pass: Pass,
-    count: number,
-    ranges: number,
+  runRanges(pass: Pass, cut: Ranges,
     args: readonly PassArgument[],
   ): Float64Array | undefined {
     return this.withArguments(pass, args, (number) => {
-      const { exports, control, job } = this
+      const [{ exports, control, job }, { count, ranges }] = [this, cut]
       const totals = this.totals.subarray(0, TOTALS * ranges).fill(0)
-      job.set({ pass: number, count, ranges, done: 0 })
+      job.set({ pass: number, count, ranges, done: 0, rowPtr: cut.rowPtr, streamCount: this.listStreams(cut, args) })
       exports.offer(job.address())
       if (ranges > 1) this.callWorkers()
       for (let deadline = Infinity; !exports.finishJob(control.address(), job.address());) {
@@ -75,6 +77,18 @@ export class CompiledPasses implements PassRunner {
       }
       return totals.slice()
     })
+  }
+
+  /** Lists the arrays that have an element for each item or each entry, and returns their count. */
+  private listStreams({ count, ranges, rowPtr }: Ranges, args: readonly PassArgument[]): number {
+    let listed = 0
+    for (const arg of ranges < MIN_FETCHED_RANGES ? [] : new Set(args)) {
+      if (typeof arg === 'number' || !this.heap.holds(arg)) continue
+      const entries = arg.length === rowPtr?.[count] && this.heap.holds(rowPtr) ? arg.length : 0
+      if (entries > 0 || arg.length === count || arg.length === count + 1)
+        this.streams.set([arg.byteOffset, arg.BYTES_PER_ELEMENT, entries], 3 * listed++)
+    }
+    return listed
   }
 
   /** Calls `action` while `this.args` holds the arguments, unless their arrays are too far from here. */

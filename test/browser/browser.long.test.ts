@@ -19,7 +19,8 @@ describe.skipIf(!browser)('in Chromium', () => {
     page.on('pageerror', (error) => complaints.push(error.message))
     page.on(
       'console',
-      (entry) => ['warning', 'error'].includes(entry.type()) && complaints.push(entry.text()),
+      // A software driver's remarks on its own speed are not the page's fault.
+      (entry) => ['warning', 'error'].includes(entry.type()) && !/GL Driver Message.*Performance/.test(entry.text()) && complaints.push(entry.text()),
     )
     onTestFinished(async () => {
       await page.close()
