@@ -42,6 +42,11 @@ export function setRunner(buffer: ArrayBufferLike, runner: PassRunner): void {
   runners.set(buffer, runner)
 }
 
+/** Whether an array is in a runtime's memory. */
+export function isResident(array: ScratchArray): boolean {
+  return runnerFor([array]) !== undefined
+}
+
 /** The threads that can share a pass over this array. */
 export function threadsFor(array: ScratchArray): number {
   return runners.get(array.buffer)?.threads ?? 1

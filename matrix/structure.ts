@@ -1,4 +1,4 @@
-import { rowRanges, runPass, runRanges } from '../base/passes.ts'
+import { isResident, rowRanges, runPass, runRanges } from '../base/passes.ts'
 import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { requireLength } from '../base/checks.ts'
@@ -13,6 +13,12 @@ export const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
 
+
+/** A mirror in another range takes a search, so there are few ranges. */
+const MIRROR_RANGES = 4
+
+/** The arrays of matrices in a runtime's memory that were found symmetric. They are its own copies, and never change. */
+const mirrored = new WeakSet<object>()
 
 type Transposed = Pattern & { source: Int32Array }
 
@@ -84,17 +90,13 @@ export function samePattern(a: Pattern, b: Pattern): boolean {
 
 /** Whether each entry of a square pattern has a mirror, and with `values`, one of the same value. */
 export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
-  const { rowPtr, colIdx } = P
+  const { rows, rowPtr, colIdx } = P
+  if (mirrored.has(colIdx) && (!values || mirrored.has(values))) return true
   const given = values ?? new Float64Array(0)
-  const totals = runRanges(
-    matchMirrors,
-    rowRanges(P),
-    rowPtr,
-    colIdx,
-    given,
-    Number(!!values)
-  )
-  return totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
+  const totals = runRanges(matchMirrors, rowRanges(P, MIRROR_RANGES), rowPtr, colIdx, given, Number(!!values), rawInts(rows))
+  const isMirrored = totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
+  if (isMirrored && isResident(colIdx)) mirrored.add(colIdx).add(given)
+  return isMirrored
 }
 
 /** Whether A equals its transpose to within rounding. An absent entry counts as zero. */

@@ -6,7 +6,7 @@ import { searchFrom } from '../matrix/passes/permutation.ts'
 import { sampledRows } from '../matrix/sample.ts'
 
 /** A numbering that makes this many fronts is taken to follow the mesh. */
-const MIN_FRONTS = 20
+const MIN_FRONTS = 12
 
 /** Twisting pays for this many fronts, as the last waits for all the others. */
 const MIN_TWISTED_FRONTS = 8

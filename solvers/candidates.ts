@@ -11,7 +11,7 @@ import type { Survey } from './survey.ts'
 const ITERATION = { fixed: 5000, perEntry: 0.9, perRow: 4, basisPerRow: 10 }
 
 /** Nanoseconds of set-ups: what any iterative solver takes, and what two preconditioners add for each entry. */
-const SET_UP = { fixed: 3_000_000, perEntry: 30, perRow: 100, amg: 90, amgIn3d: 220, ilut: 2000 }
+const SET_UP = { fixed: 5_000_000, perEntry: 30, perRow: 150, amg: 90, amgIn3d: 220, ilut: 2000 }
 
 /** Nanoseconds of a factorisation and of a solve with it, for each entry of the factor and each flop. */
 const FACTOR = { perEntry: 15, perFlop: 1 / 15, solvePerEntry: 2.5 }
@@ -25,8 +25,8 @@ const EXPECTED = { incomplete: 300, amg: 12, unsuitedAmg: 400, minres: 1500, bic
 /** On a diffusion problem, IC(0) takes about this many iterations, and so many more for each front of the mesh. */
 const DIFFUSION = { iterations: 20, perFront: 0.75 }
 
-/** Except on a diffusion problem, the guess at a factorisation's flops may be too high by this factor. */
-const DOUBT = 30
+/** The guess at a factorisation's flops may be too high by these factors: but for a diffusion problem, and after a search. */
+const DOUBT = { other: 30, searched: 15 }
 
 export interface Candidate {
   readonly choice: Omit<Choice, 'backend'>
@@ -96,7 +96,7 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
   // Levels say nothing of a graph with hubs. Its analysis is worth having, as such graphs often have little fill.
   const guess = survey.hasHubs ? { entries: A.values.length, flops: 0 } : survey.extent()
   // Where the guess only decides whether to analyse, it is given the benefit of the doubt.
-  const doubt = method || isMesh(survey) ? 1 : DOUBT
+  const doubt = method || survey.hasHubs ? 1 : (isMesh(survey) ? 1 : DOUBT.other) * (survey.extent().isNumbered ? 1 : DOUBT.searched)
   const fill = { entries: guess.entries / Math.sqrt(doubt), flops: guess.flops / doubt }
   const triangles = survey.isSymmetric ? 1 : 2
   return {

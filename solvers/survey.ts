@@ -55,6 +55,8 @@ export function surveyOf(engine: Engine, A: CsrMatrix, rowNorms: Float64Array): 
 /** What the graph of a matrix is like as a mesh: a stack of `depth` fronts, each of which separates it. */
 export interface Extent {
   readonly depth: number
+  /** Whether those are the fronts of the numbering. The levels of a search can be far wider than a separator need be. */
+  readonly isNumbered: boolean
   /** A guess at the size of a Cholesky factor. The widest front bounds both a band and a dissection. */
   readonly entries: number
   readonly flops: number
@@ -63,7 +65,7 @@ export interface Extent {
 /** It costs a small part of an ordering. */
 function extentOf(P: Pattern): Extent {
   const numbered = numberedFronts(P)
-  const whole = { depth: 0, entries: 0, flops: 0 }
+  const whole = { depth: 0, isNumbered: !!numbered, entries: 0, flops: 0 }
   for (const { rows, entries, depth, width } of numbered ? [numbered] : searchedFronts(P).parts) {
     whole.depth = Math.max(whole.depth, depth)
     whole.entries += Math.min((rows * width) / 2, 4 * entries + 4 * width ** 2)

@@ -34,7 +34,7 @@ export function checkRows(
 
 /**
  * Finds the mirror of each entry left of the diagonal. The totals count ranges in which one is missing, ranges in
- * which one has another value, and the entries right of the diagonal less those left of it.
+ * which one has another value, and the entries right of the diagonal less those left of it. `next` is workspace.
  */
 export function matchMirrors(
   from: Int,
@@ -44,6 +44,7 @@ export function matchMirrors(
   colIdx: Ints,
   values: Reals,
   comparesValues: Int,
+  next: Ints,
 ): void {
   let surplus = 0
   for (let row = from; row < to; row++) {
@@ -52,28 +53,22 @@ export function matchMirrors(
     for (; k < end && colIdx[k] < row; k++) {
       const col = colIdx[k]
       const mirrorEnd = rowPtr[col + 1]
-      const mirror = firstAtLeast(colIdx, rowPtr[col], mirrorEnd, row, mirrorEnd - 1 - (k - rowPtr[row]))
+      // Rows ascend, so they meet the upper entries of an earlier row of this range in the order they are stored.
+      const mirror = col >= from ? next[col] : firstAtLeast(colIdx, rowPtr[col], mirrorEnd, row)
+      if (col >= from) next[col] = mirror + 1
       if (mirror >= mirrorEnd || colIdx[mirror] !== row) totals[0] = 1
       else if (comparesValues !== 0 && values[mirror] !== values[k]) totals[1] = 1
       else continue
       return
     }
-    surplus += end - (k < end && colIdx[k] === row ? k + 1 : k) - (k - rowPtr[row])
+    next[row] = k < end && colIdx[k] === row ? k + 1 : k
+    surplus += end - next[row] - (k - rowPtr[row])
   }
   totals[2] = surplus
 }
 
-/** How far from a guess an entry is looked for, before a binary search. */
-const NEAR = 6
-
-/** The first of the entries low..high whose column is at least `col`, or `high`. In a mesh it is near the `guess`. */
-// @inline
-function firstAtLeast(colIdx: Ints, low: Int, high: Int, col: Int, guess: Int): Int {
-  if (guess < low) guess = low
-  for (let step = 0; step < NEAR && guess >= low && guess < high; step++) {
-    if (colIdx[guess] === col) return guess
-    guess += colIdx[guess] < col ? 1 : -1
-  }
+/** The first of the entries low..high whose column is at least `col`, or `high`. */
+function firstAtLeast(colIdx: Ints, low: Int, high: Int, col: Int): Int {
   while (low < high) {
     const middle = low + ((high - low) >> 1)
     if (colIdx[middle] < col) low = middle + 1
