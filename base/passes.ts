@@ -30,9 +30,7 @@ export interface PassRunner {
   readonly threads: number
   run(pass: Pass, args: readonly PassArgument[]): number | undefined
   /** Gives the totals of each range in turn. */
-  runRanges(pass: Pass, cut: Ranges,
-    args: readonly PassArgument[],
-  ): Float64Array | undefined
+  runRanges(pass: Pass, cut: Ranges, args: readonly PassArgument[]): Float64Array | undefined
 }
 
 const runners = new WeakMap<ArrayBufferLike, PassRunner>()
@@ -74,7 +72,10 @@ export function rangesOver(count: number, entries = 0, most = MAX_RANGES): Range
 }
 
 /** The cut of the rows of a matrix. */
-export function rowRanges({ rows, rowPtr, colIdx }: { rows: number; rowPtr: Int32Array; colIdx: Int32Array }, most?: number): Ranges {
+export function rowRanges(
+  { rows, rowPtr, colIdx }: { rows: number; rowPtr: Int32Array; colIdx: Int32Array },
+  most?: number,
+): Ranges {
   return { ...rangesOver(rows, colIdx.length, most), rowPtr }
 }
 

@@ -13,7 +13,6 @@ export const SYMMETRY_TOLERANCE = 32 * Number.EPSILON
 /** The scale of two rows is at most this multiple of the smaller one's. */
 const MAX_SCALE_RATIO = 1e4
 
-
 /** A mirror in another range takes a search, so there are few ranges. */
 const MIRROR_RANGES = 4
 
@@ -93,7 +92,15 @@ export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
   const { rows, rowPtr, colIdx } = P
   if (mirrored.has(colIdx) && (!values || mirrored.has(values))) return true
   const given = values ?? new Float64Array(0)
-  const totals = runRanges(matchMirrors, rowRanges(P, MIRROR_RANGES), rowPtr, colIdx, given, Number(!!values), rawInts(rows))
+  const totals = runRanges(
+    matchMirrors,
+    rowRanges(P, MIRROR_RANGES),
+    rowPtr,
+    colIdx,
+    given,
+    Number(!!values),
+    rawInts(rows),
+  )
   const isMirrored = totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
   if (isMirrored && isResident(colIdx)) mirrored.add(colIdx).add(given)
   return isMirrored

@@ -96,13 +96,19 @@ export function factorisationFor(A: CsrMatrix, survey: Survey, settings: Setting
   // Levels say nothing of a graph with hubs. Its analysis is worth having, as such graphs often have little fill.
   const guess = survey.hasHubs ? { entries: A.values.length, flops: 0 } : survey.extent()
   // Where the guess only decides whether to analyse, it is given the benefit of the doubt.
-  const doubt = method || survey.hasHubs ? 1 : (isMesh(survey) ? 1 : DOUBT.other) * (survey.extent().isNumbered ? 1 : DOUBT.searched)
+  const doubt =
+    method || survey.hasHubs
+      ? 1
+      : (isMesh(survey) ? 1 : DOUBT.other) * (survey.extent().isNumbered ? 1 : DOUBT.searched)
   const fill = { entries: guess.entries / Math.sqrt(doubt), flops: guess.flops / doubt }
   const triangles = survey.isSymmetric ? 1 : 2
   return {
     choice: { method: method ?? 'direct', precond: complete },
     iterationNs: 0,
-    setupNs: method && fill.entries > settings.budget ? Infinity : analysisNs(A) + triangles * (FACTOR.perEntry * fill.entries + FACTOR.perFlop * fill.flops),
+    setupNs:
+      method && fill.entries > settings.budget
+        ? Infinity
+        : analysisNs(A) + triangles * (FACTOR.perEntry * fill.entries + FACTOR.perFlop * fill.flops),
     solveNs: factorSolveNs(triangles * fill.entries),
   }
 }

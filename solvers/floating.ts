@@ -32,7 +32,8 @@ export function floatingComponents(
   const parent = rawInts(rows + 1).fill(ground, rows)
   const looseAfter = (cut: Ranges, starts: number): number =>
     runRanges(groundRows, cut, rowPtr, colIdx, values, rowNorms, rowSums, ground, starts, parent).sum()
-  if (looseAfter(rowRanges(A, GROUNDED_RANGES), 1) === 0 || looseAfter(rowRanges(A, 1), 0) === 0) return undefined
+  if (looseAfter(rowRanges(A, GROUNDED_RANGES), 1) === 0 || looseAfter(rowRanges(A, 1), 0) === 0)
+    return undefined
 
   const rootOf = (start: number): number => {
     let item = start

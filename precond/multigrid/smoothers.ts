@@ -81,7 +81,13 @@ function polynomial(intervalOf: (upper: number) => Interval): Smoother['create']
 }
 
 export const SMOOTHERS = {
-  'gauss-seidel': { isSwept: true, defaultSweeps: 1, lanczosSteps: 5, lanczosRows: 20_000, create: gaussSeidel },
+  'gauss-seidel': {
+    isSwept: true,
+    defaultSweeps: 1,
+    lanczosSteps: 5,
+    lanczosRows: 20_000,
+    create: gaussSeidel,
+  },
   jacobi: {
     isSwept: false,
     defaultSweeps: 2,

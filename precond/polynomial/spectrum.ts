@@ -45,7 +45,12 @@ export function* spectrumOf(
 }
 
 /** The tridiagonal form of D^-1 A in the inner product of |D|. beta[j] couples vectors j and j + 1. */
-function* lanczos(A: CsrMatrix, whole: Float64Array, steps: number, rows: number): Resumable<{ alpha: number[]; beta: number[] }> {
+function* lanczos(
+  A: CsrMatrix,
+  whole: Float64Array,
+  steps: number,
+  rows: number,
+): Resumable<{ alpha: number[]; beta: number[] }> {
   const first = (A.rows - rows) >> 1
   const partOf = (vector: Float64Array): Float64Array => vector.subarray(first, first + rows)
   const [diagonal, rowPtr] = [partOf(whole), A.rowPtr.subarray(first, first + rows + 1)]
@@ -57,7 +62,19 @@ function* lanczos(A: CsrMatrix, whole: Float64Array, steps: number, rows: number
   let [norm, before] = [subtract(partOf(v), 0, partOf(w), diagonal), Infinity]
   for (let step = 0; step < Math.min(steps, rows); step++) {
     yield
-    const inner = runRanges(advanceLanczos, cut, partOf(w), -norm / before, 1 / norm, rowPtr, A.colIdx, A.values, diagonal, partOf(v), v)
+    const inner = runRanges(
+      advanceLanczos,
+      cut,
+      partOf(w),
+      -norm / before,
+      1 / norm,
+      rowPtr,
+      A.colIdx,
+      A.values,
+      diagonal,
+      partOf(v),
+      v,
+    )
     alpha.push(inner.sum() / norm)
     beta.push(subtract(partOf(w), alpha[step] / norm, partOf(v), diagonal))
     if (beta[step] < EXHAUSTED) break
@@ -65,7 +82,6 @@ function* lanczos(A: CsrMatrix, whole: Float64Array, steps: number, rows: number
   }
   return { alpha, beta }
 }
-
 
 /** w -= a v. Returns the norm of w. */
 function subtract(w: Float64Array, a: number, v: Float64Array, diagonal: Float64Array): number {

@@ -1,6 +1,13 @@
 /* Runs the passes of set-up as WebAssembly. The caller does them itself, and any worker that is free takes ranges from it. */
 import { ExecutionError } from '../../base/errors.ts'
-import { MAX_RANGES, type Pass, type PassArgument, type PassRunner, type Ranges, TOTALS } from '../../base/passes.ts'
+import {
+  MAX_RANGES,
+  type Pass,
+  type PassArgument,
+  type PassRunner,
+  type Ranges,
+  TOTALS,
+} from '../../base/passes.ts'
 import type { ScratchArray } from '../../base/scratch.ts'
 import type { KernelExports } from '../../kernels/abi.ts'
 import { ints, reals, record, type Records, upload } from '../../kernels/arena.ts'
@@ -61,13 +68,18 @@ export class CompiledPasses implements PassRunner {
     return this.withArguments(pass, args, (number) => this.exports.callPass(number, this.args.byteOffset))
   }
 
-  runRanges(pass: Pass, cut: Ranges,
-    args: readonly PassArgument[],
-  ): Float64Array | undefined {
+  runRanges(pass: Pass, cut: Ranges, args: readonly PassArgument[]): Float64Array | undefined {
     return this.withArguments(pass, args, (number) => {
       const [{ exports, control, job }, { count, ranges }] = [this, cut]
       const totals = this.totals.subarray(0, TOTALS * ranges).fill(0)
-      job.set({ pass: number, count, ranges, done: 0, rowPtr: cut.rowPtr, streamCount: this.listStreams(cut, args) })
+      job.set({
+        pass: number,
+        count,
+        ranges,
+        done: 0,
+        rowPtr: cut.rowPtr,
+        streamCount: this.listStreams(cut, args),
+      })
       exports.offer(job.address())
       if (ranges > 1) this.callWorkers()
       for (let deadline = Infinity; !exports.finishJob(control.address(), job.address());) {

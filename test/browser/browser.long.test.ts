@@ -20,7 +20,10 @@ describe.skipIf(!browser)('in Chromium', () => {
     page.on(
       'console',
       // A software driver's remarks on its own speed are not the page's fault.
-      (entry) => ['warning', 'error'].includes(entry.type()) && !/GL Driver Message.*Performance/.test(entry.text()) && complaints.push(entry.text()),
+      (entry) =>
+        ['warning', 'error'].includes(entry.type()) &&
+        !/GL Driver Message.*Performance/.test(entry.text()) &&
+        complaints.push(entry.text()),
     )
     onTestFinished(async () => {
       await page.close()
