@@ -14,7 +14,8 @@ interface Call {
   readonly mayBeNested: boolean
   /** It frees what any earlier call may be using, and so waits for them all. */
   readonly isCleanup: boolean
-  readonly pacer: Pacer
+  /** Made when it is first asked for, unless the caller gave one. */
+  pacer?: Pacer
   start(): void
   /** Set once its callback has ended. */
   resume?: () => void
@@ -46,7 +47,7 @@ export class CallQueue {
 
   /** That of the call that is running. */
   get pacer(): Pacer {
-    return this.running?.pacer ?? new Pacer()
+    return this.running ? (this.running.pacer ??= new Pacer()) : new Pacer()
   }
 
   enqueue<T>(action: () => T | Promise<T>, owner?: object, pacer?: Pacer): Promise<T> {
@@ -101,11 +102,11 @@ export class CallQueue {
 
   private add<T>(
     action: () => T | Promise<T>,
-    fields: Pick<Call, 'owner' | 'parent' | 'mayBeNested' | 'isCleanup'>,
-    pacer = new Pacer(),
+    { owner, parent, mayBeNested, isCleanup }: Pick<Call, 'owner' | 'parent' | 'mayBeNested' | 'isCleanup'>,
+    pacer?: Pacer,
   ): Promise<T> {
     let call!: Call
-    const turn = new Promise<void>((start) => (call = { ...fields, queue: this, pacer, start }))
+    const turn = new Promise<void>((start) => (call = { queue: this, owner, parent, mayBeNested, isCleanup, pacer, start }))
     this.waiting.push(call)
     this.advance()
     return turn.then(async () => {
@@ -122,6 +123,10 @@ export class CallQueue {
   private advance(): void {
     if (this.running) return
     const { suspended, waiting } = this
+    if (suspended.length === 0) {
+      this.running = waiting.shift()
+      return this.running?.start()
+    }
     const hasChild = (call: Call): boolean => [...suspended, ...waiting].some(({ parent }) => parent === call)
     const resumable = suspended.findIndex((call) => call.resume && !hasChild(call))
     if (resumable >= 0) {
@@ -131,7 +136,7 @@ export class CallQueue {
       call.resume = undefined
       return
     }
-    const next = suspended.length === 0 ? 0 : this.nextNested()
+    const next = this.nextNested()
     if (next < 0) return
     this.running = next === 0 ? waiting.shift() : waiting.splice(next, 1)[0]
     this.running?.start()
