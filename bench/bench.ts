@@ -21,6 +21,12 @@ export interface BenchOptions {
   readonly timeout: number
 }
 
+/**
+ * Warm: the runtime has done such work before. In a new runtime: the code is compiled, but the workers must start and
+ * the memory is untouched. Cold: in a new process.
+ */
+export type State = 'warm' | 'in a new runtime' | 'cold'
+
 /** Elements in each of the triad's three arrays: together about the size of a large kernel's data. */
 const TRIAD_LENGTH = 3_000_000
 
@@ -35,8 +41,9 @@ export class Bench {
     this.options = options
   }
 
-  table(title: string): Table {
-    return this.tables[this.tables.push(new Table(title)) - 1]
+  /** `state` holds for every column whose name does not say otherwise. */
+  table(title: string, state: State = 'warm'): Table {
+    return this.tables[this.tables.push(new Table(`${title}; ${state}`)) - 1]
   }
 
   /** These sets with their problems, or the matrices that were given. */

@@ -106,7 +106,9 @@ export class CallQueue {
     pacer?: Pacer,
   ): Promise<T> {
     let call!: Call
-    const turn = new Promise<void>((start) => (call = { queue: this, owner, parent, mayBeNested, isCleanup, pacer, start }))
+    const turn = new Promise<void>(
+      (start) => (call = { queue: this, owner, parent, mayBeNested, isCleanup, pacer, start }),
+    )
     this.waiting.push(call)
     this.advance()
     return turn.then(async () => {

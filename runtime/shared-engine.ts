@@ -2,7 +2,7 @@ import { cached } from '../base/cached.ts'
 import { Engine, type RuntimeOptions } from './engine.ts'
 
 /** An engine that nobody uses is closed after this long: the cost of a new one against holding its memory. */
-const LINGER_MS = 2000
+export const LINGER_MS = 2000
 
 interface Shared {
   readonly engine: Promise<Engine>

@@ -255,10 +255,10 @@ export class Refinement {
 
   /** Vectors with anything in them, which neither this iterate nor any that is still needed has. */
   private spareVectors(count: number, other?: Iterate): Float64Array[] {
-    const needed = [this.current, this.best, this.previous, other].flatMap((own) =>
-      own ? [own.x, own.r, own.magnitude] : [],
-    )
-    const spare = this.vectors.filter((v) => !needed.includes(v) && v !== this.posed?.rhs)
+    const iterates = [this.current, this.best, this.previous, other]
+    const isNeeded = (v: Float64Array): boolean =>
+      v === this.posed?.rhs || iterates.some((own) => own?.x === v || own?.r === v || own?.magnitude === v)
+    const spare = this.vectors.filter((v) => !isNeeded(v))
     while (spare.length < count) this.vectors.push((spare[spare.length] = this.newVector()))
     return spare
   }

@@ -67,7 +67,7 @@ export async function crowded(bench: Bench): Promise<void> {
 }
 
 export async function reading(bench: Bench): Promise<void> {
-  const table = bench.table("Reading Matrix Market beside Eigen's loadMarket (ms)")
+  const table = bench.table("Reading Matrix Market beside Eigen's loadMarket (ms)", 'cold')
   const A = gallery('poisson3d:113', { seed: 1 })
   const eigen = await bench.peer('eigen')
   await inFolder(async (folder) => {

@@ -50,7 +50,7 @@ export const fusionDissected = (bench: Bench): Promise<void> => fusionIn(bench, 
 
 async function fusionIn(bench: Bench, ordering: 'natural' | 'nd'): Promise<void> {
   for (const [set, problems] of bench.sets(['large', 'real'], 1)) {
-    const table = bench.table(`Fusion in ${ordering} order, ${set} set (warm; speed-up over unfused)`)
+    const table = bench.table(`Fusion in ${ordering} order, ${set} set (speed-up over unfused)`)
     for await (const problem of problems) {
       const A = ordered(problem.A, ordering)
       await bench.withRuntime(async (rt) => {

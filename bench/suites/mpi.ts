@@ -72,7 +72,7 @@ export async function mpiLarge(bench: Bench): Promise<void> {
   const run = await jsonOf<Run>(onRanks(4, child('ranks.js', name, 'large')))
   verify(`The solution of ${name}`, run.residual, 1.01 * RTOL)
   const { rows, entries, iterations } = run
-  bench.table('A problem past 4 GiB on 4 ranks').add({
+  bench.table('A problem past 4 GiB on 4 ranks', 'cold').add({
     matrix: name,
     rows,
     entries,

@@ -9,7 +9,7 @@ const ITERATIONS = 20
 /** An iteration of CG with IC(0) that is written from the public loops, beside the built-in one. */
 export async function pipeline(bench: Bench): Promise<void> {
   for (const [set, problems] of bench.sets(['large'], 1)) {
-    const table = bench.table(`CG with IC(0) as a user's plan, ${set} set (warm; ms an iteration)`)
+    const table = bench.table(`CG with IC(0) as a user's plan, ${set} set (ms an iteration)`)
     for await (const { name, A } of problems) {
       await bench.withRuntime(async (rt) => {
         const b = rowSums(A)

@@ -38,7 +38,7 @@ export async function cg(bench: Bench): Promise<void> {
         "PETSc's": petsc.setupMs,
         ratio: ours.setupMs / petsc.setupMs,
         'in a new runtime': first / petsc.setupMs,
-        'speed-up in all': (petsc.setupMs + petsc.solveMs) / (first + ours.solveMs),
+        'speed-up in all, in a new runtime': (petsc.setupMs + petsc.solveMs) / (first + ours.solveMs),
         ...against(bench, ours, baseline),
       })
     }
@@ -46,7 +46,7 @@ export async function cg(bench: Bench): Promise<void> {
       'speed-up',
       'ratio',
       'in a new runtime',
-      'speed-up in all',
+      'speed-up in all, in a new runtime',
       ...bench.ratios('solve', 'set-up'),
     )
   }
@@ -106,7 +106,7 @@ export async function gmres(bench: Bench): Promise<void> {
 
 /** Time and memory of CG with IC(0) as the problem grows, each in a process of its own. */
 export async function scaling(bench: Bench): Promise<void> {
-  const table = bench.table('CG with IC(0) by size, in a new process (peak memory above an idle Node)')
+  const table = bench.table('CG with IC(0) by size (peak memory above an idle Node)', 'cold')
   const sizes = [
     'poisson2d:550',
     'poisson2d:1000',

@@ -19,7 +19,7 @@ export async function strategies(bench: Bench): Promise<void> {
   const names = [...new Set(['serial', ...(named.length > 0 ? named : all.map(({ name }) => name))])]
   const rows: Row[] = []
   for (const [set, problems] of bench.sets(['large', 'real'], 1)) {
-    const table = bench.table(`Strategies on a triangular solve, ${set} set (warm; speed-up over serial)`)
+    const table = bench.table(`Strategies on a triangular solve, ${set} set (speed-up over serial)`)
     for await (const { name, A } of problems) {
       const row: Row = { matrix: name }
       // A few at a time, as each holds the matrix.

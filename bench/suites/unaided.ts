@@ -1,5 +1,7 @@
 /* solve(A, b) with no options but the threads, set-up included, beside the best that each peer can do. */
+import { setTimeout } from 'node:timers/promises'
 import { type CsrMatrix, gallery, multiply, solve, type SolveResult } from 'sparseloom'
+import { LINGER_MS } from '../../runtime/shared-engine.ts'
 import type { Bench } from '../bench.ts'
 import { median, timed } from '../measure.ts'
 import { collectionOf, randomVector } from '../problems.ts'
@@ -13,6 +15,9 @@ const PETSC = { ic0: 'IC(0)', amg: 'GAMG', boomeramg: 'BoomerAMG' } as const
 /** A peer's configuration that takes this many times as long as its best is timed only once. */
 const HOPELESS = 1.5
 
+/** Multigrid that needs more iterations than this does not suit the problem, and would only take minutes to lose. */
+const MAX_AMG_ITERATIONS = 100
+
 /** Over the collection, beside SuiteSparse. A matrix that either fails on is listed, and is not in the mean. */
 export async function unaided(bench: Bench): Promise<void> {
   const peer = await bench.peer('suitesparse')
@@ -20,7 +25,7 @@ export async function unaided(bench: Bench): Promise<void> {
   const { rounds } = bench.options
   await warmUp(bench)
   const failures = []
-  const table = bench.table('solve(A, b) beside SuiteSparse (warm; ms)')
+  const table = bench.table('solve(A, b) beside SuiteSparse (ms)')
   for await (const { name, A } of collectionOf(bench.options)) {
     const exact = randomVector(A.rows)
     const b = multiply(A, exact)
@@ -48,13 +53,13 @@ export async function unaided(bench: Bench): Promise<void> {
   for (const row of failures) listed!.add(row)
 }
 
-/** Over the large set, beside the fastest of PETSc's CG with three preconditioners. */
+/** Over the large set, beside the fastest of PETSc's CG with three preconditioners. Each of our solves starts a runtime. */
 export async function unaidedLarge(bench: Bench): Promise<void> {
   const peer = await bench.peer('petsc')
   if (!peer) return
   await warmUp(bench)
   for (const [set, problems] of bench.sets(['large'])) {
-    const table = bench.table(`solve(A, b) beside PETSc's CG, ${set} set (warm; ms)`)
+    const table = bench.table(`solve(A, b) beside PETSc's CG, ${set} set (ms)`, 'in a new runtime')
     for await (const { name, A } of problems) {
       const exact = randomVector(A.rows)
       const b = multiply(A, exact)
@@ -66,10 +71,16 @@ export async function unaidedLarge(bench: Bench): Promise<void> {
       }))
       const best = (): number => Math.min(...theirs.map(({ ms }) => median(ms)))
       for (let round = 0; round < Math.min(3, bench.options.rounds); round++) {
+        await setTimeout(LINGER_MS + 100)
         ours.push(await solveOurs(bench, A, b))
         for (const { precond, ms } of theirs) {
           if (round > 0 && median(ms) > HOPELESS * best()) continue
-          const run = await solveTheirs(peer, A, b, { method: 'cg', precond, rtol: RTOL, maxiter: 5000 })
+          const run = await solveTheirs(peer, A, b, {
+            method: 'cg',
+            precond,
+            rtol: RTOL,
+            maxiter: precond === 'ic0' ? 5000 : MAX_AMG_ITERATIONS,
+          })
           ms.push(run.converged ? run.setupMs + run.solveMs : Infinity)
         }
       }

@@ -93,8 +93,9 @@ export class CompiledPasses implements PassRunner {
 
   /** Lists the arrays that have an element for each item or each entry, and returns their count. */
   private listStreams({ count, ranges, rowPtr }: Ranges, args: readonly PassArgument[]): number {
+    if (ranges < MIN_FETCHED_RANGES) return 0
     let listed = 0
-    for (const arg of ranges < MIN_FETCHED_RANGES ? [] : new Set(args)) {
+    for (const arg of new Set(args)) {
       if (typeof arg === 'number' || !this.heap.holds(arg)) continue
       const entries = arg.length === rowPtr?.[count] && this.heap.holds(rowPtr) ? arg.length : 0
       if (entries > 0 || arg.length === count || arg.length === count + 1)
@@ -111,13 +112,22 @@ export class CompiledPasses implements PassRunner {
   ): T | undefined {
     const { heap } = this
     const number = NUMBERS.get(pass)
+    if (number === undefined) return undefined
+    let held = 0
+    for (; held < args.length; held++) {
+      const arg = args[held]
+      if (typeof arg !== 'number' && (arg.byteOffset === 0 || !heap.holds(arg))) break
+      this.args[held] = typeof arg === 'number' ? arg : arg.byteOffset
+    }
+    return held === args.length ? action(number) : this.withCopies(args, () => action(number))
+  }
+
+  private withCopies<T>(args: readonly PassArgument[], action: () => T): T | undefined {
+    const { heap } = this
     const arrays = args.filter((arg) => typeof arg !== 'number')
     const longest = Math.max(...arrays.map((array) => (heap.holds(array) ? array.length : 0)))
     const outside = new Set(arrays.filter((array) => !heap.holds(array)))
-    if (
-      number === undefined ||
-      [...outside].some(({ length }) => length > Math.max(COPIED.length, COPIED.share * longest))
-    )
+    if ([...outside].some(({ length }) => length > Math.max(COPIED.length, COPIED.share * longest)))
       return undefined
     const scope = new Scope(heap)
     try {
@@ -127,7 +137,7 @@ export class CompiledPasses implements PassRunner {
       args.forEach(
         (arg, k) => (this.args[k] = typeof arg === 'number' ? arg : (copies.get(arg) ?? arg).byteOffset),
       )
-      const result = action(number)
+      const result = action()
       for (const [array, copy] of copies) array.set(copy)
       return result
     } finally {
