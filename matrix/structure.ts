@@ -16,7 +16,7 @@ const MAX_SCALE_RATIO = 1e4
 /** A mirror in another range takes a search, so there are few ranges. */
 const MIRROR_RANGES = 4
 
-/** The arrays of matrices in a runtime's memory that were found symmetric. They are its own copies, and never change. */
+/** The patterns in a runtime's memory that were found symmetric. They are its own copies, and never change. */
 const mirrored = new WeakSet<object>()
 
 type Transposed = Pattern & { source: Int32Array }
@@ -90,7 +90,7 @@ export function samePattern(a: Pattern, b: Pattern): boolean {
 /** Whether each entry of a square pattern has a mirror, and with `values`, one of the same value. */
 export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
   const { rows, rowPtr, colIdx } = P
-  if (mirrored.has(colIdx) && (!values || mirrored.has(values))) return true
+  if (!values && mirrored.has(colIdx)) return true
   const given = values ?? new Float64Array(0)
   const totals = runRanges(
     matchMirrors,
@@ -102,7 +102,7 @@ export function mirrorsExactly(P: Pattern, values?: Float64Array): boolean {
     rawInts(rows),
   )
   const isMirrored = totals.sum(0) === 0 && totals.sum(1) === 0 && totals.sum(2) === 0
-  if (isMirrored && isResident(colIdx)) mirrored.add(colIdx).add(given)
+  if (isMirrored && isResident(colIdx)) mirrored.add(colIdx)
   return isMirrored
 }
 
