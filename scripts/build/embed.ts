@@ -16,7 +16,11 @@ export function embedWorkers(): void {
     .map((file) => ({ file, base64: /'([\w+/=]+)'\n$/.exec(readFileSync(file, 'utf8'))![1] }))
   for (const { script, name } of WORKERS) {
     const options = { bundle: true, format: 'iife', target: 'es2022', minify: true, write: false } as const
-    const [{ text }] = buildSync({ entryPoints: [script], ...options, banner: { js: '"use strict";' } }).outputFiles
+    const [{ text }] = buildSync({
+      entryPoints: [script],
+      ...options,
+      banner: { js: '"use strict";' },
+    }).outputFiles
     const imports: string[] = []
     let expression = JSON.stringify(text)
     // The library has the kernels already, so the text takes them from there.

@@ -24,7 +24,9 @@ export const modulePathOf = (file: string): string => join('dist', file.replace(
 
 /** Compiles each module to dist/, if it has changed. Tests and benchmarks import these, and the report inlines some. */
 export function writeModules(): void {
-  for (const file of sourceFiles().filter((file) => /(?<!\.d)\.ts$/.test(file) && !/\bassembly\b./.test(dirname(file) + '/'))) {
+  for (const file of sourceFiles().filter(
+    (file) => /(?<!\.d)\.ts$/.test(file) && !/\bassembly\b./.test(dirname(file) + '/'),
+  )) {
     const output = modulePathOf(file)
     if (existsSync(output) && statSync(output).mtimeMs > statSync(file).mtimeMs) continue
     mkdirSync(dirname(output), { recursive: true })
@@ -43,7 +45,9 @@ export function codeOf(file: string): string {
 /** The modules that one imports as it loads, and with `isLazyIncluded` also later. Paths are absolute. */
 export function importsOf(file: string, isLazyIncluded: boolean): string[] {
   const patterns = isLazyIncluded ? [STATIC_IMPORT, DYNAMIC_IMPORT] : [STATIC_IMPORT]
-  return patterns.flatMap((pattern) => Array.from(codeOf(file).matchAll(pattern), ([, path]) => resolve(dirname(file), path)))
+  return patterns.flatMap((pattern) =>
+    Array.from(codeOf(file).matchAll(pattern), ([, path]) => resolve(dirname(file), path)),
+  )
 }
 
 /** A module, and all that `next` leads to from there. */
