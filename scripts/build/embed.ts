@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, relative } from 'node:path'
 import { buildSync } from 'esbuild'
+import { minifySync } from 'rolldown/utils'
 import { sourceFiles } from './sources.ts'
 
 /** In this order, because the host starts a team's workers itself. */
@@ -22,7 +23,12 @@ export function embedWorkers(): void {
       banner: { js: '"use strict";' },
     }).outputFiles
     const imports: string[] = []
-    let expression = JSON.stringify(text)
+    // A second pass takes off a little more, which keeps the host's text under the 500 kB at which Vite warns.
+    const { code, errors } = minifySync(script.replace(/\.ts$/, '.js'), text, {
+      compress: { target: 'es2022' },
+    })
+    if (errors.length > 0) throw new Error(`${script} could not be minified: ${errors[0].message}`)
+    let expression = JSON.stringify(code)
     // The library has the kernels already, so the text takes them from there.
     for (const [k, { file, base64 }] of binaries.entries()) {
       if (!expression.includes(base64)) continue
