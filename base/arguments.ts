@@ -12,6 +12,11 @@ export function refuseExtra(extra: readonly unknown[], signature: string): void 
   throw new InputError('INVALID_ARGUMENT', message)
 }
 
+/** The optional arguments of a call, or none where they are only the index and the array that `map` adds. */
+export function optionalArguments(args: readonly unknown[]): readonly unknown[] {
+  return isIndexAndArray(args) ? [] : args
+}
+
 /** Whether these are the index and the array that `map`, `forEach` and `reduce` pass after an element. */
 export function isIndexAndArray(args: readonly unknown[]): boolean {
   const [index, array] = args

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import type { IsLiteral } from '../base/names.ts'
 import { describe } from '../base/describe.ts'
@@ -111,7 +112,13 @@ export function isGalleryName(text: string): boolean {
 }
 
 /** The test problem with a name such as 'poisson3d:100' or 'poisson3d:148x148x58'. */
-export function gallery<const Name extends string>(name: Checked<Name>, options?: GalleryOptions): CsrMatrix {
+export function gallery<const Name extends string>(name: Checked<Name>, options?: GalleryOptions): CsrMatrix
+export function gallery<const Name extends string>(
+  name: Checked<Name>,
+  options?: GalleryOptions,
+  ...extra: unknown[]
+): CsrMatrix {
+  refuseExtra(extra, 'gallery(name, options)')
   return galleryRows(name, options, WHOLE)
 }
 

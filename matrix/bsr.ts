@@ -1,4 +1,5 @@
 /* Matrices of dense square blocks. */
+import { refuseExtra } from '../base/arguments.ts'
 import { type Resumable, runToEnd } from '../base/resumable.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import {
@@ -31,7 +32,9 @@ export interface BsrInput extends CsrInput {
 }
 
 /** The matrix of some blocks. Their zeros stay as entries. */
-export function fromBsr(parts: WithAnyIndices<BsrInput>): CsrMatrix {
+export function fromBsr(parts: WithAnyIndices<BsrInput>): CsrMatrix
+export function fromBsr(parts: WithAnyIndices<BsrInput>, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromBsr(parts)')
   const input = withNumberIndices<BsrInput>(parts)
   if (typeof input !== 'object' || input === null) {
     const message = `fromBsr takes { rows, blockSize, rowPtr, colIdx, values }, but was given ${describe(input)}.`
@@ -65,7 +68,9 @@ export function fromBsr(parts: WithAnyIndices<BsrInput>): CsrMatrix {
 }
 
 /** The blocks of a matrix that hold an entry, filled up with zeros. Their size is detected unless it is given. */
-export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
+export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix
+export function toBsr(matrix: CsrMatrix, blockSize?: number, ...extra: unknown[]): BsrMatrix {
+  refuseExtra(extra, 'toBsr(A, blockSize)')
   const A = asCsr(matrix, 'toBsr')
   const size = blockSize ?? runToEnd(findBlockSize(A))
   const blocks = blockPattern(A, size)
@@ -74,7 +79,9 @@ export function toBsr(matrix: CsrMatrix, blockSize?: number): BsrMatrix {
 }
 
 /** The largest size, up to 16, at which the aligned blocks of a matrix are nearly full; 1 if there is none. */
-export function detectBlockSize(matrix: CsrMatrix): number {
+export function detectBlockSize(matrix: CsrMatrix): number
+export function detectBlockSize(matrix: CsrMatrix, ...extra: unknown[]): number {
+  refuseExtra(extra, 'detectBlockSize(A)')
   return runToEnd(findBlockSize(asCsr(matrix, 'detectBlockSize')))
 }
 

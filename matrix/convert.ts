@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { requireArray, requireDimension, requireFinite, requireLength } from '../base/checks.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import type { Dtype } from './complex.ts'
@@ -52,7 +53,9 @@ const TRANSPOSED_WORDS: Readonly<Record<string, string>> = {
 }
 
 /** The matrix with the given compressed columns, validated, and with repeats summed. */
-export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix {
+export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix
+export function fromCsc(parts: WithAnyIndices<CscInput>, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromCsc(parts)')
   const input = withNumberIndices<CscInput>(parts)
   if (typeof input !== 'object' || input === null || !('colPtr' in input)) {
     const message = `Expected columns { rows, cols, colPtr, rowIdx, values }, but got ${describe(input)}.`
@@ -71,13 +74,17 @@ export function fromCsc(parts: WithAnyIndices<CscInput>): CsrMatrix {
 }
 
 /** A in compressed columns. */
-export function toCsc(A: CsrMatrix): CscMatrix {
+export function toCsc(A: CsrMatrix): CscMatrix
+export function toCsc(A: CsrMatrix, ...extra: unknown[]): CscMatrix {
+  refuseExtra(extra, 'toCsc(A)')
   const { rows, cols, rowPtr, colIdx, values, dtype } = transpose(asAnyCsr(A))
   return { rows: cols, cols: rows, colPtr: rowPtr, rowIdx: colIdx, values, ...(dtype && { dtype }) }
 }
 
 /** The matrix whose row i is dense[i]. Zeros are not stored. */
-export function fromDense(dense: ArrayLike<ArrayLike<number>>): CsrMatrix {
+export function fromDense(dense: ArrayLike<ArrayLike<number>>): CsrMatrix
+export function fromDense(dense: ArrayLike<ArrayLike<number>>, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromDense(rows)')
   requireArray(dense as unknown, 'dense')
   const rows = dense.length
   const cols = dense[0]?.length ?? 0
@@ -102,7 +109,9 @@ export function fromDense(dense: ArrayLike<ArrayLike<number>>): CsrMatrix {
 }
 
 /** The rows of A, each as an array with its zeros. */
-export function toDense(A: CsrMatrix): number[][] {
+export function toDense(A: CsrMatrix): number[][]
+export function toDense(A: CsrMatrix, ...extra: unknown[]): number[][] {
+  refuseExtra(extra, 'toDense(A)')
   const { rows, cols, rowPtr, colIdx, values } = asCsr(A, 'toDense')
   if (rows * cols > MAX_DENSE_ELEMENTS) {
     const message = `A dense ${rows} x ${cols} matrix has more than the limit of ${MAX_DENSE_ELEMENTS} elements.`
@@ -116,7 +125,9 @@ export function toDense(A: CsrMatrix): number[][] {
 }
 
 /** The matrix that mathjs holds as M. A pattern gets ones, and a one-dimensional matrix becomes a column. */
-export function fromMathjs(M: MathjsMatrix): CsrMatrix {
+export function fromMathjs(M: MathjsMatrix): CsrMatrix
+export function fromMathjs(M: MathjsMatrix, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromMathjs(M)')
   const json = Object(typeof Object(M).toJSON === 'function' ? Object(M).toJSON() : M)
   if (json.mathjs === 'DenseMatrix' && Array.isArray(json.data)) {
     return fromDense(json.data.map((row: unknown) => (Array.isArray(row) ? row : [row]).map(realOf)))
@@ -132,7 +143,8 @@ export function fromMathjs(M: MathjsMatrix): CsrMatrix {
 /** A as a SparseMatrix of the given mathjs instance, or without one as the JSON form of such a matrix. */
 export function toMathjs(A: CsrMatrix): MathjsSparseJson
 export function toMathjs<M>(A: CsrMatrix, math: { sparse(): M }): M
-export function toMathjs(A: CsrMatrix, math?: { sparse(): unknown }): unknown {
+export function toMathjs(A: CsrMatrix, math?: { sparse(): unknown }, ...extra: unknown[]): unknown {
+  refuseExtra(extra, 'toMathjs(A, math)')
   const { rows, cols, colPtr, rowIdx, values } = toCsc(asCsr(A, 'toMathjs'))
   const json = {
     mathjs: 'SparseMatrix',

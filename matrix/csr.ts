@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import {
   firstNonFinite,
   indexRule,
@@ -43,7 +44,9 @@ export interface CsrInput {
 }
 
 /** A validated copy of the input, with each row sorted and repeated entries summed. */
-export function fromCsr(parts: WithAnyIndices<CsrInput>): CsrMatrix {
+export function fromCsr(parts: WithAnyIndices<CsrInput>): CsrMatrix
+export function fromCsr(parts: WithAnyIndices<CsrInput>, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromCsr(parts)')
   const input = withNumberIndices<CsrInput>(parts)
   requireCsrShape(input)
   const { rows, cols = rows, rowPtr, colIdx, values } = input

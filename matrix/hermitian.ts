@@ -1,10 +1,13 @@
 /* The symmetries of complex matrices. */
+import { refuseExtra } from '../base/arguments.ts'
 import { conjugate, isComplex } from './complex.ts'
 import { asAnyCsr, type CsrMatrix } from './csr.ts'
 import { firstAsymmetry, SYMMETRY_TOLERANCE, transpose } from './structure.ts'
 
 /** The conjugate transpose of A, which for a real matrix is the transpose. */
-export function adjoint(A: CsrMatrix): CsrMatrix {
+export function adjoint(A: CsrMatrix): CsrMatrix
+export function adjoint(A: CsrMatrix, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'adjoint(A)')
   const T = transpose(asAnyCsr(A))
   if (isComplex(T)) conjugate(T.values)
   return T

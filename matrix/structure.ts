@@ -1,9 +1,12 @@
+import { describe } from '../base/describe.ts'
+import { InputError } from '../base/errors.ts'
+import { optionalArguments, refuseExtra } from '../base/arguments.ts'
 import { isResident, rowRanges, runPass, runRanges } from '../base/passes.ts'
 import { eachRange, type Resumable, runToEnd } from '../base/resumable.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { requireLength } from '../base/checks.ts'
 import { newInts, rawInts, rawReals } from '../base/scratch.ts'
-import { fromParts, isComplex, matrixPart, requirePairs } from './complex.ts'
+import { fromParts, isComplex, matrixPart, requirePairs, widthOf } from './complex.ts'
 import type { CsrMatrix, Pattern } from './csr.ts'
 import { countColumns, matchMirrors, scatterColumns } from './passes/rows.ts'
 
@@ -58,7 +61,9 @@ function scatterRows(
 }
 
 /** The transpose of A. Complex values are not conjugated: see `adjoint`. */
-export function transpose(A: CsrMatrix): CsrMatrix {
+export function transpose(A: CsrMatrix): CsrMatrix
+export function transpose(A: CsrMatrix, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'transpose(A)')
   if (isComplex(A)) return fromParts((part) => transpose(matrixPart(A, part)))
   return runToEnd(findTranspose(A))
 }
@@ -171,12 +176,36 @@ export function diagonalIndex({ rows, rowPtr, colIdx }: Pattern): Int32Array {
   return diagonal
 }
 
-/** A x, with each row summed from left to right. */
-export function multiply(A: CsrMatrix, x: ArrayLike<number>): Float64Array {
-  if (isComplex(A)) return multiplyComplex(A, x)
-  const { rows, cols, rowPtr, colIdx, values } = A
-  requireLength(x, cols, 'x')
-  const y = new Float64Array(rows)
+/** A x, with each row summed from left to right. It is written into `y` if that is given, which may be x itself. */
+export function multiply(A: CsrMatrix, x: ArrayLike<number>, y?: Float64Array): Float64Array
+export function multiply(A: CsrMatrix, x: ArrayLike<number>, ...rest: unknown[]): Float64Array {
+  const [y, ...extra] = optionalArguments(rest)
+  refuseExtra(extra, 'multiply(A, x, y)')
+  if (isComplex(A)) requirePairs(x, A.cols, 'x')
+  else requireLength(x, A.cols, 'x')
+  const length = widthOf(A) * A.rows
+  const product = isComplex(A) ? multiplyComplex : multiplyReal
+  if (y === undefined) return product(A, x, new Float64Array(length))
+  requireOutput(y, length)
+  const mayOverlap = [x, A.values].some((input) => ArrayBuffer.isView(input) && input.buffer === y.buffer)
+  if (!mayOverlap) return product(A, x, y)
+  y.set(product(A, x, new Float64Array(length)))
+  return y
+}
+
+function requireOutput(y: unknown, length: number): asserts y is Float64Array {
+  if (Object.prototype.toString.call(y) !== '[object Float64Array]') {
+    const message = `y receives the product, and must be a Float64Array, but is ${describe(y)}.`
+    throw new InputError('INVALID_ARGUMENT', message)
+  }
+  requireLength(y as Float64Array, length, 'y')
+}
+
+function multiplyReal(
+  { rows, rowPtr, colIdx, values }: CsrMatrix,
+  x: ArrayLike<number>,
+  y: Float64Array,
+): Float64Array {
   for (let row = 0; row < rows; row++) {
     let sum = 0
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) sum += values[k] * x[colIdx[k]]
@@ -186,11 +215,11 @@ export function multiply(A: CsrMatrix, x: ArrayLike<number>): Float64Array {
 }
 
 function multiplyComplex(
-  { rows, cols, rowPtr, colIdx, values }: CsrMatrix,
+  { rows, rowPtr, colIdx, values }: CsrMatrix,
   x: ArrayLike<number>,
+  y: Float64Array,
 ): Float64Array {
-  requirePairs(x, cols, 'x')
-  const y = new Float64Array(2 * rows)
+  y.fill(0)
   for (let row = 0; row < rows; row++) {
     for (let k = rowPtr[row]; k < rowPtr[row + 1]; k++) {
       const col = colIdx[k]

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { bucketPointers } from '../base/buckets.ts'
 import { type WithAnyIndices, withNumberIndices } from '../base/indices.ts'
 import {
@@ -25,7 +26,9 @@ export interface Triplets {
 }
 
 /** The matrix with the given entries, validated, and with repeats summed in the order given. */
-export function fromTriplets(parts: WithAnyIndices<Triplets>): CsrMatrix {
+export function fromTriplets(parts: WithAnyIndices<Triplets>): CsrMatrix
+export function fromTriplets(parts: WithAnyIndices<Triplets>, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'fromTriplets(parts)')
   const input = withNumberIndices<Triplets>(parts)
   if (typeof input !== 'object' || input === null || !('rowIdx' in input)) {
     const message = `Expected triplets { rows, cols, rowIdx, colIdx, values }, but got ${describe(input)}.`

@@ -1,4 +1,5 @@
 /* Sums and products of matrices. An entry that cancels stays as a stored zero, so a pattern depends only on patterns. */
+import { refuseExtra } from '../../base/arguments.ts'
 import { firstNonFinite } from '../../base/checks.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError, NumericalError } from '../../base/errors.ts'
@@ -8,12 +9,15 @@ import { asAnyCsr, type CsrMatrix } from '../csr.ts'
 import { matrixProduct } from '../product.ts'
 
 /** alpha A + beta B, on the union of their patterns. It is complex if any of the four is. */
+export function add(A: CsrMatrix, B: CsrMatrix, alpha?: ComplexNumber, beta?: ComplexNumber): CsrMatrix
 export function add(
   A: CsrMatrix,
   B: CsrMatrix,
   alpha: ComplexNumber = 1,
   beta: ComplexNumber = 1,
+  ...extra: unknown[]
 ): CsrMatrix {
+  refuseExtra(extra, 'add(A, B, alpha, beta)')
   const [first, second] = [asAnyCsr(A), asAnyCsr(B)]
   requireCoefficient(alpha, 'alpha')
   requireCoefficient(beta, 'beta')
@@ -31,12 +35,16 @@ export function add(
 }
 
 /** The matrix product A B. For a matrix times a vector, use `multiply`. */
-export function matmul(A: CsrMatrix, B: CsrMatrix): CsrMatrix {
+export function matmul(A: CsrMatrix, B: CsrMatrix): CsrMatrix
+export function matmul(A: CsrMatrix, B: CsrMatrix, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'matmul(A, B)')
   return withoutOverflow(bilinear(matrixProduct, asAnyCsr(A), asAnyCsr(B)), 'product')
 }
 
 /** The Kronecker product: its block (i, j) is a_ij B. */
-export function kron(A: CsrMatrix, B: CsrMatrix): CsrMatrix {
+export function kron(A: CsrMatrix, B: CsrMatrix): CsrMatrix
+export function kron(A: CsrMatrix, B: CsrMatrix, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'kron(A, B)')
   return withoutOverflow(bilinear(realKron, asAnyCsr(A), asAnyCsr(B)), 'Kronecker product')
 }
 

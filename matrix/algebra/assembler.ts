@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import {
   requireArray,
   requireDimension,
@@ -19,7 +20,9 @@ const MAX_CHUNK = 1 << 20
 export type ElementMatrix = ArrayLike<number> | readonly ArrayLike<number>[]
 
 /** Starts the assembly of an n x n matrix from the matrices of finite elements. */
-export function assembler(n: number): Assembler {
+export function assembler(n: number): Assembler
+export function assembler(n: number, ...extra: unknown[]): Assembler {
+  refuseExtra(extra, 'assembler(n)')
   requireDimension(n, 'n')
   requireFits(n, n, 0, 'The assembled matrix')
   return new Assembler(n)
@@ -51,8 +54,10 @@ export class Assembler {
   }
 
   /** Adds entry (i, j) of `element` to entry (dofs[i], dofs[j]) of the matrix. If it throws, nothing was added. */
-  add(dofs: Indices, element: ElementMatrix): void {
+  add(dofs: Indices, element: ElementMatrix): void
+  add(dofs: Indices, element: ElementMatrix, ...extra: unknown[]): void {
     // Assembly calls this for every element, so the usual case takes only one look.
+    if (extra.length > 0) refuseExtra(extra, 'add(dofs, element)')
     dofs = typeof dofs?.[0] === 'bigint' ? asNumbers(dofs) : (dofs as ArrayLike<number>)
     if (typeof dofs !== 'object' || dofs === null || !(dofs.length >= 0)) requireArray(dofs, 'dofs')
     const entries = entriesOf(element, dofs.length)
@@ -61,13 +66,17 @@ export class Assembler {
   }
 
   /** The sum of what has been added. Matrices with the same pattern share its arrays, and each has its own values. */
-  finish(): CsrMatrix {
+  finish(): CsrMatrix
+  finish(...extra: unknown[]): CsrMatrix {
+    refuseExtra(extra, 'finish()')
     if (this.#next > this.#placedEnd) this.#placePending()
     return withoutOverflow({ ...this.#pattern, values: this.#values.slice() }, 'assembled matrix')
   }
 
   /** Starts again from zeros. The pattern is kept, and grows only if an element reaches outside it. */
-  reset(): void {
+  reset(): void
+  reset(...extra: unknown[]): void {
+    refuseExtra(extra, 'reset()')
     this.#values.fill(0)
     this.#next = this.#placedEntries = 0
     this.#dropPending()

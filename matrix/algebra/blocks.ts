@@ -1,4 +1,5 @@
 /* Taking a matrix apart, and putting one together from others. */
+import { refuseExtra } from '../../base/arguments.ts'
 import { accumulate, bucketPointers } from '../../base/buckets.ts'
 import { asNumbers, type Indices } from '../../base/indices.ts'
 import { requireArray, requireIndices } from '../../base/checks.ts'
@@ -13,7 +14,14 @@ import { sortRow } from '../row-sort.ts'
  * The matrix whose entry (i, j) is entry (rowList[i], colList[j]) of A. The lists may be in any order, and may
  * repeat. `null`, or a `colList` that is left out, stands for all.
  */
-export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indices | null): CsrMatrix {
+export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indices | null): CsrMatrix
+export function submatrix(
+  A: CsrMatrix,
+  rowList: Indices | null,
+  colList?: Indices | null,
+  ...extra: unknown[]
+): CsrMatrix {
+  refuseExtra(extra, 'submatrix(A, rowList, colList)')
   const whole = asAnyCsr(A)
   if (isComplex(whole)) return fromParts((part) => submatrix(matrixPart(whole, part), rowList, colList))
   const [fromRow, fromCol] = [listOf(rowList, whole.rows, 'rowList'), listOf(colList, whole.cols, 'colList')]
@@ -45,7 +53,9 @@ export function submatrix(A: CsrMatrix, rowList: Indices | null, colList?: Indic
 }
 
 /** One matrix from rows of blocks, such as `[[K, Bt], [B, null]]`. `null` is a block of zeros. */
-export function blocks(grid: readonly (readonly (CsrMatrix | null | undefined)[])[]): CsrMatrix {
+export function blocks(grid: readonly (readonly (CsrMatrix | null | undefined)[])[]): CsrMatrix
+export function blocks(grid: unknown, ...extra: unknown[]): CsrMatrix {
+  refuseExtra(extra, 'blocks(grid)')
   const parts = partsOf(grid)
   if (parts.flat().some((block) => block && isComplex(block)))
     return fromParts((part) =>

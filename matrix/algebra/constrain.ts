@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import {
   firstNonFinite,
   requireArray,
@@ -26,8 +27,16 @@ export function constrain(
   A: CsrMatrix,
   b: ArrayLike<number>,
   indices: Indices,
+  values?: ArrayLike<number> | number,
+): ConstrainedSystem
+export function constrain(
+  A: CsrMatrix,
+  b: ArrayLike<number>,
+  indices: Indices,
   values: ArrayLike<number> | number = 0,
+  ...extra: unknown[]
 ): ConstrainedSystem {
+  refuseExtra(extra, 'constrain(A, b, indices, values)')
   indices = asNumbers(indices)
   const whole = asCsr(A, 'constrain')
   const { rows } = whole

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { requireArray, requireFinite } from '../../base/checks.ts'
 import { type Dtype, isComplex, requirePairs } from '../complex.ts'
 import { asAnyCsr, type CsrMatrix } from '../csr.ts'
@@ -34,7 +35,13 @@ const writers = () => import('./encode.ts')
 const READ_BYTES = 2 ** 18
 
 /** The matrix in a file, whose format is told from its content. */
-export async function readMatrix(source: Source, options?: ReadOptions): Promise<CsrMatrix> {
+export function readMatrix(source: Source, options?: ReadOptions): Promise<CsrMatrix>
+export async function readMatrix(
+  source: Source,
+  options?: ReadOptions,
+  ...extra: unknown[]
+): Promise<CsrMatrix> {
+  refuseExtra(extra, 'readMatrix(source, options)')
   const request = requestFor('matrix', source, options, 'readMatrix')
   const { parseSystem } = await readers()
   return (await parseSystem(bytesOf(source, request.file), request)).matrix
@@ -52,32 +59,53 @@ export async function readRows(
 }
 
 /** The matrix in a file and, if it holds any, its first right-hand side. */
-export async function readSystem(source: Source, options?: ReadOptions): Promise<LinearSystem> {
+export function readSystem(source: Source, options?: ReadOptions): Promise<LinearSystem>
+export async function readSystem(
+  source: Source,
+  options?: ReadOptions,
+  ...extra: unknown[]
+): Promise<LinearSystem> {
+  refuseExtra(extra, 'readSystem(source, options)')
   const request = requestFor('system', source, options, 'readSystem')
   const { parseSystem } = await readers()
   return parseSystem(bytesOf(source, request.file), request)
 }
 
 /** The vector in a file, or the first right-hand side of a file that holds a system. */
-export async function readVector(source: Source, options?: ReadOptions): Promise<Float64Array> {
+export function readVector(source: Source, options?: ReadOptions): Promise<Float64Array>
+export async function readVector(
+  source: Source,
+  options?: ReadOptions,
+  ...extra: unknown[]
+): Promise<Float64Array> {
+  refuseExtra(extra, 'readVector(source, options)')
   const request = requestFor('vector', source, options, 'readVector')
   const { parseVector } = await readers()
   return parseVector(bytesOf(source, request.file), request)
 }
 
 /** Writes A in the format that the extension names, or else Matrix Market. A failure leaves any old file as it was. */
-export async function writeMatrix(path: string | URL, A: CsrMatrix): Promise<void> {
+export function writeMatrix(path: string | URL, A: CsrMatrix): Promise<void>
+export async function writeMatrix(path: string | URL, A: CsrMatrix, ...extra: unknown[]): Promise<void> {
+  refuseExtra(extra, 'writeMatrix(path, A)')
   const matrix = asAnyCsr(A)
   const { encodeMatrix } = await writers()
   await save(path, (file) => encodeMatrix(matrix, file))
 }
 
 /** Writes x as `writeMatrix` writes a matrix. With the dtype 'complex128', x is (real, imaginary) pairs. */
+export function writeVector(
+  path: string | URL,
+  x: ArrayLike<number>,
+  options?: { readonly dtype?: Dtype },
+): Promise<void>
 export async function writeVector(
   path: string | URL,
   x: ArrayLike<number>,
   options: { readonly dtype?: Dtype } = {},
+  ...extra: unknown[]
 ): Promise<void> {
+  refuseExtra(extra, 'writeVector(path, x, options)')
   checkOptions(options, ['dtype'], 'writeVector')
   requireArray(x, 'x')
   if (isComplex(options)) requirePairs(x, Math.ceil(x.length / 2), 'x')
