@@ -7,6 +7,7 @@ interface NodeModules {
   fs: typeof import('node:fs')
   module: typeof import('node:module')
   os: typeof import('node:os')
+  stream: typeof import('node:stream')
   timers: typeof import('node:timers')
   url: typeof import('node:url')
   zlib: typeof import('node:zlib')

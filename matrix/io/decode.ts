@@ -1,13 +1,11 @@
 import { SparseloomError } from '../../base/errors.ts'
 import { inflationProblem } from '../../base/limits.ts'
 import { corruptError, fileError } from './file-error.ts'
-import { peek, through, type Bytes, type Peeked } from './streams.ts'
+import { gunzip } from './gunzip.ts'
+import { inPieces, peek, through, type Bytes, type Peeked } from './streams.ts'
 
 const GZIP_MAGIC = [0x1f, 0x8b]
 const UTF8_MARK = [0xef, 0xbb, 0xbf]
-
-/** Gzip is fed in pieces this small, so that its expansion is known early. */
-const PIECE_BYTES = 2 ** 16
 
 /**
  * A file's content, with gzip undone and text made ASCII-compatible, each detected from the bytes.
@@ -24,12 +22,9 @@ async function* boundedGunzip(source: Bytes, file: string, isLimited: () => bool
   let packed = 0
   let unpacked = 0
   async function* counted() {
-    for await (const chunk of source) {
-      for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
-        const piece = chunk.subarray(start, start + PIECE_BYTES)
-        packed += piece.length
-        yield piece
-      }
+    for await (const piece of inPieces(source)) {
+      packed += piece.length
+      yield piece
     }
   }
   for await (const chunk of inflate(counted(), file, 'gzip')) {
@@ -44,7 +39,7 @@ async function* boundedGunzip(source: Bytes, file: string, isLimited: () => bool
 /** The content of a gzip file, or of a variable of MATLAB's, which is a zlib stream. */
 export async function* inflate(source: Bytes, file: string, container: 'gzip' | 'MATLAB'): Bytes {
   try {
-    yield* through(source, new DecompressionStream(container === 'gzip' ? 'gzip' : 'deflate'))
+    yield* container === 'gzip' ? gunzip(source) : through(source, new DecompressionStream('deflate'))
   } catch (error) {
     throw error instanceof SparseloomError ? error : corruptError(file, container, error)
   }

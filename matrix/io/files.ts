@@ -11,7 +11,7 @@ import { accessError, fileSystem, isPath } from './file-system.ts'
 import type { LinearSystem } from './parse.ts'
 import type { ReadChoices, Request, Symmetry } from './reading.ts'
 import { save } from './save.ts'
-import type { Bytes } from './streams.ts'
+import { type Bytes, chunksOf } from './streams.ts'
 
 export type { LinearSystem, Symmetry }
 
@@ -143,11 +143,16 @@ async function* bytesOf(source: Source, file: string): Bytes {
   try {
     if (isPath(source)) yield* readFile(source)
     else if (source instanceof Uint8Array) yield* pieces(source)
-    else if (Symbol.asyncIterator in Object(source)) for await (const chunk of source) yield* pieces(chunk)
-    else throw notBytes(source)
+    else for await (const chunk of iterableOf(source)) yield* pieces(chunk)
   } catch (error) {
     throw accessError(error, file, 'read')
   }
+}
+
+function iterableOf(stream: unknown): AsyncIterable<unknown> {
+  if (typeof Object(stream)[Symbol.asyncIterator] === 'function') return stream as AsyncIterable<unknown>
+  if (typeof Object(stream).getReader === 'function') return chunksOf(stream as ReadableStream<unknown>)
+  throw notBytes(stream)
 }
 
 function* pieces(bytes: unknown): Iterable<Uint8Array> {

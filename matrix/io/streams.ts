@@ -15,6 +15,27 @@ export interface Peeked extends Bytes {
 /** Enough of a file to tell its encoding and format. */
 const HEAD_BYTES = 1024
 
+/** A decoder is fed pieces this small, so that it holds little output at a time and its expansion is known early. */
+const PIECE_BYTES = 2 ** 16
+
+/** The same bytes, in pieces for a decoder. */
+export async function* inPieces(source: Bytes | Chunks): Bytes {
+  for await (const chunk of source)
+    for (let start = 0; start < chunk.length; start += PIECE_BYTES)
+      yield chunk.subarray(start, start + PIECE_BYTES)
+}
+
+/** The chunks of a web stream, which in Safari is not iterable itself. It is cancelled if they are not all taken. */
+export async function* chunksOf<T>(stream: ReadableStream<T>): AsyncIterable<T> {
+  const reader = stream.getReader()
+  try {
+    for (let read = await reader.read(); !read.done; read = await reader.read()) yield read.value
+  } finally {
+    await reader.cancel().catch(() => {})
+    reader.releaseLock()
+  }
+}
+
 /** Reads ahead until the head of the stream is known. */
 export async function peek(source: Bytes): Promise<Peeked> {
   const iterator = source[Symbol.asyncIterator]()
@@ -47,15 +68,10 @@ export async function* writtenBy(write: (sink: WritableStream<Uint8Array>) => Pr
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
     start: (controller) => void (pipe = controller),
   })
-  const reader = readable.getReader()
   write(writable)
     .then(() => writable.close())
     .catch((error) => pipe.error(error))
-  try {
-    for (let read = await reader.read(); !read.done; read = await reader.read()) yield read.value
-  } finally {
-    await reader.cancel().catch(() => {})
-  }
+  yield* chunksOf(readable)
 }
 
 /** The output of a compressor or a decoder that is fed `source` as fast as it is read. */
