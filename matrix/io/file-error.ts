@@ -32,7 +32,7 @@ export function corruptError(file: string, container: string, cause: unknown): F
 export function complexError(at: Cursor): FileError {
   return at.error(
     'UNSUPPORTED_FORMAT',
-    'the values are complex, and only real ones are supported here. Complex systems are read from Matrix Market, Harwell-Boeing, .npz, .npy and .mat.',
+    'the values are complex, and only real ones are supported here. Complex systems are read from Matrix Market, Harwell-Boeing, .npz, .npy, .mat and the text of Octave.',
   )
 }
 

@@ -159,6 +159,18 @@ export function matlab(order: '<' | '>' = '<') {
       ),
     full: (name: string, size: number[], values: number[], imaginary?: number[]) =>
       array(imaginary ? 0x806 : 6, name, size, reals(values), ...(imaginary ? [reals(imaginary)] : [])),
+    /** A sparse logical matrix with entries at (0, 0) and (1, 1), whose values are tagged as `type`. */
+    logical: (arrayClass: number, type: number, values: Buffer) =>
+      array(
+        0x200 | arrayClass,
+        'L',
+        [2, 2],
+        element(5, ints(0, 1)),
+        element(5, ints(0, 1, 2)),
+        element(type, values),
+      ),
+    fullLogical: (values: number[]) => array(0x209, 'L', [2, 2], element(5, ints(...values))),
+    cell: (name: string, content: Buffer) => array(1, name, [1, 1], content),
     text: (name: string) => array(4, name, [1, 2], element(16, Buffer.from('hi'))),
     struct(name: string, fields: Record<string, Buffer>) {
       const names = Object.keys(fields).map((field) => field.padEnd(8, '\0'))

@@ -28,6 +28,11 @@ export function isNpy(head: string): boolean {
 /** The vector or dense matrix in a .npy file. */
 export async function readNpy(source: Bytes, request: Request): Promise<Content> {
   const array = await openNpy(source, request.file)
+  return { matrix: unfold(array.reader, request, await readArray(array, request)) }
+}
+
+/** The entries of an array whose header has been read. A vector is a column. */
+export async function readArray(array: NpyArray, request: Request): Promise<Entries> {
   const { reader, shape, byColumn } = array
   if (shape.length > 2) {
     throw reader.error(
@@ -36,11 +41,10 @@ export async function readNpy(source: Bytes, request: Request): Promise<Content>
     )
   }
   const [rows = 1, cols = 1] = shape
-  const entries = await readValues(array, (values) => {
+  return readValues(array, (values) => {
     requireClaim(reader, rows, cols, values.count)
     return readDense(values, { rows, cols, byColumn }, request)
   })
-  return { matrix: unfold(reader, request, entries) }
 }
 
 /** The entries that `read` makes of the elements of an array, or of each of their parts if they are complex. */

@@ -6,13 +6,14 @@ import { requireClaim, wholeFile } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
+import { chooseVariable, type Variable } from '../variables.ts'
 import {
   elementsOf,
   npyComplexVectorBytes,
   npyHeader,
   npyVectorBytes,
   openNpy,
-  readNpy,
+  readArray,
   readValues,
   type NpyArray,
 } from './npy.ts'
@@ -24,7 +25,7 @@ const MAX_NAME_BYTES = 12
 
 const INDEX_MEMBERS = ['indices.npy', 'row.npy', 'col.npy']
 
-/** The matrix in a file from `scipy.sparse.save_npz`, or the only array in one from `numpy.savez`. */
+/** The matrix in a file from `scipy.sparse.save_npz`, or the array that the request means in one from `numpy.savez`. */
 export async function readNpz(source: Bytes, request: Request): Promise<Content> {
   const { file } = request
   const at = wholeFile(file)
@@ -40,8 +41,14 @@ export async function readNpz(source: Bytes, request: Request): Promise<Content>
   const array = (name: string) => openNpy(open(`${name}.npy`), `${file} (${name}.npy)`)
 
   try {
-    if (names.length === 1 && names[0].endsWith('.npy')) return await readNpy(open(names[0]), request)
-    if (!members.has('format.npy')) throw at.error('UNSUPPORTED_FORMAT', notScipy(names))
+    if (!members.has('format.npy') || !members.has('data.npy')) {
+      const problem = whyNotArrays(names, request)
+      if (problem) throw at.error('UNSUPPORTED_FORMAT', problem)
+      const variables: Variable[] = []
+      for (const name of names.map((member) => member.slice(0, -'.npy'.length)))
+        variables.push(...variableOf(name, await array(name), request))
+      return await chooseVariable(variables, request)
+    }
     const format = await readName(await array('format'))
     const readLayout = scipyLayouts.get(format)
     if (!readLayout) {
@@ -91,8 +98,24 @@ async function readName({ reader }: NpyArray): Promise<string> {
   return String.fromCharCode(...(await reader.upTo(MAX_NAME_BYTES)).filter((byte) => byte !== 0))
 }
 
-function notScipy(names: readonly string[]): string {
+/** The variable that an array from `numpy.savez` is, unless it holds text. */
+function variableOf(name: string, array: NpyArray, request: Request): Variable[] {
+  const { type, shape } = array
+  if (/^.[SU]/.test(type)) return []
+  if (type === '|O')
+    return [{ name, kind: 'a pickled Python object (save a sparse matrix with scipy.sparse.save_npz)' }]
+  if (shape.length > 2) return [{ name, kind: `an array of ${shape.length} dimensions` }]
+  const [rows = 1, cols = 1] = shape
+  return [{ name, rows, cols, read: () => readArray(array, request) }]
+}
+
+/** Why an archive with these members is not a set of arrays to choose from; undefined if it is. */
+function whyNotArrays(names: readonly string[], { variable, wants }: Request): string | undefined {
   if (names.includes('xl/workbook.xml')) return 'this is an Excel workbook. Save the sheet as CSV.'
   const listing = names.slice(0, 4).map(describe).join(', ') || 'nothing'
-  return `this zip archive holds ${listing}, and not a matrix from scipy.sparse.save_npz.`
+  const isNumpy = names.length > 0 && names.every((name) => name.endsWith('.npy'))
+  const holdsParts = names.includes('data.npy') && INDEX_MEMBERS.some((name) => names.includes(name))
+  // Without the name of their format, compressed rows cannot be told from compressed columns.
+  if (isNumpy && !(holdsParts && variable === undefined && wants !== 'vector')) return undefined
+  return `this zip archive holds ${listing}, and not a matrix from scipy.sparse.save_npz or numpy.savez.`
 }

@@ -17,7 +17,7 @@ export function numberError(at: Cursor, what: string, field: string | undefined)
   if (field === '') return at.error('MALFORMED_FILE', `${what} is missing.`)
   if (COMPLEX.test(field)) return complexError(at)
   const found = `${what} is ${describe(field)}`
-  if (/^[+-]?(nan|inf(inity)?)$/i.test(field) || Math.abs(Number(field)) === Infinity) {
+  if (/^[+-]?(nan?|inf(inity)?)$/i.test(field) || Math.abs(Number(field)) === Infinity) {
     return at.error('NOT_FINITE', `${found}, but must be a finite number.`)
   }
   return at.error('MALFORMED_FILE', `${found}, which is not a number.${hintFor(field)}`)

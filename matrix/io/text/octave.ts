@@ -1,17 +1,38 @@
-/* The text that Octave's `save` writes by default: each variable has '# keyword: value' lines, and then its numbers. */
-import { FileError } from '../../../base/errors.ts'
-import { EntryList } from '../entry-list.ts'
-import { checkedIndex, complexError, requireClaim } from '../file-error.ts'
-import type { Content, Entries, Request } from '../reading.ts'
+/*
+ * The text that Octave's `save` writes by default. Each value has '# name:' and '# type:' lines, further keywords, and
+ * then its numbers. The members of a struct or a cell array follow it in the same form, and only their count shows
+ * where it ends.
+ */
+import type { Content, Request } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
-import { chooseVariable, isWanted, type Variable } from '../variables.ts'
+import { chooseVariable, type Variable } from '../variables.ts'
 import { MAX_ROW_BYTES } from './lines.ts'
+import { isNumeric, readNumeric } from './octave-arrays.ts'
 import { Scanner } from './scanner.ts'
 
-type Keywords = Partial<Record<string, string>>
+/** A value whose members are still to come. */
+interface Container {
+  readonly count: number
+  seen: number
+  /** Whether it is an array of structs, which holds each field as a cell array with an element for each struct. */
+  readonly isStructArray?: boolean
+  /** The full name of member k, which the file calls `own`. Undefined if the member is not data. */
+  nameOf(own: string, k: number): string | undefined
+}
+
+/** What the lines of a value that is not numeric say, up to the next name. */
+interface Description {
+  /** The number of fields. */
+  length: number
+  /** The product of the dimensions. */
+  elements: number
+  nextName?: string
+}
 
 const KEYWORD = /^[#%] (\w+): (.*)$/
-const NUMERIC_TYPE = /^(global )?(sparse )?(float |bool )?(complex )?(diagonal )?matrix$/
+
+/** Bounds the length of names. */
+const MAX_DEPTH = 64
 
 export function isOctave(head: string): boolean {
   return /^[#%] name: .*[\r\n]+[#%] type: /m.test(head)
@@ -21,53 +42,78 @@ export function isOctave(head: string): boolean {
 export async function readOctave(source: Bytes, request: Request): Promise<Content> {
   const scanner = new Scanner(source, request.file, MAX_ROW_BYTES)
   const variables: Variable[] = []
-  let keywords: Keywords = {}
-  while (await scanner.seek({ stopAtComment: true })) {
-    const [, keyword, value] = KEYWORD.exec(scanner.wholeLine()) ?? []
-    if (keyword === 'name') keywords = {}
-    if (keyword) keywords[keyword] = value.trim()
-    if (keyword !== 'columns' || !NUMERIC_TYPE.test(keywords.type ?? '')) continue
-    const [name, rows, cols] = [keywords.name ?? '', Number(keywords.rows), Number(keywords.columns)]
-    const read = () => readEntries(scanner, keywords, rows, cols, request).catch(unlessCutShort)
-    variables.push({ name, rows, cols, entries: isWanted(name, request) ? await read() : undefined })
+  const open: Container[] = []
+  let { nextName } = await readDescription(scanner)
+  while (nextName !== undefined) {
+    const parent = open.at(-1)
+    const name = parent ? parent.nameOf(nextName, parent.seen++) : nextName
+    const type = await readType(scanner)
+    if (name !== undefined && isNumeric(type)) variables.push(await readNumeric(scanner, name, type, request))
+    const description = await readDescription(scanner, type)
+    open.push(containerOf(type, description, name, parent))
+    while (open.length > 0 && open.at(-1)!.seen >= open.at(-1)!.count) open.pop()
+    if (open.length > MAX_DEPTH)
+      throw scanner.error('TOO_LARGE', `structs nest deeper than the limit of ${MAX_DEPTH}.`)
+    nextName = description.nextName
   }
+  if (open.length > 0)
+    throw scanner.error('MALFORMED_FILE', 'the file ends inside a struct or a cell array. Is it cut short?')
   return chooseVariable(variables, request)
 }
 
-/** A variable that cannot be used does not spoil the others, but a damaged file does. */
-function unlessCutShort(error: unknown): FileError {
-  if (error instanceof FileError && error.code !== 'MALFORMED_FILE') return error
-  throw error
+async function readType(scanner: Scanner): Promise<string> {
+  const [, keyword, type] =
+    ((await scanner.seek({ stopAtComment: true })) && KEYWORD.exec(scanner.wholeLine())) || []
+  if (keyword !== 'type') throw scanner.error('MALFORMED_FILE', "expected '# type:' after '# name:'.")
+  return type.trim().replace(/^global /, '')
 }
 
-async function readEntries(
-  scanner: Scanner,
-  { type = '', nnz }: Keywords,
-  rows: number,
-  cols: number,
-  { wants }: Request,
-): Promise<Entries> {
-  if (type.includes('complex')) throw complexError(scanner)
-  const [isSparse, isDiagonal] = [type.includes('sparse'), type.includes('diagonal')]
-  const count = isSparse ? Number(nnz) : isDiagonal ? Math.min(rows, cols) : rows * cols
-  requireClaim(scanner, rows, cols, count)
-  const entries = new EntryList(count)
-  const index = (what: string, limit: number) => checkedIndex(scanner, what, scanner.number(what), 1, limit)
-  const keepsZeros = wants === 'vector' && Math.min(rows, cols) === 1
-  const lines = isSparse || isDiagonal || count === 0 ? count : rows
-  for (let line = 0; line < lines; line++) {
-    if (!(await scanner.seek({ stopAtComment: true })))
-      throw scanner.error('MALFORMED_FILE', `the file ends after ${line} of ${lines} lines. Is it cut short?`)
-    if (isSparse)
-      entries.push(index('the row index', rows), index('the column index', cols), scanner.number('the value'))
-    else if (isDiagonal) entries.push(line, line, scanner.number('the value'))
-    else {
-      for (let col = 0; col < cols; col++) {
-        const value = scanner.number('a value')
-        if (value !== 0 || keepsZeros) entries.push(line, col, value)
-      }
-    }
-    scanner.endRecord(isSparse ? 'a row, a column and a value' : 'the values of one row')
+/** Reads up to and including the next name. A string may hold any text, and so is passed over by its length. */
+async function readDescription(scanner: Scanner, type = ''): Promise<Description> {
+  const description: Description = { length: 0, elements: 1 }
+  const isString = type.endsWith('string')
+  let hasDimensionsNext = false
+  while (await scanner.seek({ stopAtComment: true })) {
+    const line = scanner.wholeLine()
+    const [, keyword, value] = KEYWORD.exec(line) ?? []
+    if (keyword === 'name') return { ...description, nextName: value.trim() }
+    if (keyword === 'rows' || keyword === 'columns') description.elements *= Number(value)
+    if (keyword === 'length') description.length = Number(value)
+    if (hasDimensionsNext) for (const side of line.trim().split(/\s+/)) description.elements *= Number(side)
+    if (isString && keyword === 'length') await scanner.skipText(description.length)
+    if (isString && hasDimensionsNext) await scanner.skipText(description.elements)
+    hasDimensionsNext = keyword === 'ndims'
   }
-  return entries.toTriplets(rows, cols)
+  return description
+}
+
+/** The members that follow a value, named as Octave indexes them: s.A, c{2} and s(2).A. Most types have none. */
+function containerOf(
+  type: string,
+  { length, elements }: Description,
+  name?: string,
+  parent?: Container,
+): Container {
+  const members = (count: number, nameOf: Container['nameOf']): Container => ({
+    count,
+    seen: 0,
+    nameOf: name === undefined ? () => undefined : nameOf,
+  })
+  switch (type) {
+    case 'scalar struct':
+    case 'struct':
+      return { ...members(length, (field) => `${name}.${field}`), isStructArray: type === 'struct' }
+    case 'cell':
+      if (!parent?.isStructArray) return members(elements, (_, k) => `${name}{${k + 1}}`)
+      return members(elements, (_, k) => (elements === 1 ? name : name!.replace(/\.[^.]*$/, `(${k + 1})$&`)))
+    // The result of `find`, which is saved as its one member.
+    case 'lazy_index':
+      return members(1, () => name)
+    // The fields of an object, and the variables that an anonymous function has captured.
+    case 'class':
+    case 'function handle':
+      return members(length, () => undefined)
+    default:
+      return members(0, () => undefined)
+  }
 }

@@ -115,6 +115,13 @@ export class Scanner {
     throw this.error('MALFORMED_FILE', `expected only ${expected}, but ${describe(this.words()[0])} follows.`)
   }
 
+  /** Consumes the next field; undefined if the line has ended. */
+  word(): string | undefined {
+    const start = this.skipBlanks()
+    while (!isBlank(this.bytes[this.at]) && !isBreak(this.bytes[this.at])) this.at++
+    return this.blockText().slice(start, this.at) || undefined
+  }
+
   /** Consumes the rest of the line, as its fields. */
   words(): string[] {
     const start = this.at
@@ -131,6 +138,17 @@ export class Scanner {
     if (!/[^\t -~]/.test(line)) return line
     const unicode = new TextDecoder().decode(this.bytes.subarray(start, this.at))
     return unicode.includes('\ufffd') ? line : unicode
+  }
+
+  /** Passes over the end of this line, `count` bytes of any text, and the rest of the line that they end in. */
+  async skipText(count: number): Promise<void> {
+    this.skipLine()
+    for (let left = count + 1; left > 0; left--) {
+      if (this.bytes[this.at] === CR && this.bytes[this.at + 1] === LF) this.at++
+      if (isBreak(this.bytes[this.at++])) this.line++
+      if (this.at === this.bytes.length && !(await this.nextBlock())) return
+    }
+    this.skipLine()
   }
 
   /** An error at the cursor's line. */
