@@ -19,16 +19,21 @@ export const MATRIX_FLAGS = {
   symmetry: { value: 'NAME', help: "general, symmetric or skew-symmetric, in place of the file's word" },
   layout: {
     value: 'NAME',
-    help: 'triplets or dense: what the lines of a table are, where that is ambiguous',
+    help: 'triplets, dense, edges or abaqus: what the lines of a table are, where that is ambiguous',
   },
   header: { value: 'yes|no', help: "whether a table's first line is a header, where that is ambiguous" },
+  labels: {
+    value: 'yes|no',
+    help: "whether a table's first column only labels its rows, where that is ambiguous",
+  },
   decimal: { value: 'MARK', help: 'the decimal mark of a table, . or , where that is ambiguous' },
-  variable: { value: 'NAME', help: 'the matrix to take from a MATLAB or Octave file' },
+  variable: { value: 'NAME', help: 'the matrix to take from a MATLAB, Octave or NumPy file' },
 } as const
 
 export const VECTOR_FLAGS = {
   rhsLayout: { value: 'list', help: "take all the numbers of a vector's table, line after line" },
   rhsHeader: { value: 'yes|no', help: 'as --header, for a vector' },
+  rhsLabels: { value: 'yes|no', help: 'as --labels, for a vector' },
   rhsVariable: { value: 'NAME', help: 'as --variable, for a vector' },
 } as const
 
@@ -57,18 +62,32 @@ export function matrixOptions({
   symmetry,
   layout,
   header,
+  labels,
   decimal,
   variable,
 }: ReadFlags): ReadOptions {
-  const isHeaded = header === undefined ? undefined : oneOf(header, ['yes', 'no'], 'header') === 'yes'
-  return { indexBase, symmetry, layout, header: isHeaded, decimal, variable } as ReadOptions
+  const answers = { header: isYes(header, 'header'), labels: isYes(labels, 'labels') }
+  return { indexBase, symmetry, layout, ...answers, decimal, variable } as ReadOptions
+}
+
+function isYes(answer: string | undefined, option: string): boolean | undefined {
+  return answer === undefined ? undefined : oneOf(answer, ['yes', 'no'], option) === 'yes'
 }
 
 export function vectorOptions(
-  { rhsLayout, rhsHeader, rhsVariable, decimal }: ReadFlags,
+  { rhsLayout, rhsHeader, rhsLabels, rhsVariable, decimal }: ReadFlags,
   dtype: Dtype = 'float64',
 ): ReadOptions {
-  return { ...matrixOptions({ layout: rhsLayout, header: rhsHeader, variable: rhsVariable, decimal }), dtype }
+  return {
+    ...matrixOptions({
+      layout: rhsLayout,
+      header: rhsHeader,
+      labels: rhsLabels,
+      variable: rhsVariable,
+      decimal,
+    }),
+    dtype,
+  }
 }
 
 /** For a command that takes only real values. */

@@ -13,10 +13,11 @@ export default command({
   async run([operand, out], flags) {
     requireWritable(out)
     if (flags.vector || /\.npy(\.gz)?$/i.test(out)) {
-      const { layout, header, variable } = flags
+      const { layout, header, labels, variable } = flags
       const x = await loadVector(operand, {
         rhsLayout: layout,
         rhsHeader: header,
+        rhsLabels: labels,
         rhsVariable: variable,
         ...flags,
       })

@@ -24,9 +24,20 @@ export interface ReadOptions extends ReadChoices {
   readonly name?: string
 }
 
-const READ_OPTIONS = ['name', 'indexBase', 'symmetry', 'layout', 'header', 'decimal', 'variable', 'dtype']
+const READ_OPTIONS = [
+  'name',
+  'indexBase',
+  'symmetry',
+  'layout',
+  'header',
+  'labels',
+  'decimal',
+  'variable',
+  'dtype',
+]
 const SYMMETRIES = ['general', 'symmetric', 'skew-symmetric']
-const LAYOUTS = ['triplets', 'dense', 'list']
+const MATRIX_LAYOUTS = ['triplets', 'dense', 'edges', 'abaqus']
+const VECTOR_LAYOUTS = [...MATRIX_LAYOUTS, 'list']
 
 /** The formats are loaded on demand, so that a page which reads no file does not download them. */
 const readers = () => import('./parse.ts')
@@ -122,21 +133,27 @@ function requestFor(
 ): Request {
   checkOptions(options, READ_OPTIONS, where)
   const { name, ...choices } = options ?? {}
-  const { indexBase, symmetry, layout, header, decimal, variable } = choices
+  const { indexBase, symmetry, layout, header, labels, decimal, variable } = choices
   if (indexBase !== undefined) integerOption(indexBase, 'indexBase', 0, 1)
   if (symmetry !== undefined) oneOf(symmetry, SYMMETRIES, 'symmetry')
-  if (layout !== undefined) oneOf(layout, wants === 'vector' ? LAYOUTS : ['triplets', 'dense'], 'layout')
+  if (layout !== undefined) oneOf(layout, wants === 'vector' ? VECTOR_LAYOUTS : MATRIX_LAYOUTS, 'layout')
   if (choices.dtype !== undefined) oneOf(choices.dtype, ['float64', 'complex128'], 'dtype')
   if (header !== undefined) booleanOption(header, 'header')
+  if (labels !== undefined) booleanOption(labels, 'labels')
   if (decimal !== undefined) oneOf(decimal, ['.', ','], 'decimal')
   if (variable !== undefined && typeof variable !== 'string') {
     const message = `variable must be a name, but is ${describe(variable)}.`
     throw new InputError('INVALID_OPTION', message, { option: 'variable' })
   }
   const file = String(name ?? (isPath(source) ? source : 'input'))
-  const hasCompanion = async (ending: string): Promise<boolean> =>
-    typeof source === 'string' && (await nodeModule('fs')).existsSync(source + ending)
-  return { ...choices, file, wants, hasCompanion }
+  return { ...choices, file, wants, companion: (rename) => companionOf(source, rename) }
+}
+
+async function companionOf(source: Source, rename: (path: string) => string): Promise<Bytes | undefined> {
+  if (!isPath(source)) return undefined
+  const path = typeof source === 'string' ? source : (await nodeModule('url')).fileURLToPath(source)
+  const other = rename(path)
+  return other !== path && (await nodeModule('fs')).existsSync(other) ? bytesOf(other, other) : undefined
 }
 
 async function* bytesOf(source: Source, file: string): Bytes {

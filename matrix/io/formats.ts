@@ -34,6 +34,10 @@ const mistakes: readonly Format[] = [
     "this is a .mat file of version 7.3, which is HDF5. In MATLAB, load it and save it anew: save('A.mat', 'A', '-v7').",
   ),
   mistake(/^(Octave-1-[LB]|\x89HDF)/, 'this is an HDF5 or binary Octave file. Save it anew with save -v7.'),
+  mistake(
+    /^\*CLOAD\b/im,
+    'these are the nodal loads of Abaqus, which do not say how the unknowns are numbered. Write b as a column.',
+  ),
   mistake(/^(BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd)/, 'this is bzip2, xz or Zstandard data. Unpack it first.'),
   mistake(
     /\0/,

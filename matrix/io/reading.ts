@@ -1,5 +1,6 @@
 import type { Dtype } from '../complex.ts'
 import type { Share } from '../share.ts'
+import type { Bytes } from './streams.ts'
 
 /** Whether a file holds a whole matrix, or one triangle that stands for both. */
 export type Symmetry = 'general' | 'symmetric' | 'skew-symmetric'
@@ -12,13 +13,18 @@ export interface ReadChoices {
   readonly indexBase?: 0 | 1
   /** Overrides what the file declares: 'general' takes the entries as they are, the others mirror one triangle. */
   readonly symmetry?: Symmetry
-  /** What the lines of a table are: entries, or rows of the matrix. 'list' takes all its numbers in turn as a vector. */
-  readonly layout?: 'triplets' | 'dense' | 'list'
+  /**
+   * What the lines of a table are: entries, rows of the matrix, edges of a graph, or Abaqus's node, dof, node, dof and
+   * value. 'list' takes all its numbers in turn as a vector.
+   */
+  readonly layout?: 'triplets' | 'dense' | 'edges' | 'abaqus' | 'list'
+  /** Whether the first column of a table only numbers or names its rows. */
+  readonly labels?: boolean
   /** Whether a table begins with a header, where that could also be a row of numbers. */
   readonly header?: boolean
   /** The decimal mark of a table. */
   readonly decimal?: '.' | ','
-  /** The array to take from a MATLAB or Octave file, as in 'K' or 'Problem.Zeros'. */
+  /** The array to take from a MATLAB, Octave or NumPy file, as in 'K' or 'Problem.Zeros'. */
   readonly variable?: string
 }
 
@@ -27,8 +33,8 @@ export interface Request extends ReadChoices {
   /** What errors call the source. */
   readonly file: string
   readonly wants: 'matrix' | 'system' | 'vector'
-  /** Whether the source is a path, and there is a file of that name with this ending added. */
-  readonly hasCompanion?: (ending: string) => Promise<boolean>
+  /** The file whose path `rename` makes of the source's, if the source has a path and there is such a file. */
+  readonly companion?: (rename: (path: string) => string) => Promise<Bytes | undefined>
   /** A reader may leave out the entries of other rows. */
   readonly share?: Share
 }
@@ -56,7 +62,7 @@ export function setting(
   option: keyof ReadChoices,
   value: number | string | boolean,
 ): string {
-  const isOwn = wants === 'vector' && ['layout', 'header', 'variable'].includes(option)
+  const isOwn = wants === 'vector' && ['layout', 'header', 'labels', 'variable'].includes(option)
   const flag = (isOwn ? 'rhs-' : '') + option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)
   const word = typeof value === 'boolean' ? (value ? 'yes' : 'no') : value
   return `${option}: ${typeof value === 'string' ? `'${value}'` : value} (--${flag} ${word})`

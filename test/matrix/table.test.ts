@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import type { ErrorCode } from '../../base/errors.ts'
 import { readMatrix, readVector, type ReadOptions } from '../../matrix/io/files.ts'
 import { toDense } from './dense.ts'
@@ -210,4 +210,62 @@ test.each([
   ['is missing', 'index,value|0,|1,|2,'],
 ])('a vector that may be misread stops with "%s" (case %#)', async (advice, text) => {
   await expect(vectorIn(text)).rejects.toThrow(failure('MALFORMED_FILE', advice))
+})
+
+test.each([
+  ['UNSUPPORTED_FORMAT', 'complex', 'row,col,value,value_imag|0,0,1,2'],
+  ['UNSUPPORTED_FORMAT', 'complex', 'i,j,data,Im(data)|0,0,1,2'],
+  ['MALFORMED_FILE', "column 'phase'", 'row,col,value,phase|0,0,1,1|1,1,1,2'],
+  ['MALFORMED_FILE', 'column 5', 'row,col,value,note|0,0,1,a|1,1,1,b,2'],
+  ['MALFORMED_FILE', 'further values', 'row,col,K,C,M|0,0,1,2,3'],
+  ['MALFORMED_FILE', 'complex', '0 0 4.5 2.0|0 1 1.0 0.5|1 0 1.0 0.5|1 1 3.5 7.0'],
+] as const)('no column of numbers is dropped: %s, "%s" (case %#)', async (code, advice, text) => {
+  await expect(matrixIn(text)).rejects.toThrow(failure(code, advice))
+})
+
+test.each<[string, ReadOptions?]>([
+  [`row,col,value,phase|${ENTRIES.replaceAll('|', ',9|')},9`, { layout: 'triplets' }],
+  [
+    `line,row,col,value|${ENTRIES.split('|')
+      .map((line, k) => `${k + 1},${line}`)
+      .join('|')}`,
+  ],
+  [`index,variable,value|${ENTRIES}`],
+  ['dof,0,1,2|7,4,1,0|8,2,5,1|9,0,0,6', { layout: 'dense' }],
+])('what is not an entry is left out of %s', async (text, options) => {
+  expect(await matrixIn(text, options)).toEqual(SQUARE)
+})
+
+describe('numbers that may label a dense table', () => {
+  const ROWS = ['4.5,-1.0,0.0,0.0', '-1.0,4.5,0.0,0.0', '0.0,0.0,2.0,0.0', '0.0,0.0,0.0,3.0']
+  const WHOLE = ROWS.map((row) => row.replaceAll('.0', '').replace('4.5', '4'))
+  const labelled = (labels, rows) => rows.map((row, k) => `${labels[k]},${row}`).join('|')
+  const SMALL = ['4.0,1.0', '1.0,4.0']
+
+  test.each([
+    ['labels', labelled([0, 1, 2, 3], ROWS), ROWS],
+    ['labels', labelled([1, 2, 3, 4], WHOLE), WHOLE],
+    ['labels', labelled([10, 20, 35, 40], ROWS), ROWS],
+    ['labels', labelled([0, 1], SMALL), SMALL],
+    ['labels', labelled('abcd', ROWS), ROWS],
+    ['labels', labelled([0, 1, 2], ROWS.slice(1)), ROWS.slice(1)],
+    ['labels', `node,a,b,c,d|${labelled([9, 3, 5, 1], WHOLE)}`, WHOLE],
+    ['header', `1,2,3,4|${WHOLE.join('|')}`, WHOLE],
+    ['header', `A title|1,2,3,4|${ROWS.join('|')}`, ROWS],
+    ['header', `11,12,21,22|${ROWS.join('|')}`, ROWS],
+  ])('need the option %s in %s', async (option, text, rows) => {
+    await expect(matrixIn(text)).rejects.toThrow(failure('MALFORMED_FILE', 'may'))
+    await expect(matrixIn(text, { layout: 'dense' })).rejects.toThrow(
+      failure('MALFORMED_FILE', `--${option} yes`),
+    )
+    const numbers = rows.map((row) => row.split(',').map(Number))
+    expect(await matrixIn(text, { [option]: true, layout: 'dense' })).toEqual(numbers)
+  })
+
+  test('are data if the options say so, or if nothing sets them apart', async () => {
+    expect((await matrixIn(labelled([0, 1, 2, 3], ROWS), { labels: false }))[1]).toEqual([1, -1, 4.5, 0, 0])
+    expect((await matrixIn('id,a|7.5,1|8.5,2', { labels: false })).flat()).toEqual([7.5, 1, 8.5, 2])
+    expect((await matrixIn('1,2,3,4|2,1,0,0|3,0,1,0|4,0,0,1.5'))[0]).toEqual([1, 2, 3, 4])
+    expect([...(await readVector(bytesOf('0 5|1 7'), { labels: true }))]).toEqual([5, 7])
+  })
 })

@@ -19,7 +19,8 @@ export async function storedTriangle(entries: Entries, request: Request): Promis
   const problem =
     'only the upper triangle is stored, as in a symmetric (SBAIJ) matrix. ' +
     `Pass ${setting(request, 'symmetry', 'symmetric')} to mirror it, or ${setting(request, 'symmetry', 'general')}.`
-  if (await request.hasCompanion?.('.info')) throw wholeFile(file).error('MALFORMED_FILE', problem)
+  if (await request.companion?.((path) => `${path}.info`))
+    throw wholeFile(file).error('MALFORMED_FILE', problem)
   console.warn(`sparseloom: ${file} is read as a triangular matrix, but ${problem}`)
   return entries
 }

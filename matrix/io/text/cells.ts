@@ -31,6 +31,16 @@ export function isNumber(cell: string): boolean {
   return NUMBER.test(cell) && !cell.endsWith(',')
 }
 
+/** Whether a cell is a whole number, written without a decimal mark or an exponent. */
+export function isPlainInteger(cell = ''): boolean {
+  return /^[+-]?\d+$/.test(cell)
+}
+
+/** Whether the cells count 0, 1, 2, ... or 1, 2, 3, ... */
+export function isCounting(cells: readonly string[]): boolean {
+  return [0, 1].some((start) => cells.every((cell, k) => cell !== '' && Number(cell) === start + k))
+}
+
 /** Reads the numbers of one file, which must agree on a decimal point or a decimal comma. */
 export function numberReader(scanner: Scanner, request: Request, usualMark: '.' | ',') {
   const { file, decimal } = request

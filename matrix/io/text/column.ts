@@ -5,6 +5,7 @@ import { EntryList } from '../entry-list.ts'
 import { requireClaim } from '../file-error.ts'
 import { type Content, type Request, setting } from '../reading.ts'
 import type { Bytes } from '../streams.ts'
+import { isPlainInteger } from './cells.ts'
 import { digitsOf } from './numbers.ts'
 import {
   ambiguityError,
@@ -19,8 +20,6 @@ import { headerError } from './table-layout.ts'
 
 /** R's `write` puts this many numbers on a line. */
 const R_LINE_LENGTH = 5
-
-const INTEGER = /^[+-]?\d+$/
 
 /** A number with a decimal comma that is also two numbers, as a program would write them. */
 const MAYBE_TWO_NUMBERS = /^(0|-?[1-9]\d*),(0|[1-9]\d*)([eE][+-]?\d+)?$/
@@ -63,11 +62,18 @@ export function* columnLines(x: ArrayLike<number>): Iterable<string> {
 /** Takes the first of two unheaded columns as row numbers if it counts, and the second is of another kind. */
 function withRowNumbers(table: Table): Table {
   const { columns, headings, request } = table
-  if (columns.length !== 2 || headings || request.layout === 'list') return table
+  if (
+    columns.length !== 2 ||
+    table.label !== undefined ||
+    headings ||
+    request.layout === 'list' ||
+    request.labels === false
+  )
+    return table
   const [label, value] = columns
   const rows = sampleCells(table)
   const counts = [0, 1].some((start) => rows.every((cells, k) => cells[label] === String(start + k)))
-  const isOtherKind = request.decimal !== undefined || rows.some((cells) => !INTEGER.test(cells[value]))
+  const isOtherKind = request.decimal !== undefined || rows.some((cells) => !isPlainInteger(cells[value]))
   return rows.length > 1 && counts && isOtherKind
     ? { ...table, label, columns: [value], mayBeHeaded: false }
     : table
@@ -76,7 +82,7 @@ function withRowNumbers(table: Table): Table {
 /** Whether a first row of 0, 1, ... is written otherwise than the rest, as the header of pandas is above 1.0 and 2.5. */
 function looksHeaded(table: Table): boolean {
   const rest = sampleCells(table).slice(1).flat()
-  return rest.some((cell) => /\.0$/.test(cell)) && !rest.some((cell) => INTEGER.test(cell))
+  return rest.some((cell) => /\.0$/.test(cell)) && !rest.some(isPlainInteger)
 }
 
 function fieldsOf(table: Table): Fields {
@@ -97,7 +103,7 @@ function fieldsOf(table: Table): Fields {
       surplus: { expected: `${columns.length} values`, advice: '' },
     }
   const advice =
-    "If the first column numbers the rows, head the table 'index,value'. " +
+    `If the first column only gives row numbers, pass ${setting(request, 'labels', true)}. ` +
     `To read all its numbers, line after line, pass ${setting(request, 'layout', 'list')}.`
   return { columns: columns.slice(0, 1), what, surplus: { expected: 'the value', advice } }
 }

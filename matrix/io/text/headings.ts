@@ -15,6 +15,11 @@ export function namedColumns({ headings, columns }: Table): number[] | undefined
   return found.every(({ length }) => length === 1) ? found.flat() : undefined
 }
 
+/** Whether headings name a row and a column, whatever the others are. */
+export function namesIndices({ headings, columns }: Table): boolean {
+  return [0, 1].every((field) => columns.some((k) => FIELD_NAMES[field].clear.test(headings?.[k] ?? '')))
+}
+
 /** Throws if a heading that is understood says that three columns are not row, column and value in that order. */
 export function requireUsualOrder(table: Table): void {
   const { headings, columns, request } = table

@@ -31,8 +31,8 @@ const EMPTY_ROW = /^(?!""$)[\s,;|"]*$/
 
 const NUMBER_LIKE = /^[^\p{L}\p{Nd}]*\p{Nd}|^[+-]?(nan|inf|infinity|na|n\/a|null)$|^#/iu
 
-/** The comment that declares what triplets cannot show: '# size 3 x 4 base 0'. */
-export const SIZE_COMMENT = /^\W*size\s+(\d+)\s*x\s*(\d+)(?:\s+base\s+([01]))?/i
+/** The comment that declares what triplets cannot show: '# size 3 x 4 base 0', and 'general' if one triangle is all. */
+export const SIZE_COMMENT = /^\W*size\s+(\d+)\s*x\s*(\d+)(?:\s+base\s+([01]))?(\s+general\b)?/i
 
 /** Reads past comments, titles and a header, and then the sample. */
 export async function readPreamble(scanner: Scanner): Promise<Preamble> {

@@ -1,7 +1,7 @@
 /* How the lines of a table divide into cells, and which cells hold its numbers. */
 import { complexError, fileError } from '../file-error.ts'
 import { type Request, setting } from '../reading.ts'
-import { cellsOf, type Delimiter, isNumber } from './cells.ts'
+import { cellsOf, type Delimiter, isCounting, isNumber } from './cells.ts'
 import { isFieldName } from './field-names.ts'
 import type { Preamble, Row } from './preamble.ts'
 
@@ -11,7 +11,7 @@ export interface TableLayout {
   readonly columns: readonly number[]
   /** The cell that numbers or names the rows. */
   readonly label?: number
-  /** For each cell, in lower case and with only letters and digits. */
+  /** For each cell, as `headingOf` gives it. */
   readonly headings?: readonly string[]
   /** The sample, without a first row that proved to be a header. */
   readonly sample: readonly Row[]
@@ -25,10 +25,19 @@ const DELIMITERS: readonly Delimiter[] = [';', '|', ',', '\t', ' ']
 const LABEL = /^(|id|idx|index|unnamed0|rownames?)$/
 const VECTOR_LABEL = /^(i|n|no|row|node|dof)$/
 
-const IMAGINARY = /^im(ag(inary)?)?(part)?$/
+const IMAGINARY =
+  /^(val(ue)?s?|data|entry|weight)?im(ag(inary)?)?(part)?(val(ue)?s?|data)?$|imag(inary)?(part)?$/
 
 /** The layout of a table that has at least one row. */
 export function layoutOf(preamble: Preamble, request: Request): TableLayout {
+  const layout = apparentLayout(preamble, request)
+  const [first, ...others] = layout.columns
+  const needsLabel = request.labels && layout.label === undefined && others.length > 0
+  return needsLabel ? { ...layout, label: first, columns: others } : layout
+}
+
+/** The layout that the table itself shows. */
+function apparentLayout(preamble: Preamble, request: Request): TableLayout {
   const { header, comments, sample } = preamble
   const [first, ...rest] = sample
   const delimiter = delimiterOf(sample, request)
@@ -39,14 +48,19 @@ export function layoutOf(preamble: Preamble, request: Request): TableLayout {
   const numbers = cells.filter((cell) => cell !== '')
   const countsFrom = (start: number): boolean => numbers.every((cell, k) => cell === String(start + k))
   const isAboveLabels = firstLabel && !nextLabel && (countsFrom(0) || countsFrom(1))
-  const isHeader = request.header ? header === undefined || countsFrom(0) : isAboveLabels
-  if (isHeader && request.header !== false && rest.length > 0)
-    return headedLayout(first.text, rest, request) ?? plainLayout(rest, delimiterOf(rest, request))
+  const isNamedIndex = rest.length > 0 && namesIndex(cells, cellsOf(rest[0].text, delimiter))
 
   // NumPy's savetxt puts the header in a comment.
   const above = header ?? comments.at(-1)?.replace(/^\s*[#%]+\s*/, '')
   const headed =
     above && request.header !== false && headedLayout(above, sample, request, header === undefined)
+  const isHeader = request.header
+    ? header === undefined || countsFrom(0) || (!headed && countsFrom(1))
+    : isAboveLabels
+  if ((isHeader || isNamedIndex) && request.header !== false && rest.length > 0) {
+    const text = isNamedIndex ? first.text.replace(cells[0], 'index') : first.text
+    return headedLayout(text, rest, request) ?? plainLayout(rest, delimiterOf(rest, request))
+  }
   const isUnnamed = request.header === undefined && !(headed && header !== undefined)
   return {
     ...(headed || plainLayout(sample, delimiter)),
@@ -54,10 +68,16 @@ export function layoutOf(preamble: Preamble, request: Request): TableLayout {
   }
 }
 
+/** Whether a row is as pandas heads a table with a named index and unnamed columns: 'dof,0,1,2'. */
+function namesIndex([name, ...numbers]: readonly string[], nextRow: readonly string[]): boolean {
+  const isName = /^\p{L}/u.test(name) && !/^(nan?|inf)$/i.test(name)
+  return isName && numbers.length >= 3 && isCounting(numbers) && isNumber(nextRow[0])
+}
+
 /** The error for a table whose first row may be a header. */
 export function headerError(request: Request, { sample }: TableLayout) {
   const problem =
-    'this may be a row of numbers, or the header that pandas gives to unnamed columns. ' +
+    'this may be a row of numbers, or a header that numbers the columns, as pandas writes one. ' +
     `Pass ${setting(request, 'header', true)} or ${setting(request, 'header', false)}.`
   return fileError('MALFORMED_FILE', { file: request.file, line: sample[0].line }, problem)
 }
@@ -120,7 +140,10 @@ function headedLayout(
     const isLabel =
       request.wants === 'vector' ? LABEL.test(heading) || VECTOR_LABEL.test(heading) : LABEL.test(heading)
     const headed = [...headings.keys()].filter((k) => k > columns[0] && (headings[k] || columns.includes(k)))
-    const isLabelled = isLabel && headed.length > 0
+    // Triplets may call their rows 'index', and then repeat them.
+    const labels = new Set(sample.map((row) => cellsOf(row.text, delimiter)[columns[0]]))
+    const isRowIndex = heading !== '' && headed.length === 2 && labels.size < sample.length
+    const isLabelled = isLabel && !isRowIndex && headed.length > 0 && request.labels !== false
     return isLabelled
       ? { delimiter, sample, headings, label: columns[0], columns: headed }
       : { delimiter, sample, headings, columns }
@@ -128,6 +151,7 @@ function headedLayout(
   return undefined
 }
 
-function headingOf(cell: string): string {
+/** A cell as headings are compared: in lower case, and with only letters and digits. */
+export function headingOf(cell: string): string {
   return cell.toLowerCase().replace(/[^\p{L}\d]/gu, '')
 }

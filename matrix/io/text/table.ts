@@ -36,9 +36,19 @@ export async function openTable(source: Bytes, request: Request): Promise<Table>
   return { ...preamble, ...layout, request, scanner }
 }
 
+/** The match in the first comment at the top that has one. */
+export function commentLike(pattern: RegExp, { comments }: Table): RegExpExecArray | undefined {
+  return comments.map((comment) => pattern.exec(comment)).find((match) => match !== null)
+}
+
 /** The cells of the sample's rows. */
 export function sampleCells({ sample, delimiter }: Table): string[][] {
   return sample.map(({ text }) => cellsOf(text, delimiter))
+}
+
+/** The same, with only the cells that hold the table's numbers. */
+export function sampleValues(table: Table): string[][] {
+  return sampleCells(table).map((cells) => table.columns.map((k) => cells[k] ?? ''))
 }
 
 /** Calls `visit` with the fields of each row, in an array that it reuses, and with all the row's cells. */
