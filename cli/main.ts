@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module'
 import { SparseloomError } from '../base/errors.ts'
-import { accessError } from '../matrix/io/file-system.ts'
 import { galleryFamilies } from '../gallery/index.ts'
 import { nearest } from '../base/options.ts'
 import { BAD_INPUT, type Command, helpOf, type Output, table } from './command.ts'
 import { parseFlags, usageError } from './flags.ts'
+import { printSummary } from './standard-output.ts'
 
 /** Loaded on demand, so that a small job starts quickly. */
 const COMMANDS: Record<string, () => Promise<{ default: Command }>> = {
@@ -63,19 +63,10 @@ async function run([name, ...args]: string[]): Promise<Omit<Output, 'data'>> {
   return { text: given.json ? JSON.stringify(data, undefined, 2) : text, status }
 }
 
-/** Unlike console.log, it fails if the text is lost. A reader that has had enough, as `head` has, is no failure. */
-function print(text: string): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const done = (error?: NodeJS.ErrnoException | null): void =>
-      error && error.code !== 'EPIPE' ? reject(accessError(error, 'standard output', 'written')) : resolve()
-    process.stdout.on('error', done).write(`${text}\n`, done)
-  })
-}
-
 async function main(args: string[]): Promise<void> {
   try {
     const { text, status } = await run(args)
-    if (text !== undefined) await print(text)
+    if (text !== undefined) await printSummary(text)
     process.exitCode = status
   } catch (error) {
     if (!(error instanceof SparseloomError)) throw error

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { requireLength } from '../base/checks.ts'
 import { SparseloomError } from '../base/errors.ts'
 import { isGalleryName } from '../gallery/index.ts'
-import { readVector, writeVector } from '../matrix/io/files.ts'
+import { readVector } from '../matrix/io/files.ts'
 import type { RuntimeOptions } from '../runtime/engine.ts'
 import { createWorld, type DistributedMatrix, type World } from '../api/mpi.ts'
 import { BAD_INPUT, type Output } from './command.ts'
@@ -11,11 +11,11 @@ import { usageError } from './flags.ts'
 import {
   describeSystem,
   matrixOptions,
-  requireWritable,
   type SystemFlags,
   type SystemWords,
   vectorOptions,
 } from './problem.ts'
+import { requireWritable, saveVector } from './results.ts'
 
 /** A system spread over the ranks. */
 export interface DistributedSystem extends SystemWords {
@@ -51,7 +51,7 @@ async function loadSystem(world: World, operand: string, flags: SystemFlags): Pr
   const { rhs, out } = flags
   const onRoot = (action: () => unknown): Promise<unknown> =>
     world.comm.together(() => world.rank === 0 && action())
-  if (out) await onRoot(() => requireWritable(out))
+  if (out) await onRoot(() => requireWritable(out, 'vector'))
   const isGallery = isGalleryName(operand) && !existsSync(operand)
   const A = await (isGallery ? world.gallery(operand) : world.readMatrix(operand, matrixOptions(flags)))
   const ownPart = async (file: string): Promise<Float64Array> => {
@@ -68,7 +68,7 @@ async function loadSystem(world: World, operand: string, flags: SystemFlags): Pr
       : A.multiply(new Float64Array(A.local.rows).fill(1))),
     async save(x) {
       const whole = out && world.gather(x)
-      if (whole) await onRoot(() => writeVector(out, whole))
+      if (whole) await onRoot(() => saveVector(out, whole))
     },
   }
 }

@@ -1,18 +1,15 @@
 /* The operands and flags through which commands get their matrix and vectors. */
-import { accessSync, constants, existsSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { existsSync } from 'node:fs'
 import { requireLength } from '../base/checks.ts'
 import { type Dtype, isComplex, widthOf } from '../matrix/complex.ts'
 import { asCsr, type CsrMatrix } from '../matrix/csr.ts'
-import { FileError } from '../base/errors.ts'
 import { oneOf } from '../base/options.ts'
 import { gallery, isGalleryName } from '../gallery/index.ts'
 import { readMatrix, type ReadOptions, readVector } from '../matrix/io/files.ts'
-import { requireComplexFormat } from '../matrix/io/encode.ts'
-import { save } from '../matrix/io/save.ts'
 import { multiply } from '../matrix/structure.ts'
 import { count } from './command.ts'
 import { type Given, usageError } from './flags.ts'
+import { requireWritable } from './results.ts'
 
 export const MATRIX_FLAGS = {
   indexBase: { value: '0|1', isNumber: true, help: 'what triplet text counts from, where that is ambiguous' },
@@ -40,7 +37,7 @@ export const VECTOR_FLAGS = {
 export const SYSTEM_FLAGS = {
   rhs: { value: 'FILE', help: 'the right-hand side (default: A times a vector of ones)' },
   ...VECTOR_FLAGS,
-  out: { value: 'FILE', help: 'where to write x: .mtx, .npy, .txt or .csv' },
+  out: { value: 'FILE', help: 'where to write x: .mtx, .npy, .txt, .csv, or - to print it' },
   threads: { value: 'N', isNumber: true, help: 'threads that compute (default: the available cores)' },
   backend: { value: 'NAME', help: 'cpu (default), gpu or auto' },
 } as const
@@ -117,9 +114,9 @@ export async function loadSystem(
 ): Promise<SystemWords & { A: CsrMatrix; b: Float64Array }> {
   const { rhs, out } = flags
   if (operand === '-' && rhs === '-') throw usageError('The matrix and --rhs cannot both be standard input.')
-  if (out) requireWritable(out)
+  if (out) requireWritable(out, 'vector')
   const A = await (takesComplex ? loadAnyMatrix : loadMatrix)(operand, flags)
-  if (out && isComplex(A)) requireComplexFormat(out, '.npy')
+  if (out && isComplex(A)) requireWritable(out, 'vector', A.dtype)
   const width = widthOf(A)
   const ones = (): Float64Array => new Float64Array(width * A.cols).map((_, k) => Number(k % width === 0))
   const b = rhs ? await loadVector(rhs, flags, A.dtype) : multiply(A, ones())
@@ -139,17 +136,4 @@ export function describeSystem(
 function standardInput(): AsyncIterable<Uint8Array> {
   if (process.stdin.isTTY) throw usageError("'-' reads standard input, but nothing is piped to it.")
   return process.stdin
-}
-
-export function requireWritable(file: string): void {
-  try {
-    accessSync(existsSync(file) ? file : dirname(file), constants.W_OK)
-  } catch (cause) {
-    const problem = existsSync(dirname(file)) ? 'permission is denied' : 'its directory does not exist'
-    throw new FileError('FILE_ACCESS', `${file} cannot be written: ${problem}.`, { file }, { cause })
-  }
-}
-
-export function saveText(file: string, text: string | Iterable<string>): Promise<void> {
-  return save(file, () => (typeof text === 'string' ? [text] : text))
 }

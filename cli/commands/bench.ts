@@ -7,7 +7,8 @@ import { LOOPS } from '../experiment/loops.ts'
 import { command, count, table } from '../command.ts'
 import { csvOf } from '../csv.ts'
 import { type Given, namesIn, usageError } from '../flags.ts'
-import { loadMatrix, MATRIX_FLAGS, requireWritable, saveText } from '../problem.ts'
+import { loadMatrix, MATRIX_FLAGS } from '../problem.ts'
+import { requireWritable, saveText } from '../results.ts'
 import { watchLoad } from '../timing.ts'
 import { IMPORT_FLAG, importAll } from '../user-code.ts'
 
@@ -21,7 +22,7 @@ const FLAGS = {
   threads: { value: 'COUNTS', isList: true, help: 'such as 1,2,4 (default: the available cores)' },
   rounds: { value: 'N', isNumber: true, help: 'timings to take the median and the range of (default 7)' },
   timeout: { value: 'SECONDS', isNumber: true, help: 'what one trial may take (default 60)' },
-  csv: { value: 'FILE', help: 'also write the results as CSV, anew after each trial' },
+  csv: { value: 'FILE', help: 'also write the results as CSV, anew after each trial; - prints them' },
   ...IMPORT_FLAG,
   ...MATRIX_FLAGS,
 } as const
@@ -43,7 +44,8 @@ export default command({
   async run(matrices, flags) {
     const { csv } = flags
     const experiment = await experimentOf(flags)
-    if (csv && [...matrices, ...experiment.imports].some((file) => resolve(file) === resolve(csv)))
+    const isSaved = csv !== undefined && csv !== '-'
+    if (isSaved && [...matrices, ...experiment.imports].some((file) => resolve(file) === resolve(csv)))
       throw usageError(`${csv} is named twice, and would be overwritten. Give --csv its own file.`)
     if (csv) requireWritable(csv)
     const loadWarning = watchLoad()
@@ -51,10 +53,11 @@ export default command({
     for (const matrix of matrices) {
       for await (const outcome of outcomesOf(await loadMatrix(matrix, flags), experiment)) {
         results.push({ matrix, ...outcome })
-        if (csv) await saveText(csv, csvOf(COLUMNS, results))
+        if (isSaved) await saveText(csv, csvOf(COLUMNS, results))
         if (process.stderr.isTTY) console.error(cellsOf(results.at(-1)!).join('  '))
       }
     }
+    if (csv === '-') await saveText(csv, csvOf(COLUMNS, results))
     const warning = await loadWarning(Math.max(...experiment.threadCounts))
     const heads = [
       'matrix',

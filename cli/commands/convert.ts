@@ -1,9 +1,10 @@
-import { writeMatrix, writeVector } from '../../matrix/io/files.ts'
+import { extensionOf } from '../../matrix/io/extensions.ts'
 import { command, count } from '../command.ts'
-import { loadAnyMatrix, loadVector, MATRIX_FLAGS, requireWritable, VECTOR_FLAGS } from '../problem.ts'
+import { loadAnyMatrix, loadVector, MATRIX_FLAGS, VECTOR_FLAGS } from '../problem.ts'
+import { requireWritable, saveMatrix, saveVector } from '../results.ts'
 
 export default command({
-  summary: 'Write a matrix in the format that the extension of OUT names',
+  summary: 'Write a matrix in the format that the extension of OUT names, or for - print it',
   operands: ['MATRIX', 'OUT'],
   flags: {
     vector: { help: "convert a vector, or a system's right-hand side" },
@@ -11,8 +12,9 @@ export default command({
     ...VECTOR_FLAGS,
   },
   async run([operand, out], flags) {
-    requireWritable(out)
-    if (flags.vector || /\.npy(\.gz)?$/i.test(out)) {
+    const isVector = flags.vector || extensionOf(out) === 'npy'
+    requireWritable(out, isVector ? 'vector' : 'matrix')
+    if (isVector) {
       const { layout, header, labels, variable } = flags
       const x = await loadVector(operand, {
         rhsLayout: layout,
@@ -21,11 +23,11 @@ export default command({
         rhsVariable: variable,
         ...flags,
       })
-      await writeVector(out, x)
+      await saveVector(out, x)
       return { data: { out, length: x.length }, text: `Wrote ${count(x.length)} numbers to ${out}.` }
     }
     const A = await loadAnyMatrix(operand, flags)
-    await writeMatrix(out, A)
+    await saveMatrix(out, A)
     const data = { out, rows: A.rows, cols: A.cols, nnz: A.colIdx.length }
     return {
       data,

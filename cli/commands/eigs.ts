@@ -1,10 +1,9 @@
 import { eigs } from '../../api/eigs.ts'
-import { encodeColumns } from '../../matrix/io/encode.ts'
-import { save } from '../../matrix/io/save.ts'
 import type { EigsOptions, EigsResult } from '../../solvers/eigen/options.ts'
 import { command, milliseconds, plural, table } from '../command.ts'
 import { usageError } from '../flags.ts'
-import { describeSystem, loadAnyMatrix, MATRIX_FLAGS, requireWritable, SYSTEM_FLAGS } from '../problem.ts'
+import { describeSystem, loadAnyMatrix, MATRIX_FLAGS, SYSTEM_FLAGS } from '../problem.ts'
+import { requireWritable, saveColumns } from '../results.ts'
 
 export default command({
   summary: 'Find a few eigenvalues of A x = λ x, or of A x = λ M x',
@@ -21,7 +20,10 @@ export default command({
     precond: { value: 'SPEC', help: 'for lobpcg (default amg)' },
     rtol: { value: 'X', isNumber: true, help: 'the relative residual to reach (default 1e-10)' },
     maxiter: { value: 'N', isNumber: true, help: 'the most iterations' },
-    out: { value: 'FILE', help: 'where to write the vectors, as columns: .mtx, .npy, .txt or .csv' },
+    out: {
+      value: 'FILE',
+      help: 'where to write the vectors, as columns: .mtx, .npy, .txt, .csv, or - to print them',
+    },
     threads: SYSTEM_FLAGS.threads,
     ...MATRIX_FLAGS,
   },
@@ -29,7 +31,7 @@ export default command({
     const { k, mass, which, method, precond, rtol, maxiter, out, threads } = flags
     if (operand === '-' && mass === '-')
       throw usageError('The matrix and --mass cannot both be standard input.')
-    if (out) requireWritable(out)
+    if (out) requireWritable(out, 'set of vectors')
     const sigma = flags.sigma === undefined ? undefined : shiftIn(flags.sigma)
     const A = await loadAnyMatrix(operand, flags)
     const M = mass ? await loadAnyMatrix(mass, { ...flags, variable: undefined }) : undefined
@@ -37,7 +39,7 @@ export default command({
     const options = { k, M, which, sigma, method, precond, rtol, maxiter, threads } as EigsOptions
     const { vectors, ...result } = await eigs(A, options)
     const ms = performance.now() - start
-    if (out) await save(out, (file) => encodeColumns(vectors, file, result.dtype === 'complex128'))
+    if (out) await saveColumns(out, vectors, result.dtype)
 
     const values = valuesOf(result)
     const verdict = !result.converged

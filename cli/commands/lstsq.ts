@@ -1,10 +1,10 @@
 import { lstsq } from '../../api/lstsq.ts'
-import { writeVector } from '../../matrix/io/files.ts'
 import { normalise } from '../../matrix/scaling.ts'
 import type { LstsqOptions } from '../../solvers/least-squares/lstsq.ts'
 import { command, count, milliseconds, plural, table } from '../command.ts'
 import { loadSystem, MATRIX_FLAGS, SYSTEM_FLAGS, VECTOR_FLAGS } from '../problem.ts'
 import { withProgress } from '../progress.ts'
+import { saveVector } from '../results.ts'
 
 export default command({
   summary: 'Find the shortest x that minimises |b - A x|',
@@ -31,7 +31,7 @@ export default command({
     const start = performance.now()
     const { x, ...result } = await withProgress((onProgress) => lstsq(A, b, { ...options, onProgress }))
     const ms = performance.now() - start
-    if (out) await writeVector(out, x, { dtype: A.dtype })
+    if (out) await saveVector(out, x, A.dtype)
     const { norm, unit } = normalise(x)
     const text = table([
       ['matrix', words.matrix],

@@ -2,11 +2,12 @@ import { resolve } from 'node:path'
 import { requireBackend, strategies, strategyNamed } from '../../dag/strategies/index.ts'
 import { requireSquare } from '../../base/checks.ts'
 import { integerOption } from '../../base/options.ts'
+import { extensionOf } from '../../matrix/io/extensions.ts'
 import { Engine } from '../../runtime/engine.ts'
 import type { SolveOptions } from '../../api/solve.ts'
 import { command, milliseconds, type Output, percent, plural, table } from '../command.ts'
 import { flagName, type Given, namesIn, usageError } from '../flags.ts'
-import { loadSystem, MATRIX_FLAGS, requireWritable, saveText, SYSTEM_FLAGS } from '../problem.ts'
+import { loadSystem, MATRIX_FLAGS, SYSTEM_FLAGS } from '../problem.ts'
 import { totalsOf } from '../report/bins.ts'
 import { chromeTrace } from '../report/chrome-trace.ts'
 import { commentsOf } from '../report/comments.ts'
@@ -15,6 +16,7 @@ import { graphPageOf } from '../report/graph-page.ts'
 import { attemptSolve, type Compared, lowerSolve, timeStrategy, traceStrategy } from '../report/measure.ts'
 import { type Findings, pageOf } from '../report/page.ts'
 import { verdictOf } from '../report/sections.ts'
+import { requireWritable, saveText } from '../results.ts'
 import { watchLoad } from '../timing.ts'
 import { IMPORT_FLAG, importAll, isScript } from '../user-code.ts'
 import { SOLVER_FLAGS, solverOptions } from './solve.ts'
@@ -24,7 +26,7 @@ const GRAPH_FLAGS = ['out', 'trace', 'compare', 'repeat', 'strategy', 'threads',
 
 const FLAGS = {
   ...SYSTEM_FLAGS,
-  out: { value: 'FILE', help: 'where to write the page (default report.html)' },
+  out: { value: 'FILE', help: 'where to write the page (default report.html), or - to print it' },
   backend: { value: 'NAME', help: 'for the solve of A x = b only: cpu (default), gpu or auto' },
   trace: { value: 'FILE', help: 'also write the timeline as Chrome trace JSON, for Perfetto' },
   compare: { value: 'NAMES', help: 'strategies to compare, with commas between (default: all for the CPU)' },
@@ -45,18 +47,7 @@ export default command({
   flags: FLAGS,
   async run([operand], flags) {
     const { out = 'report.html', trace, rhs } = flags
-    const outputs = trace ? [out, trace] : [out]
-    for (const [k, file] of outputs.entries()) {
-      if (
-        [operand, rhs, ...(flags.import ?? []), ...outputs.slice(0, k)].some(
-          (other) => other && resolve(other) === resolve(file),
-        )
-      )
-        throw usageError(
-          `${file} is named twice, and would be overwritten. Give --out and --trace their own files.`,
-        )
-      requireWritable(file)
-    }
+    requireOwnFiles(out, trace, [operand, rhs, ...(flags.import ?? [])])
     await importAll(flags.import)
     const repeat = integerOption(flags.repeat ?? 9, 'repeat', 1)
     const compare = flags.compare === undefined ? undefined : namesIn(flags.compare)
@@ -71,6 +62,21 @@ export default command({
     return outputOf(findings, out, trace)
   },
 })
+
+/** Throws unless the page and the trace can be written, each to a file of its own. */
+function requireOwnFiles(out: string, trace: string | undefined, inputs: (string | undefined)[]): void {
+  const taken = inputs.filter((file) => file !== '-')
+  for (const file of trace ? [out, trace] : [out]) {
+    if (taken.some((other) => other && resolve(other) === resolve(file)))
+      throw usageError(
+        `${file} is named twice, and would be overwritten. Give --out and --trace their own files.`,
+      )
+    taken.push(file)
+    requireWritable(file)
+  }
+  if (/\.gz$/i.test(out) || !['', 'html', 'htm'].includes(extensionOf(out)))
+    throw usageError(`${out}: a report is a page of HTML. Name it with .html.`)
+}
 
 async function reportGraph(
   file: string,
@@ -112,7 +118,7 @@ async function investigate(
     strategies()
       .filter(({ name, backends }) => backends.includes('cpu') && !['tune', 'select'].includes(name))
       .map(({ name }) => name)
-  const { A, b, rhs } = await loadSystem(operand, flags)
+  const { A, b, rhs } = await loadSystem(operand, { ...flags, out: undefined })
   requireSquare(A, 'A report')
 
   // A solver refuses the strategies that push or have a layout of their own.

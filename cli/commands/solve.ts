@@ -1,5 +1,4 @@
 import { SPMV_FORMATS } from '../../matrix/formats/index.ts'
-import { writeVector } from '../../matrix/io/files.ts'
 import { orderingNames } from '../../reorder/orderings.ts'
 import { DIRECT_METHODS, isDirect } from '../../solvers/choose.ts'
 import type { Trial } from '../../solvers/escalation.ts'
@@ -11,6 +10,7 @@ import { command, count, milliseconds, type Output, plural, table } from '../com
 import { type Given, usageError } from '../flags.ts'
 import { loadSystem, MATRIX_FLAGS, MPI_FLAG, SYSTEM_FLAGS, type SystemWords } from '../problem.ts'
 import { withProgress } from '../progress.ts'
+import { saveVector } from '../results.ts'
 
 export const SOLVER_FLAGS = {
   method: {
@@ -70,7 +70,7 @@ const solveCommand = command({
     const { A, b, ...words } = await loadSystem(operand, flags, true)
     const options = { ...solverOptions(flags), threads, backend } as SolveOptions
     const result = await withProgress((onProgress) => solve(A, b, { ...options, onProgress }))
-    if (out) await writeVector(out, result.x, { dtype: A.dtype })
+    if (out) await saveVector(out, result.x, A.dtype)
     return outputOf(result, words, out)
   },
 })

@@ -1,5 +1,4 @@
 import { backwardError } from '../../kernels/backward-error.ts'
-import { writeVector } from '../../matrix/io/files.ts'
 import { integerOption } from '../../base/options.ts'
 import type { RuntimeOptions } from '../../runtime/engine.ts'
 import { joined } from '../../runtime/mpi/distribution.ts'
@@ -9,6 +8,7 @@ import { command, count, milliseconds, type Output, plural, table } from '../com
 import { type Given, usageError } from '../flags.ts'
 import type { DistributedSystem } from '../mpi.ts'
 import { loadSystem, MATRIX_FLAGS, MPI_FLAG, SYSTEM_FLAGS, type SystemWords } from '../problem.ts'
+import { saveVector } from '../results.ts'
 import { timeRuns } from '../timing.ts'
 import { IMPORT_FLAG, importAll } from '../user-code.ts'
 
@@ -53,7 +53,7 @@ const trsvCommand = command({
       const [b, x] = [rt.vector(A.rows), rt.vector(A.rows)]
       b.set(given)
       const { ms: solveMs } = await timeRuns(() => T.solve(b, x), repeat)
-      if (out) await writeVector(out, x)
+      if (out) await saveVector(out, x)
       const { stats } = T
       const lines = [
         [

@@ -3,7 +3,7 @@ import type { CsrMatrix } from '../csr.ts'
 import { npyComplexVectorBytes, npyHeader, npyVectorBytes } from './binary/npy.ts'
 import { petscMatrixBytes, petscVectorBytes } from './binary/petsc.ts'
 import { numberBytes } from './binary/scalars.ts'
-import { fileError } from './file-error.ts'
+import { formatFor, type FormatOf, type Written } from './extensions.ts'
 import { through, type Bytes, type Chunks } from './streams.ts'
 import { columnLines } from './text/column.ts'
 import { marketArrayLines, marketMatrixLines } from './text/market.ts'
@@ -13,50 +13,42 @@ import { tripletLines } from './text/triplets.ts'
 /** Characters gathered for each write: fewer calls against a longer string. */
 const CHUNK_LENGTH = 2 ** 16
 
-/** By extension. */
-type Writers<T> = ReadonlyMap<string, (data: T) => Chunks | Bytes>
+type Writers<What extends Written> = Record<FormatOf<What>, () => Chunks | Bytes>
 
-const matrixWriters: Writers<CsrMatrix> = new Map<string, (A: CsrMatrix) => Chunks | Bytes>([
-  ['mtx', (A) => textBytes(marketMatrixLines(A))],
-  ['csv', (A) => textBytes(tripletLines(A, ','))],
-  ['tsv', (A) => textBytes(tripletLines(A, '\t'))],
-  ['txt', (A) => textBytes(tripletLines(A, ' '))],
-  ['npz', zipped],
-  ['petsc', petscMatrixBytes],
-])
-
-const vectorWriters: Writers<ArrayLike<number>> = new Map([
-  ['mtx', (x) => textBytes(marketArrayLines([x], false))],
-  ['csv', (x) => textBytes(columnLines(x))],
-  ['tsv', (x) => textBytes(columnLines(x))],
-  ['txt', (x) => textBytes(columnLines(x))],
-  ['npy', npyVectorBytes],
-  ['petsc', petscVectorBytes],
-])
-
-const complexVectorWriters: Writers<ArrayLike<number>> = new Map([
-  ['mtx', (x) => textBytes(marketArrayLines([x], true))],
-  ['npy', npyComplexVectorBytes],
-])
-
-/** These have no way to say that values are complex. */
-const REAL_FORMATS = ['csv', 'tsv', 'txt', 'petsc']
+/** The library for zip is large, and so is loaded on demand. */
+const npz = () => import('./binary/npz.ts')
 
 /** The bytes of A in the format that the file's name asks for, gzipped if that ends in .gz. */
 export function encodeMatrix(A: CsrMatrix, file: string): Bytes {
-  if (isComplex(A)) requireComplexFormat(file, '.npz')
-  return encode(A, file, matrixWriters)
+  return encode(file, 'matrix', isComplex(A), {
+    mtx: () => textBytes(marketMatrixLines(A)),
+    csv: () => textBytes(tripletLines(A, ',')),
+    tsv: () => textBytes(tripletLines(A, '\t')),
+    txt: () => textBytes(tripletLines(A, ' ')),
+    petsc: () => petscMatrixBytes(A),
+    async *npz() {
+      yield* (await npz()).npzBytes(A)
+    },
+  })
 }
 
 /** The bytes of x, as `encodeMatrix` chooses them. */
 export function encodeVector(x: ArrayLike<number>, file: string, holdsPairs = false): Bytes {
-  if (holdsPairs) requireComplexFormat(file, '.npy')
-  return encode(x, file, holdsPairs ? complexVectorWriters : vectorWriters)
+  const npy = () => (holdsPairs ? npyComplexVectorBytes(x) : npyVectorBytes(x))
+  const column = () => textBytes(columnLines(x))
+  return encode(file, 'vector', holdsPairs, {
+    mtx: () => textBytes(marketArrayLines([x], holdsPairs)),
+    csv: column,
+    tsv: column,
+    txt: column,
+    petsc: () => petscVectorBytes(x),
+    npy,
+    npz: () => zipped(npy),
+  })
 }
 
-/** The bytes of a dense matrix with these columns: .npy, a table of real values, or else a Matrix Market array. */
+/** The bytes of a dense matrix with these columns. */
 export function encodeColumns(columns: readonly Float64Array[], file: string, holdsPairs: boolean): Bytes {
-  if (holdsPairs) requireComplexFormat(file, '.npy')
   const rows = (columns[0]?.length ?? 0) / (holdsPairs ? 2 : 1)
   function* npy(): Chunks {
     yield npyHeader(holdsPairs ? '<c16' : '<f8', rows, columns.length)
@@ -65,39 +57,31 @@ export function encodeColumns(columns: readonly Float64Array[], file: string, ho
   function* table(delimiter: string): Iterable<string> {
     for (let row = 0; row < rows; row++) yield columns.map((column) => digitsOf(column[row])).join(delimiter)
   }
-  const writers = new Map([
-    ['mtx', () => textBytes(marketArrayLines(columns, holdsPairs))],
-    ['csv', () => textBytes(table(','))],
-    ['tsv', () => textBytes(table('\t'))],
-    ['txt', () => textBytes(table(' '))],
-    ['npy', npy],
-  ])
-  return encode(columns, file, writers)
+  return encode(file, 'set of vectors', holdsPairs, {
+    mtx: () => textBytes(marketArrayLines(columns, holdsPairs)),
+    csv: () => textBytes(table(',')),
+    tsv: () => textBytes(table('\t')),
+    txt: () => textBytes(table(' ')),
+    npy,
+    npz: () => zipped(npy),
+  })
 }
 
-/** Throws if the file's name asks for a format of real values only. `binary` is the one to offer beside .mtx. */
-export function requireComplexFormat(file: string, binary: string): void {
-  if (!REAL_FORMATS.includes(extensionOf(file))) return
-  throw fileError(
-    'UNSUPPORTED_FORMAT',
-    { file },
-    `this format cannot hold complex values. Use .mtx or ${binary}.`,
-  )
-}
-
-const extensionOf = (file: string): string => /\.(\w+)(\.gz)?$/.exec(file.toLowerCase())?.[1] ?? ''
-
-function encode<T>(data: T, file: string, writers: Writers<T>): Bytes {
-  const write = writers.get(extensionOf(file)) ?? writers.get('mtx')!
+function encode<What extends Written>(
+  file: string,
+  what: What,
+  holdsPairs: boolean,
+  writers: Writers<What>,
+): Bytes {
+  const write = writers[formatFor(file, what, holdsPairs)]
   async function* bytes() {
-    yield* write(data)
+    yield* write()
   }
   return /\.gz$/i.test(file) ? through(bytes(), new CompressionStream('gzip')) : bytes()
 }
 
-/** The library for zip is large, and so is loaded on demand. */
-async function* zipped(A: CsrMatrix): Bytes {
-  yield* (await import('./binary/npz.ts')).npzBytes(A)
+async function* zipped(npy: () => Chunks): Bytes {
+  yield* (await npz()).npzArrayBytes(npy)
 }
 
 function* textBytes(lines: Iterable<string>): Chunks {

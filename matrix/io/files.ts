@@ -95,7 +95,10 @@ export async function readVector(
   return parseVector(bytesOf(source, request.file), request)
 }
 
-/** Writes A in the format that the extension names, or else Matrix Market. A failure leaves any old file as it was. */
+/**
+ * Writes A in the format that the extension names, or if it names none as Matrix Market. A format that cannot be
+ * written is refused. A failure leaves any old file as it was.
+ */
 export function writeMatrix(path: string | URL, A: CsrMatrix): Promise<void>
 export async function writeMatrix(path: string | URL, A: CsrMatrix, ...extra: unknown[]): Promise<void> {
   refuseExtra(extra, 'writeMatrix(path, A)')

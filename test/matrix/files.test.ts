@@ -33,7 +33,7 @@ test.each(['A.mtx', 'A.mtx.gz', 'A.CSV', 'A.tsv', 'A.txt', 'A.npz', 'A.petsc', '
   },
 )
 
-test.each(['x.mtx', 'x.mtx.gz', 'x.txt', 'x.csv', 'x.npy', 'x.petsc'])(
+test.each(['x.mtx', 'x.mtx.gz', 'x.txt', 'x.csv', 'x.npy', 'x.npz', 'x.petsc'])(
   'a vector survives %s exactly',
   async (name) => {
     const x = Float64Array.of(0.1, 0, -0, -1 / 3, Number.MIN_VALUE, Number.MAX_VALUE)
@@ -51,6 +51,16 @@ test('the name of the file chooses its form', async () => {
   expect(String(gunzipSync(await readFile(at('x.mtx.gz'))))).toBe(
     '%%MatrixMarket matrix array real general\n2 1\n0.1\n2\n',
   )
+})
+
+test('a name that promises another format is refused, and nothing is written', async () => {
+  const A = fromEntries(1, 1, [[0, 0, 2]])
+  for (const name of ['A.mat', 'A.npy', 'A.RUA', 'A.h5', 'A.xlsx', 'A.tar.gz', 'A.mtx.bz2'])
+    await expect(writeMatrix(at(name), A)).rejects.toThrow(failure('UNSUPPORTED_FORMAT', 'Use .mtx, .npz'))
+  await expect(writeVector(at('x.json'), [1])).rejects.toThrow(failure('UNSUPPORTED_FORMAT', 'as .json'))
+  expect(await readdir(folder)).toEqual([])
+  await writeVector(at('x.npz'), [1, 2], { dtype: 'complex128' })
+  expect(await readFile(at('x.npz'), 'latin1')).toMatch(/^PK.*arr_0\.npy.*<c16/s)
 })
 
 test('a path that cannot be used is named, with the cause', async () => {

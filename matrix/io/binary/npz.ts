@@ -4,7 +4,7 @@ import { indexInflationProblem } from '../../../base/limits.ts'
 import { collect } from '../entry-list.ts'
 import { requireClaim, wholeFile } from '../file-error.ts'
 import type { Content, Request } from '../reading.ts'
-import type { Bytes } from '../streams.ts'
+import type { Bytes, Chunks } from '../streams.ts'
 import { unfold } from '../symmetry.ts'
 import { chooseVariable, type Variable } from '../variables.ts'
 import {
@@ -92,6 +92,11 @@ export function npzBytes({ rows, cols, rowPtr, colIdx, values, dtype }: CsrMatri
     'indices.npy': () => npyVectorBytes(colIdx, '<i4'),
     'data.npy': () => (dtype === 'complex128' ? npyComplexVectorBytes(values) : npyVectorBytes(values)),
   })
+}
+
+/** The bytes of one array, as `numpy.savez` writes it. */
+export function npzArrayBytes(npy: () => Chunks): Bytes {
+  return zipBytes({ 'arr_0.npy': npy })
 }
 
 async function readName({ reader }: NpyArray): Promise<string> {
