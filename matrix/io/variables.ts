@@ -56,9 +56,8 @@ export async function readAhead(reading: Promise<Entries>): Promise<NumericArray
 export async function chooseVariable(saved: readonly Variable[], request: Request): Promise<Content> {
   const { file, variable, wants } = request
   // A variable that `save -append` has written again replaces the earlier one.
-  const byName = new Map(saved.map((candidate) => [candidate.name, candidate]))
+  const byName = new Map<string | undefined, Variable>(saved.map((candidate) => [candidate.name, candidate]))
   const variables = [...byName.values()]
-  const rhsOf = ({ name }: Variable) => byName.get(rhsNameOf(name) ?? '')
   const system = byName.get(`${variable ?? PROBLEM}.A`)
   const b = byName.get('b')
   const wantsB = wants === 'vector' && byName.has('A') && b && ('kind' in b || isVector(b))
@@ -69,7 +68,8 @@ export async function chooseVariable(saved: readonly Variable[], request: Reques
     const others = variables.length > 0 ? ` It has ${listing(variables)}.` : ''
     throw wholeFile(file).error('UNSUPPORTED_FORMAT', `the file holds no ${missing}.${others}`)
   }
-  const rhs = wants === 'system' || (wants === 'vector' && system) ? rhsOf(chosen) : undefined
+  const rhs =
+    wants === 'system' || (wants === 'vector' && system) ? byName.get(rhsNameOf(chosen.name)) : undefined
   const matrix = unfold(wholeFile(file), request, await entriesOf(chosen, file))
   return { matrix, rhs: rhs && (await entriesOf(rhs, file)) }
 }

@@ -33,6 +33,8 @@ describe('an edge list', () => {
     ['% bip posweighted|1 3 2.5|2 1 4', '0,0,2.5;4,0,0'],
     ['Source,Target,Type,Weight|0,1,Undirected,1|2,1,Undirected,1', PATH],
     ['target,source|1,0|1,0|0,1', '0,2;1,0'],
+    ['from;to;weight|0,0;1,0;2,5|2,0;0,0;1,0', '0,2.5,0;0,0,0;1,0,0'],
+    ['weight,target,source|5,1,0|7,0,1', '0,5;7,0', { layout: 'edges' }],
     ['row,col|0,2|1,0', '0,0,1;1,0,0'],
     ['0 1|2 1', PATH, { layout: 'edges', symmetry: 'symmetric' }],
     ['1 2|2 1|3 2|2 3', PATH, { layout: 'triplets', indexBase: 1 }],
@@ -49,6 +51,7 @@ describe('an edge list', () => {
     ['# Nodes: 3 Edges: 2', '3 2|0 1|1 2', { layout: 'edges' }],
     ['2 of its 5 edges', '# Nodes: 3 Edges: 5|0 1|1 2'],
     ['--symmetry general', '# Undirected graph|0 1 2.5|1 0 3.5'],
+    ['value is missing', 'row,col,value|0,1,|1,0,'],
     ["column 'time'", 'source,target,weight,time|0,1,2.5,1700|1,0,3.5,1800'],
     ["'7' follows", '# Nodes: 2 Edges: 2|0 1|1 0 7'],
   ])('stops with "%s"', async (advice, text, options?) => {
@@ -84,6 +87,7 @@ describe("Abaqus's export", () => {
   test('needs its layout named once a spreadsheet has saved it', async () => {
     const text = '1,1,1,1,4500|1,2,1,1,-1250|1,2,1,2,4500'
     await expect(rowsIn(text)).rejects.toThrow(failure('MALFORMED_FILE', '--layout abaqus'))
+    await expect(rowsIn(text.replace(/(^|\|)1/g, '$&.0'))).rejects.toThrow('--layout abaqus')
     expect(await rowsIn(text, { layout: 'abaqus' })).toBe('4500,-1250;-1250,4500')
     expect(await rowsIn(text, { layout: 'dense' })).toBe(text.replaceAll('|', ';'))
   })

@@ -55,6 +55,19 @@ const samples: Record<string, (damage: Damage) => Buffer> = {
     damage(mat.file(false, mat.struct('Problem', { A: mat.sparse(''), b: mat.full('', [2, 1], [1, 2]) }))),
   'compressed .mat': (damage) => mat.file(true, damage(mat.sparse('A'))),
   Octave: (damage) => damage(OCTAVE),
+  "Octave's structs": (damage) =>
+    damage(
+      '# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 3\n# name: t\n# type: string\n# elements: 1\n# length: 1\nx\n' +
+        '# name: A\n# type: permutation matrix\n# size: 2\n# orient: c\n2\n1\n' +
+        '# name: b\n# type: double_range\n# base, limit, increment\n1 2 1\n',
+    ),
+  'numpy.savez': (damage) =>
+    zip({ 'A.npy': damage(npy('<f8', [1, 2, 3, 4], [2, 2])), 'b.npy': npy('<f8', [1, 2]) }),
+  'an edge list': (damage) =>
+    damage('# Undirected graph\n# Nodes: 3 Edges: 2\n# FromNodeId\tToNodeId\n0\t1\n1\t2\n'),
+  Abaqus: (damage) => damage('1,1, 1,1,  4.5e+03\n1,2, 1,1, -1.2e+03\n1,2, 1,2,  4.5e+03\n'),
+  CalculiX: (damage) =>
+    damage('1 1  2.0000000000000e+00\n1 2 -1.0000000000000e+00\n2 2  3.0000000000000e+00\n'),
   'a dense table': (damage) => damage('"a" "b"\n"1" 1.5 0\n"2" -2 3\n'),
   PETSc: (damage) => damage(petsc('>i4')),
   '64-bit PETSc': (damage) => damage(petsc('>i8')),

@@ -216,6 +216,7 @@ test.each([
   ['UNSUPPORTED_FORMAT', 'complex', 'row,col,value,value_imag|0,0,1,2'],
   ['UNSUPPORTED_FORMAT', 'complex', 'i,j,data,Im(data)|0,0,1,2'],
   ['MALFORMED_FILE', "column 'phase'", 'row,col,value,phase|0,0,1,1|1,1,1,2'],
+  ['MALFORMED_FILE', "column 'e' has no values", 'a,b,e|1.5,2,|2.5,3,'],
   ['MALFORMED_FILE', 'column 5', 'row,col,value,note|0,0,1,a|1,1,1,b,2'],
   ['MALFORMED_FILE', 'further values', 'row,col,K,C,M|0,0,1,2,3'],
   ['MALFORMED_FILE', 'complex', '0 0 4.5 2.0|0 1 1.0 0.5|1 0 1.0 0.5|1 1 3.5 7.0'],

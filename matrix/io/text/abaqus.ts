@@ -5,7 +5,7 @@ import { checkedIndex, requireClaim, wholeFile } from '../file-error.ts'
 import { onlyTriangle, withMissingMirrors } from '../one-triangle.ts'
 import { type Entries, setting } from '../reading.ts'
 import { unfold } from '../symmetry.ts'
-import { isPlainInteger } from './cells.ts'
+import { isPlainInteger, valueOf } from './cells.ts'
 import { ambiguityError, readRows, sampleValues, type Table } from './table.ts'
 
 const FIELDS = ["the row's node", "the row's dof", "the column's node", "the column's dof", 'the value']
@@ -40,7 +40,7 @@ export function isAbaqus(table: Table): boolean {
   }
   const hasDiagonal = mostHaveDiagonal(rows)
   if ((hasExponents && hasDiagonal) || sample.every(({ text }) => SPACING.test(text))) return true
-  if (!hasDiagonal && rows.every((cells) => Number.isInteger(Number(cells.at(-1))))) return false
+  if (!hasDiagonal && rows.every((cells) => Number.isInteger(valueOf(cells.at(-1))))) return false
   const problem = `this may be a dense table, or node, dof, node, dof and value as Abaqus writes them. Pass ${dense} or ${setting(request, 'layout', 'abaqus')}.`
   throw ambiguityError(table, problem)
 }
@@ -99,7 +99,7 @@ export function isAbaqusCoordinates(table: Table, listed: Entries): boolean {
 }
 
 function holdsUnknowns(cells: readonly string[]): boolean {
-  const [rowNode, rowDof, colNode, colDof] = cells.map(Number)
+  const [rowNode, rowDof, colNode, colDof] = cells.map(valueOf)
   const isNode = (node: number): boolean => Number.isInteger(node) && node !== 0
   const isDof = (dof: number): boolean => Number.isInteger(dof) && dof >= 1 && dof < DOF_LIMIT
   return [rowNode, colNode].every(isNode) && [rowDof, colDof].every(isDof)
@@ -107,8 +107,17 @@ function holdsUnknowns(cells: readonly string[]): boolean {
 
 /** Whether the lines have distinct positions, most of them in a row or column whose diagonal entry is among them. */
 function mostHaveDiagonal(rows: readonly string[][]): boolean {
-  const positions = rows.map((cells) => [cells.slice(0, 2).join(), cells.slice(2, 4).join()])
+  const positions = rows.map((cells) =>
+    [0, 2].map((k) =>
+      cells
+        .slice(k, k + 2)
+        .map(valueOf)
+        .join(),
+    ),
+  )
   const diagonal = new Set(positions.filter(([row, col]) => row === col).map(([row]) => row))
   const beside = positions.filter((position) => position.some((unknown) => diagonal.has(unknown)))
-  return new Set(positions.map(String)).size === rows.length && 2 * beside.length > rows.length
+  return (
+    rows.length > 1 && new Set(positions.map(String)).size === rows.length && 2 * beside.length > rows.length
+  )
 }

@@ -31,14 +31,24 @@ export function isNumber(cell: string): boolean {
   return NUMBER.test(cell) && !cell.endsWith(',')
 }
 
+/** The value of a cell with either decimal mark, or NaN. */
+export function valueOf(cell = ''): number {
+  return isNumber(cell) ? Number(cell.replace(',', '.').replace(/d/i, 'e').replaceAll('−', '-')) : NaN
+}
+
 /** Whether a cell is a whole number, written without a decimal mark or an exponent. */
 export function isPlainInteger(cell = ''): boolean {
   return /^[+-]?\d+$/.test(cell)
 }
 
+/** Whether a cell is a word, and not a way of writing a number that is missing or infinite. */
+export function isName(cell: string): boolean {
+  return /^\p{L}/u.test(cell) && !/^(nan?|n\/a|null|inf(inity)?)$/i.test(cell)
+}
+
 /** Whether the cells count 0, 1, 2, ... or 1, 2, 3, ... */
 export function isCounting(cells: readonly string[]): boolean {
-  return [0, 1].some((start) => cells.every((cell, k) => cell !== '' && Number(cell) === start + k))
+  return [0, 1].some((start) => cells.every((cell, k) => valueOf(cell) === start + k))
 }
 
 /** Reads the numbers of one file, which must agree on a decimal point or a decimal comma. */
@@ -69,7 +79,7 @@ export function numberReader(scanner: Scanner, request: Request, usualMark: '.' 
       if (cell.includes('.')) noteMark('.', cell)
       else if (cell.includes(',')) noteMark(',', cell)
       let value = Number(cell)
-      if (Number.isNaN(value)) value = Number(cell.replace(',', '.').replace(/d/i, 'e').replaceAll('−', '-'))
+      if (Number.isNaN(value)) value = valueOf(cell)
       if (!Number.isFinite(value)) throw numberError(scanner, what, cell)
       return value
     },

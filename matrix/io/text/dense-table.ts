@@ -1,9 +1,10 @@
 /* A table with a row of the matrix on each line. Numbers that only label its rows or columns must not become entries. */
+import { describe } from '../../../base/describe.ts'
 import { MAX_ENTRIES } from '../../../base/limits.ts'
 import { EntryList } from '../entry-list.ts'
 import { requireClaim } from '../file-error.ts'
 import { type Entries, setting } from '../reading.ts'
-import { isCounting, isNumber, isPlainInteger } from './cells.ts'
+import { isCounting, isName, isNumber, isPlainInteger, valueOf } from './cells.ts'
 import { ambiguityError, readRows, sampleValues, type Table } from './table.ts'
 import { headerError } from './table-layout.ts'
 
@@ -23,12 +24,8 @@ interface Margin {
 export async function readDenseTable(table: Table): Promise<Entries> {
   const { columns, scanner, request, headings } = table
   const { column, row } = marginsOf(table)
-  if (
-    column &&
-    column.cells.length > 1 &&
-    column.cells.every((cell) => /^\p{L}/u.test(cell) && !/^(nan|inf)$/i.test(cell))
-  )
-    throw labelsError(table)
+  if (column && column.cells.length > 1 && column.cells.every(isName)) throw labelsError(table)
+  requireFilledColumns(table)
 
   const entries = new EntryList(MAX_ENTRIES)
   const surplus = { expected: `the ${columns.length} values that the first row has`, advice: '' }
@@ -72,7 +69,7 @@ function marginsOf(table: Table): Record<'column' | 'row', Margin | undefined> {
 function mayBeLabels(margin: Margin, excess: number): boolean {
   const { cells, others } = margin
   const counts = cells.length >= MIN_COUNTED && isCounting(cells)
-  const ascends = cells.every((cell, k) => k === 0 || Number(cell) > Number(cells[k - 1]))
+  const ascends = cells.every((cell, k) => k === 0 || valueOf(cell) > valueOf(cells[k - 1]))
   if (excess === 1) return counts || (ascends && standsOut(margin))
   if (excess === 0) return counts && standsOut(margin)
   return counts && cells.every(isPlainInteger) && !others.every(isPlainInteger)
@@ -85,6 +82,15 @@ function standsOut({ cells, others }: Margin): boolean {
     cells.every(isPlainInteger) &&
     others.every((cell) => isNumber(cell) && !isPlainInteger(cell))
   )
+}
+
+/** Throws if a column has a heading and no values, unless the layout is given. */
+function requireFilledColumns(table: Table): void {
+  const { headings, header, columns, label, request } = table
+  const empty = headings?.find((heading, k) => heading !== '' && k !== label && !columns.includes(k))
+  if (empty === undefined || header === undefined || request.layout !== undefined) return
+  const problem = `column ${describe(empty)} has no values. To leave it out, pass ${setting(request, 'layout', 'dense')}.`
+  throw ambiguityError(table, problem)
 }
 
 function labelsError(table: Table) {

@@ -3,7 +3,7 @@ import { requireClaim, wholeFile } from '../file-error.ts'
 import { warnOfTriangle, withMissingMirrors } from '../one-triangle.ts'
 import type { Entries } from '../reading.ts'
 import { unfold } from '../symmetry.ts'
-import { isNumber, isPlainInteger } from './cells.ts'
+import { isNumber, valueOf } from './cells.ts'
 import { FIELD_NAMES } from './field-names.ts'
 import { ambiguityError, commentLike, sampleCells, sampleValues, type Table } from './table.ts'
 import { headerError, headingOf } from './table-layout.ts'
@@ -25,17 +25,12 @@ export function isEdgeList(table: Table): boolean {
   const { request, columns, sample, isWhole } = table
   if (sample.length === 0 || request.layout === 'dense' || request.layout === 'abaqus') return false
   if (request.layout === 'edges') return true
-  if (!sampleValues(table).every(([from, to]) => isPlainInteger(from) && isPlainInteger(to))) return false
+  if (!sampleValues(table).every(([from, to]) => [from, to].map(valueOf).every(Number.isInteger)))
+    return false
   const ends = endsOf(table)
   if (ends?.every((cell) => columns.indexOf(cell) < 2) || commentLike(KONECT, table)) return true
-  if (
-    columns.length === 2 &&
-    (request.layout === 'triplets' ||
-      request.indexBase !== undefined ||
-      sizeComment(table) ||
-      namesRowAndColumn(table))
-  )
-    return true
+  const expectsIndices = request.layout === 'triplets' || request.indexBase !== undefined
+  if (columns.length === 2 && (expectsIndices || sizeComment(table) || namesRowAndColumn(table))) return true
   // The same comments may stand above a small dense adjacency matrix.
   const counts = commentLike(COUNTS, table)
   const mayBeDense = isWhole && sample.length === 3 && columns.length === 3 && Number(counts?.[2]) !== 3
@@ -102,12 +97,14 @@ function namesRowAndColumn(table: Table): boolean {
 
 /** The cells of the two nodes and of any weight. Undefined for more than three that have no headings. */
 function cellsOfEdge(table: Table): number[] | undefined {
-  const { columns } = table
-  const named = endsOf(table)
-  if (!named) return columns.length === 2 || columns.length === 3 ? [...columns] : undefined
+  const { columns, headings = [] } = table
+  const ends = endsOf(table)
+  if (!ends && (columns.length < 2 || columns.length > 3)) return undefined
+  const named = ends ?? columns.slice(0, 2)
   const others = columns.filter((cell) => !named.includes(cell))
   const numeric = others.filter((cell) => sampleCells(table).some((cells) => isNumber(cells[cell] ?? '')))
-  const weight = others.find((cell) => FIELD_NAMES[2].clear.test(headingAt(table, cell))) ?? numeric[0]
+  const headed = headings.findIndex((heading) => FIELD_NAMES[2].clear.test(heading))
+  const weight = headed >= 0 && !named.includes(headed) ? headed : (ends ? numeric : others).at(0)
   return weight === undefined ? named : [...named, weight]
 }
 

@@ -29,6 +29,7 @@ export function requireUsualOrder(table: Table): void {
   if (misplaced === undefined) return
   const problem =
     `the heading '${headings![misplaced]}' is out of its usual place, and not all the others are understood. ` +
-    `Head the columns row, col and value, or take them in that order with ${setting(request, 'layout', 'triplets')}.`
+    `Head the columns row, col and value, or take them in that order with ${setting(request, 'layout', 'triplets')}. ` +
+    `If they are the source, target and weight of edges, pass ${setting(request, 'layout', 'edges')}.`
   throw ambiguityError(table, problem)
 }

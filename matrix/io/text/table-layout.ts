@@ -1,7 +1,7 @@
 /* How the lines of a table divide into cells, and which cells hold its numbers. */
 import { complexError, fileError } from '../file-error.ts'
 import { type Request, setting } from '../reading.ts'
-import { cellsOf, type Delimiter, isCounting, isNumber } from './cells.ts'
+import { cellsOf, type Delimiter, isCounting, isName, isNumber } from './cells.ts'
 import { isFieldName } from './field-names.ts'
 import type { Preamble, Row } from './preamble.ts'
 
@@ -70,8 +70,7 @@ function apparentLayout(preamble: Preamble, request: Request): TableLayout {
 
 /** Whether a row is as pandas heads a table with a named index and unnamed columns: 'dof,0,1,2'. */
 function namesIndex([name, ...numbers]: readonly string[], nextRow: readonly string[]): boolean {
-  const isName = /^\p{L}/u.test(name) && !/^(nan?|inf)$/i.test(name)
-  return isName && numbers.length >= 3 && isCounting(numbers) && isNumber(nextRow[0])
+  return isName(name) && numbers.length >= 3 && isCounting(numbers) && isNumber(nextRow[0])
 }
 
 /** The error for a table whose first row may be a header. */
