@@ -1,32 +1,19 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { canRun, pagesIn, programsIn } from './support/manual.ts'
 import { node, ROOT, script } from './support/runtimes.ts'
 
-const pages = [
-  'README.md',
-  ...readdirSync(join(ROOT, 'docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-]
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8')
 
-/** A block marked js is a whole program, but the tutorial's make one together. Those for MPI need its library. */
-const programs = pages.flatMap((page) => {
-  const blocks = [...textOf(page).matchAll(/^```js\n([^]*?)^```/gm)].map(([, source]) => source)
-  return (page === 'docs/tutorial.md' ? [blocks.join('')] : blocks)
-    .map((source) => [page, source])
-    .filter(([, source]) => process.env.CI || !source.includes('sparseloom/mpi'))
-})
-
 describe.concurrent('the manual', () => {
-  test.each(programs)('has a program in %s that runs', async (_, source) => {
+  test.each(programsIn(ROOT).filter(canRun))('has a program in $page that runs', async ({ source }) => {
     const { status, stdout, stderr } = await script(source)
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
     expect(stdout).not.toMatch(/false|NaN|undefined/)
   })
 
-  test.each(pages)('links from %s only to what exists', (page) => {
+  test.each(pagesIn(ROOT))('links from %s only to what exists', (page) => {
     const targets = [...textOf(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target)
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([])
   })

@@ -1,40 +1,30 @@
-/* Records what a release offers, in frozen/, for the tests beside this file: tsx test/release/freeze.ts COMMIT */
+/* Records what a release offers, in frozen/COMMIT/, for the tests beside this file: tsx test/release/freeze.ts COMMIT */
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { baselineAt } from '../../bench/against.ts'
-import { COMMAND_LINES, FILE_ENDINGS, FROZEN, MATRIX, TUNED, VECTOR } from './subjects.ts'
+import { programsIn } from '../support/manual.ts'
+import { COMMAND_LINES, ENTRY_POINTS, FILE_ENDINGS, folderOf, MATRIX, TUNED, VECTOR } from './subjects.ts'
 
 const { name, library, folder } = await baselineAt(process.argv[2])
+const FROZEN = folderOf(name)
 const save = (file: string, data: unknown): void =>
   writeFileSync(join(FROZEN, file), `${JSON.stringify(data, undefined, 2)}\n`)
 rmSync(FROZEN, { recursive: true, force: true })
 mkdirSync(join(FROZEN, 'files'), { recursive: true })
 cpSync(join(folder, 'docs/api'), join(FROZEN, 'api'), { recursive: true })
 
-const pages = [
-  'README.md',
-  ...readdirSync(join(folder, 'docs'))
-    .filter((page) => page.endsWith('.md'))
-    .map((page) => `docs/${page}`),
-]
-save(
-  'manual.json',
-  pages.flatMap((page) =>
-    [...readFileSync(join(folder, page), 'utf8').matchAll(/^```js\n([^]*?)^```/gm)].map(([, source]) => ({
-      page,
-      source,
-    })),
-  ),
-)
+save('manual.json', programsIn(folder))
 
 const run = (...args: string[]): string =>
   execFileSync(process.execPath, [join(folder, 'dist/bin/sparseloom.js'), ...args], {
     cwd: folder,
     encoding: 'utf8',
   })
-const commands = [...new Set(COMMAND_LINES.map(([command]) => command))]
+const overview = run('--help')
+const commandLines = COMMAND_LINES.filter(([command]) => new RegExp(`^ +${command} `, 'm').test(overview))
+const commands = [...new Set(commandLines.map(([command]) => command))]
 const help = run('solve', '--help')
 const choicesOf = (flag: string): string[] =>
   new RegExp(`--${flag} \\w+ +([^(;\\n]*)`).exec(help)![1].trim().split(', ')
@@ -47,17 +37,18 @@ save('command.json', {
     ['method', 'precond', 'ordering', 'format'].map((flag) => [flag, choicesOf(flag)]),
   ),
   strategies: library.strategies().map(({ name, backends }) => ({ name, backends })),
-  runs: COMMAND_LINES.map((args) => ({ args, fields: Object.keys(JSON.parse(run(...args, '--json'))) })),
+  runs: commandLines.map((args) => ({ args, fields: Object.keys(JSON.parse(run(...args, '--json'))) })),
 })
 
 const { exports: paths } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
 const namesIn = async (path: string): Promise<string[]> =>
-  Object.keys(await import(pathToFileURL(join(folder, paths[path].default)).href))
-save('exports.json', {
-  sparseloom: await namesIn('.'),
-  hosted: await namesIn('./hosted'),
-  mpi: await namesIn('./mpi'),
-})
+  Object.keys(await import(pathToFileURL(join(folder, (paths[path].import ?? paths[path]).default)).href))
+const exported: Record<string, string[]> = {}
+for (const entry of Object.keys(ENTRY_POINTS)) {
+  const path = entry === 'sparseloom' ? '.' : `./${entry}`
+  if (path in paths) exported[entry] = await namesIn(path)
+}
+save('exports.json', exported)
 
 for (const ending of FILE_ENDINGS) {
   await library.writeMatrix(join(FROZEN, `files/matrix.${ending}`), library.fromTriplets(MATRIX))

@@ -1,20 +1,20 @@
-/* The last release's manual and command lines, each run in a process against the present build. */
+/* Each release's manual and command lines, each run in a process against the present build. */
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, describe, expect, test } from 'vitest'
+import { canRun } from '../support/manual.ts'
 import { node, ROOT, script } from '../support/runtimes.ts'
-import command from './frozen/command.json'
-import manual from './frozen/manual.json'
+import { recordOf, RELEASES } from './subjects.ts'
 
 const folder = mkdtempSync(join(tmpdir(), 'sparseloom-'))
 afterAll(() => rmSync(folder, { recursive: true }))
 const run = (...args) => node([join(ROOT, 'dist/bin/sparseloom.js'), ...args], { cwd: folder })
 
-describe.concurrent('of the release,', () => {
-  const programs = manual.filter(({ source }) => process.env.CI || !source.includes('sparseloom/mpi'))
+describe.concurrent.each(RELEASES)('of release %s,', (release) => {
+  const [command, manual] = [recordOf(release, 'command'), recordOf(release, 'manual')]
 
-  test.each(programs)('a program in $page runs', async ({ source }) => {
+  test.each(manual.filter(canRun))('a program in $page runs', async ({ source }) => {
     const { status, stdout, stderr } = await script(source)
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' })
     expect(stdout).not.toMatch(/false|NaN|undefined/)

@@ -1,7 +1,18 @@
 /* What a release is given when it is frozen. */
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-export const FROZEN = fileURLToPath(new URL('frozen', import.meta.url))
+const FROZEN = fileURLToPath(new URL('frozen', import.meta.url))
+
+/** The short hashes of the releases that are frozen. */
+export const RELEASES = readdirSync(FROZEN)
+
+export const folderOf = (release: string): string => join(FROZEN, release)
+
+/** One of the JSON records of a release. */
+export const recordOf = (release: string, name: string) =>
+  JSON.parse(readFileSync(join(folderOf(release), `${name}.json`), 'utf8'))
 
 export const FILE_ENDINGS = ['mtx', 'mtx.gz', 'csv', 'tsv', 'txt', 'npz', 'npy', 'petsc', 'petsc.gz']
 
@@ -66,11 +77,16 @@ export const COMMAND_LINES = [
   ['info', 'poisson2d:12'],
   ['convert', 'poisson2d:12', 'A.npz'],
   ['strategies'],
+  ['eigs', 'poisson2d:12', '-k', '3', '--which', 'largest', '--rtol', '1e-8'],
+  ['lstsq', 'poisson2d:12', '--damp', '0.5', '--method', 'qr'],
 ]
 
 /** The source of each entry point, by the name of its API report. */
 export const ENTRY_POINTS = Object.fromEntries(
-  Object.entries({ sparseloom: 'index.ts', hosted: 'api/hosted/index.ts', mpi: 'api/mpi.ts' }).map(
-    ([name, path]) => [name, fileURLToPath(new URL(`../../${path}`, import.meta.url))],
-  ),
+  Object.entries({
+    sparseloom: 'index.ts',
+    hosted: 'api/hosted/index.ts',
+    mpi: 'api/mpi.ts',
+    sync: 'api/sync/index.ts',
+  }).map(([name, path]) => [name, fileURLToPath(new URL(`../../${path}`, import.meta.url))]),
 )

@@ -1,11 +1,10 @@
-/* A program that was typed against the last release's API reports still compiles. */
+/* A program that was typed against a release's API reports still compiles. */
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
 import { ROOT } from '../support/runtimes.ts'
-import exported from './frozen/exports.json'
-import { ENTRY_POINTS, FROZEN } from './subjects.ts'
+import { ENTRY_POINTS, folderOf, recordOf, RELEASES } from './subjects.ts'
 
 /** Lists of outcomes, to which a release may add. */
 const OPEN_UNIONS = ['ErrorCode', 'Reason']
@@ -16,11 +15,17 @@ const importOf = (name) => `import(${JSON.stringify(ENTRY_POINTS[name])})`
  * The declarations of a report, followed by statements that compile only if the present ones can stand in for them.
  * Classes have private members, so a mention of one means the present class, whose members are checked one by one.
  */
-function programOf(name) {
+function programOf(release, name) {
+  const exported = recordOf(release, 'exports')
   const [, report] = /```ts\n([^]*)```/.exec(
-    readFileSync(join(FROZEN, `api/${name}.api.md`), 'utf8').replaceAll('\r', ''),
+    readFileSync(join(folderOf(release), `api/${name}.api.md`), 'utf8').replaceAll('\r', ''),
   )
-  const source = ts.createSourceFile('report.ts', report, ts.ScriptTarget.Latest, true)
+  // The compiler cannot compare two signatures that check a literal name. The old ones are taken without that check.
+  const unchecked = report
+    .replace('<const Name extends string>(name: Checked<Name>', '(name: string')
+    .replaceAll('<const Precond>', '')
+    .replaceAll(' & PreconditionerCheck<Precond>', '')
+  const source = ts.createSourceFile('report.ts', unchecked, ts.ScriptTarget.Latest, true)
   const lines = [`declare const present: typeof ${importOf(name)}`]
   for (const statement of source.statements) {
     const text = statement.getText().replace(/^(export |declare )+/, '')
@@ -77,8 +82,10 @@ function complaintsAbout(texts) {
   })
 }
 
-test('the present declarations can stand in for those of the release', () => {
-  const programs = Object.keys(ENTRY_POINTS).map(programOf)
+test('the present declarations can stand in for those of each release', () => {
+  const programs = RELEASES.flatMap((release) =>
+    Object.keys(recordOf(release, 'exports')).map((name) => programOf(release, name)),
+  )
   const withLostOption = programs[0].replace('interface RuntimeOptions {', '$& readonly lost?: number;')
   const [lost, ...complaints] = complaintsAbout([withLostOption, ...programs])
   expect(complaints.flat()).toEqual([])
