@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { checkOptions } from '../base/options.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import type {
@@ -10,10 +11,16 @@ import type {
 import { runOnce } from './one-shot.ts'
 
 const SVDS_OPTIONS = ['k', 'which', 'rtol', 'maxiter', 'threads', 'signal', 'onProgress']
-const EIGS_OPTIONS = [...SVDS_OPTIONS, 'M', 'sigma', 'method', 'precond']
+const EIGS_OPTIONS = [...SVDS_OPTIONS, 'M', 'sigma', 'v0', 'method', 'precond']
 
 /** A few eigenpairs of A x = λ x, or of A x = λ M x. A search that does not converge resolves too, and says so. */
-export async function eigs(A: CsrMatrix | EigsOperator, options: EigsOptions = {}): Promise<EigsResult> {
+export function eigs(A: CsrMatrix | EigsOperator, options?: EigsOptions): Promise<EigsResult>
+export async function eigs(
+  A: CsrMatrix | EigsOperator,
+  options: EigsOptions = {},
+  ...extra: unknown[]
+): Promise<EigsResult> {
+  refuseExtra(extra, 'eigs(A, options)')
   checkOptions(options, EIGS_OPTIONS, 'eigs')
   return runOnce(A, options, 'The search for eigenvalues', async (context) =>
     (await import('../solvers/eigen/eigs.ts')).computeEigs(A, options, context),
@@ -21,7 +28,13 @@ export async function eigs(A: CsrMatrix | EigsOperator, options: EigsOptions = {
 }
 
 /** A few singular values of a matrix of any shape, with their vectors. */
-export async function svds(A: CsrMatrix, options: SvdsOptions = {}): Promise<SvdsResult> {
+export function svds(A: CsrMatrix, options?: SvdsOptions): Promise<SvdsResult>
+export async function svds(
+  A: CsrMatrix,
+  options: SvdsOptions = {},
+  ...extra: unknown[]
+): Promise<SvdsResult> {
+  refuseExtra(extra, 'svds(A, options)')
   checkOptions(options, SVDS_OPTIONS, 'svds')
   return runOnce(A, options, 'The search for singular values', async (context) =>
     (await import('../solvers/eigen/svds.ts')).computeSvds(A, options, context),

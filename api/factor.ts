@@ -1,7 +1,9 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { booleanOption, checkOptions, oneOf } from '../base/options.ts'
+import { lastUpdateFailed } from '../direct/failures.ts'
 import type { DirectSolver } from '../direct/index.ts'
 import type { FactorProgress } from '../direct/machine.ts'
 import type { Inertia, LogDeterminant } from '../direct/properties.ts'
@@ -68,6 +70,18 @@ export interface FactorSummary {
   readonly stats: FactorStats
   readonly inertia?: Inertia
   readonly logDet: LogDeterminant
+  /** Whether an update has failed, and none has succeeded since. */
+  readonly hasFailed?: boolean
+}
+
+/** What is left to tell once an update has failed: the analysis, and nothing of any matrix. */
+export function afterFailure({ stats }: FactorSummary): FactorSummary {
+  const { kind, ordering, analyseMs } = stats
+  return {
+    stats: { kind, ordering, analyseMs, entries: 0, flops: 0, bytes: 0, factorMs: 0 },
+    logDet: { sign: NaN, value: NaN },
+    hasFailed: true,
+  }
 }
 
 /** The factors of a matrix, to solve with many times. */
@@ -137,7 +151,14 @@ export class Factor extends Resource {
   }
 
   /** x = A⁻¹ b, or after QR the least-squares solution of least norm. Returns x, which may be b, or is a new array if none is given. */
-  solve(b: ArrayLike<number>, x?: Float64Array, options: FactorSolveOptions = {}): Promise<Float64Array> {
+  solve(b: ArrayLike<number>, x?: Float64Array, options?: FactorSolveOptions): Promise<Float64Array>
+  async solve(
+    b: ArrayLike<number>,
+    x?: Float64Array,
+    options: FactorSolveOptions = {},
+    ...extra: unknown[]
+  ): Promise<Float64Array> {
+    refuseExtra(extra, 'solve(b, x, options)')
     return this.call(async () => {
       const [rows, cols] = this.#shapeFor(options)
       if (x !== undefined) requireVector(x, cols, 'x')
@@ -155,11 +176,13 @@ export class Factor extends Resource {
   ): Promise<Float64Array[]>
   /** The same for the columns of a row-major array: element i of the kth of `count` is B[i * count + k]. */
   solveMany(B: Float64Array, X?: Float64Array, options?: FactorSolveOptions): Promise<Float64Array>
-  solveMany(
+  async solveMany(
     B: readonly ArrayLike<number>[] | Float64Array,
     X?: Float64Array[] | Float64Array,
     options: FactorSolveOptions = {},
+    ...extra: unknown[]
   ): Promise<Float64Array[] | Float64Array> {
+    refuseExtra(extra, 'solveMany(B, X, options)')
     return this.call<Float64Array[] | Float64Array>(() =>
       B instanceof Float64Array
         ? this.#solveInterleaved(B, X as Float64Array, options)
@@ -167,21 +190,36 @@ export class Factor extends Resource {
     )
   }
 
-  /** Factorises new values, in the order of the matrix's `values`, without a new analysis. */
-  update(values: ArrayLike<number>, options: FactorUpdateOptions = {}): Promise<void> {
+  /** Factorises new values, in the order of the matrix's `values`. The analysis is kept while it suits them. */
+  update(values: ArrayLike<number>, options?: FactorUpdateOptions): Promise<void>
+  async update(
+    values: ArrayLike<number>,
+    options: FactorUpdateOptions = {},
+    ...extra: unknown[]
+  ): Promise<void> {
+    refuseExtra(extra, 'update(values, options)')
     return this.call(async () => {
       checkOptions(options, ['signal', 'onProgress'], 'update')
       checkCallbacks(options)
       const start = performance.now()
       const watch = { pacer: new Pacer(options.signal, 'The factorisation'), onProgress: options.onProgress }
+      requireLength(values, this.#entries, 'values')
+      this.#summary = afterFailure(this.#summary)
       await this.#solver.update(finiteValues(values, this.#entries, 'values'), watch)
       this.#summary = summaryOf(this.#solver, this.stats.analyseMs, start)
     })
   }
 
   /** An estimate of the reciprocal of the condition number in the 1-norm. It takes a few solves. */
-  rcond(): Promise<number> {
-    return this.call(() => this.#solver.reciprocalCondition({ pacer: new Pacer() }))
+  rcond(): Promise<number>
+  async rcond(...extra: unknown[]): Promise<number> {
+    refuseExtra(extra, 'rcond()')
+    return this.call(() => this.#factors.reciprocalCondition({ pacer: new Pacer() }))
+  }
+
+  get #factors(): DirectSolver | QrSolver {
+    if (this.#summary.hasFailed) throw lastUpdateFailed()
+    return this.#solver
   }
 
   /** The lengths of b and of x. */
@@ -234,7 +272,7 @@ export class Factor extends Resource {
     checkCallbacks(options)
     const transpose = booleanOption(options.transpose ?? false, 'transpose')
     const refine = booleanOption(options.refine ?? true, 'refine')
-    await this.#solver.solveMany(B, X, { pacer: new Pacer(options.signal, 'The solve'), transpose, refine })
+    await this.#factors.solveMany(B, X, { pacer: new Pacer(options.signal, 'The solve'), transpose, refine })
   }
 }
 
@@ -254,10 +292,16 @@ function summaryOf(solver: DirectSolver | QrSolver, analyseMs: number, factorSta
 }
 
 /** Factorises a matrix, on a runtime that lasts until the factor is disposed of or collected. */
+export function factor(
+  A: CsrMatrix,
+  options?: FactorOptions & Pick<RuntimeOptions, 'threads'>,
+): Promise<Factor>
 export async function factor(
   A: CsrMatrix,
   options: FactorOptions & Pick<RuntimeOptions, 'threads'> = {},
+  ...extra: unknown[]
 ): Promise<Factor> {
+  refuseExtra(extra, 'factor(A, options)')
   checkOptions(options, [...FACTOR_OPTIONS, 'threads'], 'factor')
   const { threads, ...settings } = options
   const { engine, release } = holdSharedEngine({ threads })

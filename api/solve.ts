@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import type { PreconditionerCheck } from '../precond/spec.ts'
 import { checkOptions } from '../base/options.ts'
@@ -13,11 +14,18 @@ export interface SolveOptions extends SolverOptions, RunOptions, RuntimeOptions 
 const SOLVE_OPTIONS = [...new Set([...SOLVER_OPTIONS, ...RUN_OPTIONS, ...RUNTIME_OPTIONS])]
 
 /** Solves A x = b once. For several right-hand sides, `rt.solver` sets up only once. */
+export function solve<const Precond>(
+  A: CsrMatrix | LinearOperator,
+  b: ArrayLike<number>,
+  options?: SolveOptions & PreconditionerCheck<Precond>,
+): Promise<SolveResult>
 export async function solve<const Precond>(
   A: CsrMatrix | LinearOperator,
   b: ArrayLike<number>,
   options: SolveOptions & PreconditionerCheck<Precond> = {},
+  ...extra: unknown[]
 ): Promise<SolveResult> {
+  refuseExtra(extra, 'solve(A, b, options)')
   checkOptions(options, SOLVE_OPTIONS, 'solve')
   const { threads, backend, ...settings }: SolveOptions = options
   return withSharedEngine({ threads, backend }, (engine) => Solver.solveOnce(engine, A, b, settings))

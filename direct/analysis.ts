@@ -5,7 +5,6 @@ import type { OrderingName } from '../reorder/orderings.ts'
 import { Scope } from '../runtime/memory.ts'
 import { type BlockPlan, type Prediction, trianglesOf, withTriangles } from './blocks.ts'
 import { CAPACITY_BYTES, tooLarge } from './capacity.ts'
-import { notDefinite, structurallySingular } from './failures.ts'
 import { type Labels, rowGraphOf, symmetrized } from './graph.ts'
 import { denseSize, LeftLookingPlan, suitsLeftLooking } from './left-looking.ts'
 import { type Job, type Machine, rawInts } from './machine.ts'
@@ -13,6 +12,7 @@ import { MultifrontalPlan } from './multifrontal.ts'
 import type { DirectSettings, FactorKind } from './options.ts'
 import { chooseElimination, type Elimination, joinsTwins } from './ordering.ts'
 import { couplingEntries, residentCopy } from './resident.ts'
+import { pairedRows, scaleSymmetric, scaleUnsymmetric } from './scaling.ts'
 import { symmetryFor, System } from './system.ts'
 import { frontTreeOf } from './tree.ts'
 
@@ -34,6 +34,8 @@ export interface Analysis extends Prediction {
   readonly settings: DirectSettings
   readonly system: System
   readonly plans: readonly BlockPlan[]
+  /** Marks the rows of a symmetric matrix that are ordered beside a partner, if any are. */
+  readonly paired?: Uint8Array
   /** Its memory, which its factorisation takes over. */
   readonly scope: Scope
 }
@@ -51,7 +53,7 @@ export function* analyseMatrix(machine: Machine, A: CsrMatrix, settings: DirectS
     const kind = yield* machine.borrow((work) =>
       symmetry ? planner.planSymmetric(work, symmetry.isMirrored) : planner.planUnsymmetric(work),
     )
-    const { plans } = planner
+    const { plans, paired } = planner
     const longest = plans.reduce((a, b) => (b.to - b.from > a.to - a.from ? b : a), plans[0])
     const ordering = longest?.ordering ?? 'natural'
     return (analysis = {
@@ -61,6 +63,7 @@ export function* analyseMatrix(machine: Machine, A: CsrMatrix, settings: DirectS
       settings,
       system,
       plans,
+      paired,
       scope,
     })
   } finally {
@@ -77,6 +80,7 @@ function total(parts: readonly Prediction[]): Prediction {
 /** Scales a system and plans its blocks. Each of its two ways returns the kind of factorisation to try. */
 class Planner {
   readonly plans: BlockPlan[] = []
+  paired?: Uint8Array
   private readonly machine: Machine
   private readonly scope: Scope
   private readonly system: System
@@ -94,12 +98,8 @@ class Planner {
     const { rows, rowPtr, colIdx } = system.given
     // Holds room below the temporary arrays for the tree, so that the factors can then take over their pages.
     const roomForTree = rawInts(this.scope, TREE_INTS_PER_ROW * rows + colIdx.length)
-    const diagonal = system.diagonalIn(work)
-    yield
-    const notPositive = machine.kernels.scaleByDiagonal(rows, diagonal, system.rowScale)
-    if (settings.kind === 'cholesky' && notPositive >= 0) throw notDefinite(notPositive)
-    const kind = settings.kind === 'ldlt' || notPositive >= 0 || !system.isHermitian ? 'ldlt' : 'cholesky'
-    const pairs = kind === 'ldlt' ? yield* this.pairWeakRows(work, diagonal) : undefined
+    const { kind, pairs } = yield* scaleSymmetric(machine, work, system, settings.kind)
+    this.paired = pairedRows(rows, pairs)
     if (rows === 0) return kind
     const pattern = isMirrored
       ? { size: rows, ptr: rowPtr, adj: colIdx }
@@ -113,13 +113,7 @@ class Planner {
   *planUnsymmetric(work: Scope): Job<FactorKind> {
     const { machine, system, settings } = this
     if (system.given.rows === 0) return 'lu'
-    const diagonal = system.diagonalIn(work)
-    yield
-    const isStrong = machine.kernels.scaleByRows(system.given.handle, diagonal, system.rowScale)
-    yield
-    const matching = isStrong ? undefined : yield* system.match(work)
-    if (matching && matching.unmatched >= 0 && settings.zeroPivots === 'refuse')
-      throw structurallySingular(matching.unmatched)
+    const matching = yield* scaleUnsymmetric(machine, work, system, settings)
     const blockPtr = yield* system.permute(work, matching?.rowOf, settings.isWhole)
     const isLarge = (block: number): boolean => blockPtr[block + 1] - blockPtr[block] >= LARGE_BLOCK
     for (let first = 0, end = 1; end < blockPtr.length; first = end++) {
@@ -128,21 +122,6 @@ class Planner {
       yield* machine.borrow((scope) => this.planBlocks(scope, blocks))
     }
     return 'lu'
-  }
-
-  /** Equilibrates an indefinite matrix. Where diagonal entries are too small to pivot on, it finds them partners. */
-  private *pairWeakRows(work: Scope, diagonal: Float64Array): Job<Labels | undefined> {
-    const { machine, system } = this
-    const { kernels } = machine
-    const { rows } = system.given
-    yield* system.equilibrate()
-    if (!kernels.hasWeakDiagonal(rows, diagonal, system.rowScale)) return undefined
-    const { assignment } = yield* system.match(work)
-    const label = rawInts(work, rows)
-    const count = machine.withWorkspace(8 * rows, () =>
-      kernels.labelPairs(assignment, rows, diagonal, system.rowScale, label),
-    )
-    return count < rows ? { label, count } : undefined
   }
 
   private *planBlocks(work: Scope, blockPtr: Int32Array): Job<void> {

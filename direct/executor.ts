@@ -69,7 +69,9 @@ export class Executor {
     const { machine } = this
     try {
       machine.progress = undefined
-      watch.pacer.checkAbort()
+      // A job may be too short to yield, and still be one of thousands.
+      const first = watch.pacer.pause()
+      if (first) await first
       for (;;) {
         const step = job.next()
         if (step.done) return step.value

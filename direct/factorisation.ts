@@ -1,16 +1,18 @@
 /* The numeric factorisation of an analysed matrix, and the solves with it. */
-import { InputError } from '../base/errors.ts'
+import { ExecutionError, NumericalError } from '../base/errors.ts'
 import { conjugate } from '../matrix/complex.ts'
+import { findScales, spreadOf } from '../matrix/units.ts'
 import { Scope } from '../runtime/memory.ts'
 import { type Analysis, analyseMatrix } from './analysis.ts'
 import { type BlockFactors, type Size, zeroPivotsOf } from './blocks.ts'
 import { freeBytes, tooLarge } from './capacity.ts'
-import { notDefinite, overflowed, singular, unstable } from './failures.ts'
-import { type Job, type Machine, rawReals } from './machine.ts'
+import { lastUpdateFailed, notDefinite, overflowed, singular, unstable } from './failures.ts'
+import type { Job, Machine } from './machine.ts'
 import type { FactorKind } from './options.ts'
 import { Refinement } from './refinement.ts'
 import { asCsrMatrix, copyInto, couplingEntries } from './resident.ts'
-import { symmetryFor, symmetryOf } from './system.ts'
+import { pairedRows, scaleSymmetric, scaleUnsymmetric, STRONG_PIVOT } from './scaling.ts'
+import { symmetryFor } from './system.ts'
 import { settlePivots } from './zero-pivots.ts'
 
 /** Right-hand sides that share a pass over the factors. More would no longer fit in the first-level cache. */
@@ -27,6 +29,12 @@ const WORST_ERROR = 1e-8
  * catch rounding before it is pivoted on; where they are refused, the test of the pivots does so afterwards.
  */
 const NEGLIGIBLE = { refuse: Number.EPSILON / 4, 'set aside': 256 * Number.EPSILON }
+
+/** Factors with this many times the entries of the first on their analysis have outgrown it. */
+const MAX_FILL_GROWTH = 1.5
+
+/** Scales that differ by this factor show different units. */
+const UNEVEN_SCALES = 1e3
 
 export interface SolveSettings {
   readonly transpose?: boolean
@@ -49,6 +57,8 @@ export class Factorisation {
   private readonly scope: Scope
   private latest?: Factors
   private isTightened = false
+  /** Of the first factors on this analysis. */
+  private firstEntries?: number
 
   /** It takes over the memory of the analysis. Nothing can be solved before `factorise`. */
   constructor(machine: Machine, analysis: Analysis) {
@@ -59,10 +69,7 @@ export class Factorisation {
 
   get factors(): Factors {
     if (this.latest) return this.latest
-    throw new InputError(
-      'INVALID_ARGUMENT',
-      'The last update of this factorisation failed. Update it again before using it.',
-    )
+    throw lastUpdateFailed()
   }
 
   dispose(): void {
@@ -74,24 +81,35 @@ export class Factorisation {
     const { analysis, machine } = this
     const needed = analysis.bytes + analysis.workBytes
     if (needed > freeBytes(machine)) throw tooLarge(machine, needed)
-    yield* this.factoriseAs(analysis.kind)
+    try {
+      yield* this.factoriseAs(analysis.kind)
+    } catch (error) {
+      if (!(error instanceof NumericalError && (yield* this.retryInOtherUnits()))) throw error
+    }
+    this.firstEntries = this.factors.entries
   }
 
-  /** Factorises new values on the same pattern. Only if they end the symmetry that 'auto' found is it analysed again. */
+  /** Factorises new values on the same pattern. It keeps the analysis while that gives what a new one would. */
   *update(values: Float64Array, isIndefinite = false): Job<void> {
     const { machine } = this
-    const { system, settings, scope } = this.analysis
+    const { system, settings } = this.analysis
     this.discard()
+    this.isTightened = false
     system.isScaled = false
     yield* copyInto(system.given.values, values)
-    if (system.isSymmetric && !(yield* symmetryOf(machine, system.given, system.isHermitian))) {
-      yield* symmetryFor(machine, system.given, settings.kind)
-      this.analysis = yield* analyseMatrix(machine, asCsrMatrix(system.given), settings)
-      scope.dispose()
-      return yield* this.factorise()
-    }
     const kind = yield* machine.borrow((work) => this.rescale(work, isIndefinite))
-    yield* this.factoriseAs(kind)
+    try {
+      if (kind) yield* this.factoriseAs(kind)
+      if (kind && this.factors.entries <= MAX_FILL_GROWTH * (this.firstEntries ?? this.analysis.entries))
+        return
+    } catch (error) {
+      // Cholesky has no choice of pivots, so another analysis would fail too.
+      const mayBeStale =
+        error instanceof NumericalError || (error instanceof ExecutionError && error.code === 'OUT_OF_MEMORY')
+      if (!mayBeStale || settings.kind === 'cholesky') throw error
+    }
+    yield* this.analyseAgain(values, undefined)
+    yield* this.factorise()
   }
 
   /** Solves for each right-hand side. Returns the largest componentwise backward error, or NaN without refinement. */
@@ -119,20 +137,61 @@ export class Factorisation {
     this.scope.dispose()
   }
 
-  /** Finds scales for new values, and the kind of factorisation to try on them. */
-  private *rescale(work: Scope, isIndefinite: boolean): Job<FactorKind> {
+  private *analyseAgain(values: Float64Array, colScale: Float64Array | undefined): Job<void> {
+    const { system, settings, scope } = this.analysis
+    this.discard()
+    this.isTightened = false
+    this.firstEntries = undefined
+    this.analysis = yield* analyseMatrix(
+      this.machine,
+      { ...asCsrMatrix(system.given), values },
+      { ...settings, colScale },
+    )
+    scope.dispose()
+  }
+
+  /**
+   * A matching leaves some of the scaling open, and settles that by the caller's units for the columns. Where those
+   * differ widely, a regular matrix can look singular. Returns whether it has been factorised from a better start.
+   */
+  private *retryInOtherUnits(): Job<boolean> {
     const { system, settings } = this.analysis
-    if (system.isHermitian && settings.kind !== 'ldlt' && !isIndefinite) {
-      const scale = rawReals(work, system.given.rows)
-      const notPositive = this.machine.kernels.scaleByDiagonal(scale.length, system.diagonalIn(work), scale)
-      if (notPositive < 0) {
-        system.rowScale.set(scale)
-        return 'cholesky'
-      }
-      if (settings.kind === 'cholesky') throw notDefinite(notPositive)
+    if (system.isSymmetric || settings.colScale || spreadOf(system.colScale) < UNEVEN_SCALES) return false
+    system.unscale()
+    const { cols } = yield* findScales(asCsrMatrix(system.given))
+    yield* this.analyseAgain(system.given.values, cols)
+    yield* this.factorise()
+    return true
+  }
+
+  /** Scales new values. Returns the kind of factorisation to try on them, or nothing if they need a new analysis. */
+  private *rescale(work: Scope, isIndefinite: boolean): Job<FactorKind | undefined> {
+    const { machine } = this
+    const { system, settings, paired } = this.analysis
+    const { rows, colIdx } = system.given
+    const symmetry = yield* symmetryFor(machine, system.given, settings.kind)
+    if (symmetry?.isHermitian !== (system.isSymmetric ? system.isHermitian : undefined)) return undefined
+    // Even if so many pivots were all delayed to one front, that would have no more entries than the matrix.
+    const tolerated = Math.sqrt(colIdx.length)
+    if (symmetry) {
+      const { kind, pairs } = yield* scaleSymmetric(
+        machine,
+        work,
+        system,
+        isIndefinite ? 'ldlt' : settings.kind,
+      )
+      const now = pairedRows(rows, pairs)
+      let changed = 0
+      for (let row = 0; (paired || now) && row < rows; row++)
+        changed += (paired?.[row] ?? 0) ^ (now?.[row] ?? 0)
+      return changed <= tolerated ? kind : undefined
     }
-    yield* system.equilibrate()
-    return system.isSymmetric ? 'ldlt' : 'lu'
+    const before = system.rowScale.slice()
+    system.scaleRows()
+    const drift = spreadOf(before.map((scale, row) => system.rowScale[row] / scale))
+    if (drift < UNEVEN_SCALES && system.weakPivots(STRONG_PIVOT) === 0) return 'lu'
+    yield* scaleUnsymmetric(machine, work, system, { ...settings, colScale: undefined })
+    return system.weakPivots(STRONG_PIVOT) <= tolerated ? 'lu' : undefined
   }
 
   private *factoriseAs(kind: FactorKind): Job<void> {

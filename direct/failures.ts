@@ -1,5 +1,10 @@
 /* The ways in which the arithmetic of a factorisation can fail. Rows are those of the caller's matrix. */
-import { NumericalError } from '../base/errors.ts'
+import { InputError, NumericalError } from '../base/errors.ts'
+
+export function lastUpdateFailed(): InputError {
+  const message = 'The last update of this factorisation failed. Update it again before using it.'
+  return new InputError('INVALID_ARGUMENT', message)
+}
 
 export function notDefinite(row: number): NumericalError {
   const message = `The pivot in row ${row} of Cholesky is not positive, so the matrix is not positive definite. Use 'ldlt' or 'lu', which pivot.`
@@ -26,6 +31,13 @@ export function overflowed(): NumericalError {
     'OUT_OF_RANGE',
     'The solution is too large for double precision. Scale the right-hand side down.',
   )
+}
+
+export function undetermined(): NumericalError {
+  const message =
+    'Rounding decides the solution: the columns are all but dependent, or so are rows that far outweigh the others. ' +
+    'Lower the largest weights, or use lstsq, which gives its best x and says that it has not converged.'
+  return new NumericalError('ZERO_PIVOT', message)
 }
 
 export function unstable(backwardError: number): NumericalError {

@@ -77,10 +77,13 @@ export interface Kernels {
     errors: Reals): Handle<'Residual'>
 
   scaleByDiagonal(size: number, diagonal: Reals, scale: Reals): number
-  scaleByRows(matrix: MatrixHandle, diagonal: Reals, scale: Reals): Flag
+  scaleByRows(matrix: MatrixHandle, colScale: Reals, rowScale: Reals): void
+  countWeakPivots(matrix: MatrixHandle, rowOf: Ints | undefined, colOf: Ints | undefined, rowScale: Reals,
+    colScale: Reals, share: number): number
   rebalance(matrix: MatrixHandle, rowScale: Reals, colScale: Reals): Flag
   applyScales(matrix: MatrixHandle, rowScale: Reals, colScale: Reals): void
-  findMatchingCosts(matrix: MatrixHandle, from: number, to: number, cost: Reals, rowLog: Reals): void
+  findMatchingCosts(matrix: MatrixHandle, colScale: Reals, from: number, to: number, cost: Reals,
+    rowLog: Reals): void
   newAssignment(matrix: MatrixHandle, cost: Reals): AssignmentHandle
   advanceAssignment(assignment: AssignmentHandle, reads: number): Flag
   finishAssignment(assignment: AssignmentHandle, size: number, rowOf: Ints): number

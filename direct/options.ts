@@ -30,7 +30,11 @@ export interface DirectOptions {
   readonly magnitudes?: Float64Array
 }
 
-export type DirectSettings = Required<Omit<DirectOptions, 'magnitudes'>> & Pick<DirectOptions, 'magnitudes'>
+export interface DirectSettings
+  extends Required<Omit<DirectOptions, 'magnitudes'>>, Pick<DirectOptions, 'magnitudes'> {
+  /** Where the scaling of an unsymmetric matrix starts. Default ones. */
+  readonly colScale?: Float64Array
+}
 
 /** Smaller keeps more pivots where the ordering put them, and allows more growth for refinement to repair. */
 const THRESHOLD = 0.01

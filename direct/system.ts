@@ -71,13 +71,26 @@ export class System {
     for (let count = 0; count < MAX_SWEEPS && !machine.withWorkspace(16 * given.rows, sweep); count++) yield
   }
 
+  /** Brings the largest entry of each row near 1, under the present column scale. */
+  scaleRows(): void {
+    this.machine.kernels.scaleByRows(this.given.handle, this.colScale, this.rowScale)
+  }
+
+  /** How many diagonal entries of B would be under `share`, with the present scales. */
+  weakPivots(share: number): number {
+    const { given, rowOf, colOf, rowScale, colScale } = this
+    return this.machine.kernels.countWeakPivots(given.handle, rowOf, colOf, rowScale, colScale, share)
+  }
+
   /** Matches rows with columns. The scales become those under which no entry is much larger than the matched ones. */
   *match(scope: Scope): Resumable<Matching> {
     const { machine, given } = this
     const { kernels } = machine
     const { rows, handle } = given
     const [cost, rowLog] = [rawReals(scope, given.colIdx.length), rawReals(scope, rows)]
-    yield* eachRange(given.rowPtr, (from, to) => kernels.findMatchingCosts(handle, from, to, cost, rowLog))
+    yield* eachRange(given.rowPtr, (from, to) =>
+      kernels.findMatchingCosts(handle, this.colScale, from, to, cost, rowLog),
+    )
     machine.openWorkspace(scope, 64 * rows)
     const assignment = kernels.newAssignment(handle, cost)
     while (!kernels.advanceAssignment(assignment, SLICE_WORK)) yield
@@ -191,11 +204,7 @@ export class System {
 }
 
 /** How a matrix is symmetric, if it is. A complex one is tried as Hermitian first, unless `only` says which to try. */
-export function symmetryOf(
-  machine: Machine,
-  matrix: ResidentMatrix,
-  only?: boolean,
-): Job<Symmetry | undefined> {
+function symmetryOf(machine: Machine, matrix: ResidentMatrix, only?: boolean): Job<Symmetry | undefined> {
   return machine.borrow(function* (scope) {
     const unmatched = rawInts(scope, matrix.rows)
     for (const isHermitian of only !== undefined ? [only] : matrix.dtype ? [true, false] : [true]) {

@@ -18,6 +18,15 @@ export function rowSizes(A: CsrMatrix): Float64Array {
   return sizes
 }
 
+/** The 2-norm of each column of a real matrix. No square overflows or is lost. */
+export function columnNorms({ cols, colIdx, values }: CsrMatrix): Float64Array {
+  const [units, squares] = [new Float64Array(cols), new Float64Array(cols)]
+  for (let k = 0; k < values.length; k++) units[colIdx[k]] = Math.max(units[colIdx[k]], Math.abs(values[k]))
+  for (let col = 0; col < cols; col++) units[col] = units[col] > 0 ? unitFor(units[col]) : 1
+  for (let k = 0; k < values.length; k++) squares[colIdx[k]] += (units[colIdx[k]] * values[k]) ** 2
+  return units.map((unit, col) => Math.sqrt(squares[col]) / unit)
+}
+
 /** The power of four that brings very large or very small values near 1, and 1 for any others. */
 export function safeUnit(values: Float64Array): number {
   const largest = largestOf(values)

@@ -16,6 +16,12 @@ export interface Size {
   readonly norm: number
 }
 
+/** The 2-norm, with no square out of range. */
+export function normOf(v: Float64Array): number {
+  const { unit, norm } = normalise(v)
+  return norm / unit
+}
+
 /** `overAll` combines numbers with those of the other parts of a vector that is spread over processes. */
 export function normalise(
   v: Float64Array,

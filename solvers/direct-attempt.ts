@@ -136,6 +136,13 @@ export class DirectAttempt implements Attempt, Corrector {
     }
   }
 
+  async substitute(): Promise<boolean> {
+    const { solver, vector } = this
+    if (this.regularised || solver.stats.zeros > 0) return false
+    await solver.solve(vector, vector, { ...this.watch, refine: false })
+    return true
+  }
+
   async readSolution(into: Float64Array, factor: number): Promise<void> {
     for (let row = 0; row < into.length; row++) into[row] = factor * this.vector[row]
   }

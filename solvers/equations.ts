@@ -8,10 +8,14 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { type RowTotals, subtractProduct } from '../matrix/exact-product.ts'
 import { addUpRows } from '../matrix/passes/rows.ts'
 import { largestOf } from '../matrix/scaling.ts'
+import { beyondOrdinary, type Contrast, extremesOf, Hold, weakestLinkWithin } from './contrast.ts'
 import { floatingComponents, type Floating, isBalanced } from './floating.ts'
 
 /** Products with random vectors from which the rows of an operator are sized. */
 const PROBES = 4
+
+/** By chance alone, the sizes that those find for equal rows may differ by this factor. */
+const PROBE_SPREAD = 10
 
 /** The terms that a row of an operator is taken to add up. */
 const ASSUMED_TERMS = 8
@@ -33,6 +37,7 @@ export interface Equations {
   readonly noise: { readonly plain: number; readonly scaled: number }
   /** The parts of the matrix that make it singular in the way of a pure Neumann problem. */
   readonly floating?: Floating
+  readonly contrast: Contrast
   readonly reduce: Reduce
   /** Subtracts A x from the totals, as exactly as it can. */
   subtract(x: Float64Array, totals: RowTotals): void | Promise<void>
@@ -58,13 +63,22 @@ export function* findEquations(A: CsrMatrix, border?: Border): Resumable<Equatio
     runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums),
   )
   yield
+  // Links are not followed across processes.
+  const hold = border ? undefined : new Hold(A, rowNorms, rowSums)
+  yield
   const floating = border
     ? floatingWhole(rowNorms, rowSums, border)
-    : floatingComponents(A, rowNorms, rowSums)
+    : hold!.loose > 0
+      ? floatingComponents(A, rowNorms, rowSums)
+      : undefined
   yield
+  const sizes = sizesOf(rowNorms, reduce, A.rowPtr, border?.matrix.rowPtr)
+  const [largest, inverseOfLeast, units, isScaled] = reduce(extremesOf(A, rowNorms), 'max')
+  const weakestLink = !hold ? 1 : isScaled ? weakestLinkWithin(A, rowNorms) : hold.weakestLink(floating)
   return {
-    ...sizesOf(rowNorms, reduce, A.rowPtr, border?.matrix.rowPtr),
+    ...sizes,
     floating,
+    contrast: beyondOrdinary(Math.max(largest * inverseOfLeast, 1 / weakestLink), units),
     reduce,
     subtract(x, totals) {
       subtractProduct(A, x, totals)
@@ -84,12 +98,14 @@ export async function probedEquations(
     const y = await product(new Float64Array(rows).map(() => 2 * random() - 1))
     for (let row = 0; row < rows; row++) rowNorms[row] += Math.abs(y[row])
   }
+  const sizes = sizesOf(
+    rowNorms,
+    alone,
+    new Int32Array(rows + 1).map((_, row) => ASSUMED_TERMS * row),
+  )
   return {
-    ...sizesOf(
-      rowNorms,
-      alone,
-      new Int32Array(rows + 1).map((_, row) => ASSUMED_TERMS * row),
-    ),
+    ...sizes,
+    contrast: beyondOrdinary(sizes.largestNorm / sizes.smallestNorm / PROBE_SPREAD, 1),
     reduce: alone,
     async subtract(x, { sum, magnitude }) {
       const [y, size] = [await product(x), largestOf(x)]
@@ -107,7 +123,7 @@ function sizesOf(
   reduce: Reduce,
   rowPtr: Int32Array,
   morePtr?: Int32Array,
-): Omit<Equations, 'subtract' | 'reduce'> {
+): Omit<Equations, 'subtract' | 'reduce' | 'contrast'> {
   const largestNorm = reduce(Float64Array.of(largestOf(rowNorms)), 'max')[0] || 1
   const totals = runRanges(
     sizeRows,

@@ -27,6 +27,7 @@ export interface Solution extends Outcome, Pick<Attempt, 'shift' | 'threads'> {
   readonly x: Float64Array
   readonly residual: number
   readonly backwardError: number
+  readonly errorEstimate?: number
   /** The last choice that ran. */
   readonly trial: Trial
   readonly tried: Trial[]
@@ -117,7 +118,15 @@ export class Escalation {
       if (!last) throw outcome
       const { residual, backwardError } = refinement.fullAccuracy
       monitor.correct(residual)
-      return { ...last, x: refinement.solution(), residual, backwardError, tried: this.trials.splice(0) }
+      const { errorEstimate } = refinement
+      return {
+        ...last,
+        x: refinement.solution(),
+        residual,
+        backwardError,
+        errorEstimate,
+        tried: this.trials.splice(0),
+      }
     }
   }
 

@@ -1,5 +1,5 @@
 import {
-  badnessOf,
+  errorMeasure,
   excessOf,
   isAtFloor,
   meetsTolerance,
@@ -46,8 +46,26 @@ export function isFinal({ reason }: Outcome): boolean {
   return reason === 'converged' || reason === 'rounding' || reason === 'inconsistent'
 }
 
-/** Runs cycles of a method until x passes the tests of accuracy.ts or stops improving. It leaves the best x. */
+/** Runs a method until x is accurate enough or stops improving. It leaves the best x. */
 export async function iterate(
+  corrector: Corrector,
+  refinement: Refinement,
+  monitor: Monitor,
+): Promise<Outcome> {
+  for (;;) {
+    const outcome = await reduceResidual(corrector, refinement, monitor)
+    // The iterations may run out while x is only being made sure of.
+    if (outcome.reason === 'maxiter' && refinement.isWithin(monitor.rtol))
+      return { reason: 'converged', converged: true }
+    if (!outcome.converged) return outcome
+    if (corrector.substitute) await refinement.polish(corrector, monitor.boundsError)
+    else if (await refinement.tighten(monitor.boundsError)) continue
+    return outcome
+  }
+}
+
+/** Runs cycles of a method until the residual passes the tests of accuracy.ts or stops falling. */
+async function reduceResidual(
   corrector: Corrector,
   refinement: Refinement,
   monitor: Monitor,
@@ -55,30 +73,31 @@ export async function iterate(
   const { least } = refinement
   const rtol =
     least < monitor.rtol ? Math.max(monitor.rtol - least, MIN_TOLERANCE_LEFT * monitor.rtol) : monitor.rtol
+  const targets = { rtol, componentwise: refinement.target }
   /** The residual that the method itself reduces. */
   const ownResidual = (): number => refinement.accuracy[corrector.weights ? 'scaledResidual' : 'residual']
   let [lowest, idle, wasAtFloor] = [ownResidual(), 0, false]
   let halt: Halt | undefined
 
   for (;;) {
-    const { accuracy, leastBadness } = refinement
+    const { accuracy, leastMeasure } = refinement
     monitor.correct(refinement.fullAccuracy.residual)
     const judged = corrector.weights ? withoutSlack(accuracy) : accuracy
-    if (meetsTolerance(judged, rtol)) return verdict(refinement, monitor, 'inconsistent', 1)
-    const atFloor = isAtFloor(judged, rtol, 1) && badnessOf(accuracy) < 1
+    if (meetsTolerance(judged, targets)) return verdict(refinement, monitor, 'inconsistent', 1)
+    const atFloor = isAtFloor(judged, targets, 1) && errorMeasure(accuracy) < 1
     if (atFloor && (wasAtFloor || rtol < FLOORS.unreachable * accuracy.floor))
       return verdict(refinement, monitor, 'rounding', 1)
     if (halt === 'inconsistent' || monitor.remaining === 0 || idle >= PATIENCE) break
     wasAtFloor = atFloor
 
     const overshoot = halt === 'spent' ? OVERSHOOT : 1
-    const goal = 1 / (overshoot * Math.max(1, excessOf(judged, rtol, FLOORS.aim)))
+    const goal = 1 / (overshoot * Math.max(1, excessOf(judged, targets, FLOORS.aim)))
     const isMasked = !atFloor && accuracy.residual <= Math.max(rtol, accuracy.floor)
     halt = await improve(corrector, refinement, monitor, goal, isMasked || (!atFloor && idle > 0 && !!halt))
 
     const progress = halt ? PROGRESS_IF_EARLY : PROGRESS
     const hasFailed = (halt !== undefined && halt !== 'spent') || !Number.isFinite(ownResidual())
-    if (ownResidual() < progress * lowest || refinement.leastBadness < progress * leastBadness) idle = 0
+    if (ownResidual() < progress * lowest || refinement.leastMeasure < progress * leastMeasure) idle = 0
     else idle = hasFailed ? PATIENCE : idle + 1
     if (ownResidual() < lowest) lowest = ownResidual()
   }
@@ -87,7 +106,7 @@ export async function iterate(
   refinement.revert()
   monitor.correct(refinement.fullAccuracy.residual)
   const margin = idle < PATIENCE ? 1 : FLOORS.stagnant
-  if (isAtFloor(refinement.accuracy, rtol, margin)) return verdict(refinement, monitor, 'rounding', margin)
+  if (isAtFloor(refinement.accuracy, targets, margin)) return verdict(refinement, monitor, 'rounding', margin)
   if (halt === 'inconsistent') return { reason: halt, converged: false }
   if (idle < PATIENCE) return { reason: monitor.isExhausted ? 'maxiter' : 'slow', converged: false }
   const failure = halt === undefined || halt === 'spent' ? (hasDiverged ? 'diverged' : 'stagnated') : halt
@@ -96,13 +115,18 @@ export async function iterate(
 
 /** The outcome for an x that cannot be improved. `otherwise` is the reason if it misses the tolerance. */
 function verdict(refinement: Refinement, monitor: Monitor, otherwise: Reason, margin: number): Outcome {
-  const { fullAccuracy: accuracy, least } = refinement
+  const { fullAccuracy, least } = refinement
   const { rtol, isNamed } = monitor
-  if (meetsTolerance(accuracy, rtol)) return { reason: 'converged', converged: true }
-  const isRounding = isAtFloor(accuracy, rtol, margin)
+  // What b has outside the range of A is no error in x, so only the tolerance applies to it.
+  const reducible = refinement.accuracy.componentwiseError
+  const accuracy =
+    least > 0 ? { ...fullAccuracy, componentwiseError: fullAccuracy.backwardError } : fullAccuracy
+  const targets = { rtol, componentwise: reducible <= refinement.target ? Infinity : refinement.target }
+  if (meetsTolerance(accuracy, targets)) return { reason: 'converged', converged: true }
+  const isRounding = isAtFloor(accuracy, targets, margin)
   if (!isRounding) return { reason: least > 0 ? 'inconsistent' : otherwise, converged: false }
   // At the floor and yet far off, x is huge: A is singular, or nearly, and another method may find a smaller x.
-  if (!passesUnitFreeTest(accuracy, rtol, margin)) return { reason: 'stagnated', converged: false }
+  if (!passesUnitFreeTest(accuracy, targets, margin)) return { reason: 'stagnated', converged: false }
   return { reason: 'rounding', converged: !isNamed }
 }
 

@@ -18,7 +18,7 @@ import {
 } from '../runtime/steps/steps.ts'
 import type { Equations } from './equations.ts'
 import { hasUnevenRows, weighted } from './weighting.ts'
-import type { Advance, Corrector } from './corrector.ts'
+import type { Advance, Corrector, Waypoint } from './corrector.ts'
 import type { Halt, Method, System } from './methods/method.ts'
 import type { Preconditioner } from '../precond/preconditioner.ts'
 
@@ -33,6 +33,9 @@ const GUARD_MARGIN = 0.98
 
 /** A residual this many times that of the start of its cycle is not coming back. */
 const DIVERGENCE = 1e10
+
+/** The waypoint of a cycle is its first x whose residual is within this factor of the goal. */
+const WAYPOINT_DISTANCE = 300
 
 export interface IterationOptions {
   /** Stands in for a matrix that has no entries of its own. */
@@ -54,6 +57,9 @@ export class Iteration implements Corrector {
   /** The norm of the right-hand side that was posed. */
   private norm = 0
   weights?: Float64Array
+  waypoint?: Waypoint
+  /** Where waypoints are kept. */
+  private passed?: Float64Array
   private unit: number
   private readonly weighting?: ReturnType<typeof weighted>
   /** The equations that the weights were made for. */
@@ -157,28 +163,51 @@ export class Iteration implements Corrector {
 
   async cycle(goal: number, remaining: () => number, advance: Advance): Promise<Halt | undefined> {
     const { method, norm } = this
+    this.waypoint = undefined
     if (norm === 0) return 'spent'
     const { length = Infinity, stride } = method
     const cycle = method.begin(norm)
+    // A device runs several iterations between reports, and its cycles are short as they are.
+    const wantsWaypoint = this.epsilon <= Number.EPSILON
+    let marked: { done: number; share: number } | undefined
+    let [done, share] = [0, 1]
     let halt: Halt | undefined
-    for (let done = 0; !halt && done < length && remaining() > 0;) {
+    while (!halt && done < length && remaining() > 0) {
       const { count, steps } =
         stride && stride.count <= remaining() ? stride : { count: 1, steps: method.iteration }
       const most = Math.min(length - done, Math.floor(remaining() / count))
       const reports = await (done === 0 ? this.start(goal * norm, steps, most) : this.run(steps, most))
       for (const report of reports) {
         const seen = cycle.observe(report)
-        const share = seen.norm / norm
+        const shareOfX = method.isLagging ? share : seen.norm / norm
+        share = seen.norm / norm
         done++
+        if (wantsWaypoint && !marked && share <= WAYPOINT_DISTANCE * goal && shareOfX > goal) {
+          marked = { done, share: shareOfX }
+          if (!method.length) await this.keepSolution()
+        }
         const turn = advance(count, share)
         if (turn) await turn
         halt = share <= goal ? 'spent' : (seen.halt ?? (share < DIVERGENCE ? undefined : 'diverged'))
         if (halt) break
       }
     }
+    if (marked && marked.share > 2 * share && (!method.length || (halt === 'spent' && cycle.concludeAt))) {
+      if (cycle.concludeAt) {
+        cycle.concludeAt(marked.done)
+        await this.run(method.finish)
+        await this.keepSolution()
+        await this.run(this.clear)
+      }
+      this.waypoint = { x: this.passed!, ratio: marked.share / share }
+    }
     cycle.conclude?.()
     await this.run(method.finish)
     return halt
+  }
+
+  private keepSolution(): Promise<void> {
+    return this.readSolution((this.passed ??= new Float64Array(this.system.matrix.rows)), 1)
   }
 
   /**

@@ -23,6 +23,8 @@ export class Monitor {
   readonly rtol: number
   /** Whether the caller chose `rtol`, which is then only ever met or missed. */
   readonly isNamed: boolean
+  /** Whether the caller has named no tolerance, so that the error of x must be small as well as its residual. */
+  readonly boundsError: boolean
   readonly pacer: Pacer
   readonly history: number[] = []
   iterations = 0
@@ -32,12 +34,13 @@ export class Monitor {
   private trend?: Trend
 
   constructor(
-    { rtol, isNamed, maxiter }: Tolerance,
+    { rtol, atol, isNamed, maxiter }: Tolerance,
     pacer: Pacer,
     onProgress?: (progress: Progress) => void,
   ) {
     this.rtol = rtol
     this.isNamed = isNamed
+    this.boundsError = !isNamed && atol === 0
     this.maxiter = maxiter
     this.pacer = pacer
     this.onProgress = onProgress

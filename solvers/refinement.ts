@@ -1,11 +1,13 @@
+import { allowedError, CONTRACTION } from '../base/accuracy.ts'
 import { NumericalError } from '../base/errors.ts'
 import { rangesOver, runRanges } from '../base/passes.ts'
 import { type Arena } from '../kernels/arena.ts'
 import { measureResidual, sizeScaled } from '../kernels/passes/equations.ts'
 import { clearReals, copyScaled } from '../matrix/passes/vectors.ts'
 import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
-import { type Accuracy, badnessOf } from './accuracy.ts'
+import { type Accuracy, errorMeasure, meetsTolerance } from './accuracy.ts'
 import type { Equations } from './equations.ts'
+import { ErrorEstimate } from './error-estimate.ts'
 import { removeSums } from './floating.ts'
 import type { Corrector } from './corrector.ts'
 
@@ -36,6 +38,13 @@ export class Refinement {
   readonly equations: Equations
   /** The relative residual that no x can go below, as far as is known. */
   readonly least: number = 0
+  /** The componentwise error that x must reach, beyond what the tolerance asks. */
+  target = Infinity
+  private readonly estimate: ErrorEstimate
+  /** Whether each residual is judged by its own terms. That takes a product, so it starts with the first answer. */
+  private isComponentwise = false
+  /** The error of an x, if a factorisation has measured it. */
+  private measured?: { readonly x: Float64Array; readonly error?: number }
   /** The caller's b times `unit`. */
   private readonly b: Float64Array
   private readonly unit: number
@@ -60,6 +69,7 @@ export class Refinement {
   constructor(equations: Equations, b: Float64Array, rtol: number, arena?: Arena) {
     this.equations = equations
     this.arena = arena
+    this.estimate = new ErrorEstimate(equations.contrast.stiffness)
     this.b = this.newVector()
     this.b.set(b)
     const { unit, norm } = normalise(this.b, equations.reduce)
@@ -88,9 +98,28 @@ export class Refinement {
     return this.measure({ ...current, r: current.r.map((value, row) => value + defect[row]) })
   }
 
-  /** The badness of the best x so far. */
-  get leastBadness(): number {
-    return this.best ? badnessOf(this.best.accuracy) : 1
+  /** The error measure of the best x so far. */
+  get leastMeasure(): number {
+    return this.best ? errorMeasure(this.best.accuracy) : 1
+  }
+
+  /** About the largest error in the present x, over its largest element. */
+  get errorEstimate(): number | undefined {
+    const { x, accuracy } = this.current
+    if (this.norm === 0) return 0
+    if (this.measured?.x === x) return this.measured.error
+    const size = this.largest(x)
+    return size > 0 ? this.estimate.of(accuracy, size) : 1
+  }
+
+  /** Whether the present x was given a target, and will do without meeting it. */
+  isWithin(rtol: number): boolean {
+    const isMet = meetsTolerance(this.fullAccuracy, { rtol, componentwise: Infinity })
+    return (
+      this.target < Infinity &&
+      isMet &&
+      this.estimate.isAcceptable(this.accuracy, this.largest(this.current.x))
+    )
   }
 
   /** Starts from a guess, unless it is no better than zero. */
@@ -101,7 +130,7 @@ export class Refinement {
     const guessed = { ...this.current, x, r }
     if (!Number.isFinite(this.largest(x))) return
     await this.recompute(guessed)
-    if (badnessOf(guessed.accuracy) < 1) this.current = this.best = guessed
+    if (errorMeasure(guessed.accuracy) < 1) this.current = this.best = guessed
   }
 
   /**
@@ -131,6 +160,12 @@ export class Refinement {
     await corrector.readSolution(x, 1 / unit)
     // A method may have strayed far along a null vector, where x would only lose digits.
     const stepSize = this.largest(x)
+    const { waypoint } = corrector
+    const lateStep = corrector.substitute
+      ? undefined
+      : waypoint
+        ? this.distance(x, waypoint.x, 1 / unit)
+        : stepSize
     if (this.equations.floating) removeSums(this.equations.floating, x, this.equations.reduce)
     const isFromZero = before.drift === 0 && !before.magnitude
     if (!isFromZero) for (let row = 0; row < x.length; row++) x[row] += before.x[row]
@@ -140,12 +175,65 @@ export class Refinement {
     this.current = next
     if (!Number.isFinite(size)) next.accuracy = { ...before.accuracy, residual: NaN, scaledResidual: NaN }
     else if (!(await this.carryResidual(corrector, before, next))) await this.recompute(next)
-    if (badnessOf(next.accuracy) < this.leastBadness) this.best = next
+    if (errorMeasure(next.accuracy) < this.leastMeasure) this.best = next
+    if (lateStep !== undefined) {
+      const after = next.accuracy.scaledResidual
+      // The residual may have stopped at its floor, where the method's own went on falling.
+      const removedFrom = Math.min(
+        before.accuracy.scaledResidual,
+        waypoint ? waypoint.ratio * after : Infinity,
+      )
+      this.estimate.observe(lateStep, removedFrom, after)
+    }
     return () => void (this.current = before)
   }
 
-  /** Goes back to zero. The best x so far is kept. */
+  /**
+   * For an x that an iterative method has brought within the tolerance. Makes the test stricter if it could have missed
+   * unknowns in small units or, with `boundsError`, too large an error. Returns whether it has.
+   */
+  async tighten(boundsError: boolean): Promise<boolean> {
+    const { current } = this
+    if (this.norm === 0) return false
+    if (!this.isComponentwise && this.equations.contrast.units > 1) {
+      this.isComponentwise = true
+      await this.recompute((this.best = current))
+      return true
+    }
+    const target = boundsError ? this.estimate.targetFor(current.accuracy, this.largest(current.x)) : Infinity
+    if (!(target < this.target)) return false
+    this.target = target
+    return true
+  }
+
+  /**
+   * For an x that a factorisation has brought within the tolerance. Measures its error, and with `boundsError` corrects
+   * it while that is too large and falling. The residual, in twice the precision, makes that possible.
+   */
+  async polish(factorisation: Corrector, boundsError: boolean): Promise<void> {
+    let undo = (): void => {}
+    for (let last = 1; this.norm > 0;) {
+      const { x } = this.current
+      const [step] = this.spareVectors(1)
+      await this.pose(factorisation, false)
+      if (!(await factorisation.substitute!())) return void (this.measured = { x })
+      await factorisation.readSolution(step, 1 / this.posed!.unit)
+      const error = this.largest(step) / this.largest(x)
+      if (!(error < CONTRACTION * last)) {
+        undo()
+        return void (this.measured = { x: this.current.x, error: last })
+      }
+      this.measured = { x, error }
+      if (!boundsError || error <= allowedError()) return
+      last = error
+      undo = await this.correct(factorisation)
+    }
+  }
+
+  /** Goes back to zero, for a factorisation. The best x so far is kept, and the tests are as they were at first. */
   restart(): void {
+    this.target = Infinity
+    this.isComponentwise = false
     this.current = this.zero()
   }
 
@@ -174,13 +262,20 @@ export class Refinement {
     runRanges(copyScaled, rangesOver(b.length), b, 1, r)
     if (defect) for (let row = 0; row < b.length; row++) r[row] -= defect[row]
     const all = this.norm === 0 ? 0 : 1
-    const whole = { residual: all, scaledResidual: all, backwardError: all, floor: 0, scaledFloor: 0 }
+    const whole = {
+      residual: all,
+      scaledResidual: all,
+      backwardError: all,
+      componentwiseError: all,
+      floor: 0,
+      scaledFloor: 0,
+    }
     return { x, r, drift: 0, accuracy: defect ? this.measure({ x, r }) : whole }
   }
 
   /** Takes the residual from the back end, which is quick, and says whether that is accurate enough. */
   private async carryResidual(corrector: Corrector, before: Iterate, next: Iterate): Promise<boolean> {
-    if (!corrector.readResidual || corrector.epsilon > Number.EPSILON) return false
+    if (this.isComponentwise || !corrector.readResidual || corrector.epsilon > Number.EPSILON) return false
     const [{ r }, { rhs, unit }, { weights }] = [next, this.posed!, corrector]
     await corrector.readResidual(r, 1 / unit)
     if (weights) for (let row = 0; row < r.length; row++) r[row] /= weights[row]
@@ -214,7 +309,8 @@ export class Refinement {
 
   private measure({ x, r, magnitude }: Pick<Iterate, 'x' | 'r' | 'magnitude'>): Accuracy {
     const { b, scaledB } = this
-    const { rowNorms, reduce } = this.equations
+    const { rowNorms, reduce, contrast } = this.equations
+    const size = this.largest(x)
     const totals = runRanges(
       measureResidual,
       rangesOver(r.length),
@@ -222,18 +318,21 @@ export class Refinement {
       b,
       rowNorms,
       scaledB.unit,
-      this.largest(x),
+      size,
       magnitude ?? r,
       Number(!!magnitude),
+      size / contrast.units,
     )
     const norms = reduce(
       Float64Array.of(totals.sum(0), totals.sum(1), totals.sum(2), totals.sum(3)),
       'sum',
     ).map(Math.sqrt)
+    const [backwardError, byTerms] = reduce(Float64Array.of(totals.max(4), totals.max(5)), 'max')
     return {
       residual: norms[0] / this.norm,
       scaledResidual: norms[1] / scaledB.norm,
-      backwardError: reduce(Float64Array.of(totals.max(4)), 'max')[0],
+      backwardError,
+      componentwiseError: Math.max(backwardError, this.isComponentwise ? byTerms : 0),
       floor: norms[2] / this.norm,
       scaledFloor: norms[3] / scaledB.norm,
     }
@@ -277,6 +376,16 @@ export class Refinement {
   private relativeNorm(v: Float64Array): number {
     const { unit, norm } = normalise(v, this.equations.reduce)
     return norm / unit / this.norm
+  }
+
+  /** The largest element of x - factor y. */
+  private distance(x: Float64Array, y: Float64Array, factor: number): number {
+    let most = 0
+    for (let row = 0; row < x.length; row++) {
+      const difference = Math.abs(x[row] - factor * y[row])
+      if (difference > most) most = difference
+    }
+    return this.equations.reduce(Float64Array.of(most), 'max')[0]
   }
 
   /** Infinity if an element is not a number, which a reduction by `max` might pass over. */

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { isComplex, requirePairs, widthOf } from '../matrix/complex.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { InputError } from '../base/errors.ts'
@@ -35,7 +36,8 @@ export interface SolveResult {
   readonly x: Float64Array
   /**
    * Whether x passes a test that does not depend on the units of the equations, and `residual` is within `rtol`.
-   * If `rtol` was left out, a residual that rounding keeps above it counts too, with the reason 'rounding'.
+   * If `rtol` was left out, `errorEstimate` is also within 1e-4 or as low as rounding lets it be, and a residual that
+   * rounding keeps above the default counts too, with the reason 'rounding'.
    */
   readonly converged: boolean
   readonly reason: Reason
@@ -45,6 +47,11 @@ export interface SolveResult {
   readonly residual: number
   /** The largest |b - A x|_i / (|A_i| max |x| + |b_i|), where |A_i| is the sum of the magnitudes in row i. */
   readonly backwardError: number
+  /**
+   * About max |x - exact| / max |exact|. It is undefined where there is none: for a singular matrix that was factorised,
+   * and for a guess that needed no iteration.
+   */
+  readonly errorEstimate?: number
   /** The relative residual at the start and after each iteration: true at both ends, estimated between. */
   readonly history: number[]
   /** What gave this x. */
@@ -158,8 +165,11 @@ export class Solver extends Resource {
     b: ArrayLike<number>,
     second?: Float64Array | RunOptions,
     third?: RunOptions,
+    ...extra: unknown[]
   ): Promise<SolveResult> {
+    refuseExtra(extra, 'solve(b, x, options)')
     const [x, options] = outputAndOptions(second, third, this.#length)
+    if (options === second) refuseExtra([third], 'solve(b, options)')
     checkOptions(options, RUN_OPTIONS, 'solve')
     checkCallbacks(options)
     return this.call(
@@ -172,11 +182,18 @@ export class Solver extends Resource {
    * Solves for several right-hand sides in turn, and gives the result of each. B is an array of vectors, or holds them
    * as the columns of a row-major array. X, of the same form, is given the solutions.
    */
+  solveMany(
+    B: Several,
+    X?: Float64Array[] | Float64Array,
+    options?: Omit<RunOptions, 'x0'>,
+  ): Promise<SolveResult[]>
   async solveMany(
     B: Several,
     X?: Float64Array[] | Float64Array,
     options: Omit<RunOptions, 'x0'> = {},
+    ...extra: unknown[]
   ): Promise<SolveResult[]> {
+    refuseExtra(extra, 'solveMany(B, X, options)')
     checkOptions(
       options,
       RUN_OPTIONS.filter((option) => option !== 'x0'),
@@ -189,7 +206,9 @@ export class Solver extends Resource {
   }
 
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
-  update(values: ArrayLike<number>): Promise<void> {
+  update(values: ArrayLike<number>): Promise<void>
+  async update(values: ArrayLike<number>, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'update(values)')
     return this.call(async () => {
       if (!this.#matrix)
         throw new InputError('INVALID_ARGUMENT', 'This solver has no stored entries to update.')
@@ -221,6 +240,7 @@ export class Solver extends Resource {
       iterations: monitor.iterations,
       residual: found.residual,
       backwardError: found.backwardError,
+      errorEstimate: found.errorEstimate,
       history: monitor.history,
       method: trial.method,
       precond: trial.precond,

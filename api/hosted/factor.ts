@@ -1,8 +1,17 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { requireLength } from '../../base/checks.ts'
+import { SparseloomError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
+import { lastUpdateFailed } from '../../direct/failures.ts'
 import type { Inertia, LogDeterminant } from '../../direct/properties.ts'
 import { requireVector } from '../../kernels/loop.ts'
-import type { FactorSolveOptions, FactorStats, FactorSummary, FactorUpdateOptions } from '../factor.ts'
+import {
+  afterFailure,
+  type FactorSolveOptions,
+  type FactorStats,
+  type FactorSummary,
+  type FactorUpdateOptions,
+} from '../factor.ts'
 import type { Connection } from './connection.ts'
 import { HostedResource } from './resources.ts'
 import { watched } from './watch.ts'
@@ -36,11 +45,14 @@ export class HostedFactor extends HostedResource {
   }
 
   /** x = A⁻¹ b. Returns x, which may be b, or is a new array if none is given. */
+  solve(b: ArrayLike<number>, x?: Float64Array, options?: FactorSolveOptions): Promise<Float64Array>
   async solve(
     b: ArrayLike<number>,
     x?: Float64Array,
     options: FactorSolveOptions = {},
+    ...extra: unknown[]
   ): Promise<Float64Array> {
+    refuseExtra(extra, 'solve(b, x, options)')
     return into(x, (await this.#run('solve', b, options)) as Float64Array, 'x')
   }
 
@@ -56,7 +68,9 @@ export class HostedFactor extends HostedResource {
     B: Vectors,
     X?: Float64Array[] | Float64Array,
     options: FactorSolveOptions = {},
+    ...extra: unknown[]
   ): Promise<Float64Array[] | Float64Array> {
+    refuseExtra(extra, 'solveMany(B, X, options)')
     const solutions = await this.#run('solveMany', B, options)
     if (!Array.isArray(solutions)) return into(X as Float64Array, solutions, 'X')
     if (X === undefined) return solutions
@@ -65,8 +79,14 @@ export class HostedFactor extends HostedResource {
     return X
   }
 
-  /** Factorises new values, in the order of the matrix's `values`, without a new analysis. */
-  override async update(values: ArrayLike<number>, options: FactorUpdateOptions = {}): Promise<void> {
+  /** Factorises new values, in the order of the matrix's `values`. The analysis is kept while it suits them. */
+  override update(values: ArrayLike<number>, options?: FactorUpdateOptions): Promise<void>
+  override async update(
+    values: ArrayLike<number>,
+    options: FactorUpdateOptions = {},
+    ...extra: unknown[]
+  ): Promise<void> {
+    refuseExtra(extra, 'update(values, options)')
     checkOptions(options, ['signal', 'onProgress'], 'update')
     const { connection } = this
     await watched(
@@ -74,11 +94,19 @@ export class HostedFactor extends HostedResource {
       options,
       async (watch) => (this.#summary = await connection.call('updateFactor', watch, this.id, values)),
       abortedFactorisation,
-    )
+    ).catch((error) => {
+      // A call that is malformed has not begun.
+      if (!(error instanceof SparseloomError && ['WRONG_LENGTH', 'INVALID_OPTION'].includes(error.code)))
+        this.#summary = afterFailure(this.#summary)
+      throw error
+    })
   }
 
   /** An estimate of the reciprocal of the condition number in the 1-norm. */
-  async rcond(): Promise<number> {
+  rcond(): Promise<number>
+  async rcond(...extra: unknown[]): Promise<number> {
+    refuseExtra(extra, 'rcond()')
+    if (this.#summary.hasFailed) throw lastUpdateFailed()
     return this.connection.call('rcond', this.id)
   }
 
@@ -88,6 +116,7 @@ export class HostedFactor extends HostedResource {
     options: FactorSolveOptions,
   ): Promise<Float64Array | Float64Array[]> {
     checkOptions(options, ['transpose', 'refine', 'signal'], method)
+    if (this.#summary.hasFailed) throw lastUpdateFailed()
     const { connection } = this
     const { signal, ...settings } = options
     return watched(

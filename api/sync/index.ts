@@ -1,5 +1,6 @@
 /* The entry point sparseloom/sync. It works only as built: see promise.ts. */
 /// <reference lib="esnext.disposable" preserve="true" />
+import { refuseExtra } from '../../base/arguments.ts'
 import { InputError } from '../../base/errors.ts'
 import type { PreconditionerCheck } from '../../precond/spec.ts'
 import { checkOptions } from '../../base/options.ts'
@@ -26,13 +27,22 @@ export function solveSync<const Precond>(
   A: CsrMatrix | LinearOperator,
   b: ArrayLike<number>,
   options?: SyncSolveOptions & PreconditionerCheck<Precond>,
+): SolveResult
+export function solveSync<const Precond>(
+  A: CsrMatrix | LinearOperator,
+  b: ArrayLike<number>,
+  options?: SyncSolveOptions & PreconditionerCheck<Precond>,
+  ...extra: unknown[]
 ): SolveResult {
+  refuseExtra(extra, 'solveSync(A, b, options)')
   requireOwnThread(options, 'solveSync')
   return wait(solve(A, b, options as SolveOptions))
 }
 
 /** Factorises a matrix on the calling thread, as `factor` does. */
-export function factorSync(A: CsrMatrix, options?: FactorOptions): SyncFactor {
+export function factorSync(A: CsrMatrix, options?: FactorOptions): SyncFactor
+export function factorSync(A: CsrMatrix, options?: FactorOptions, ...extra: unknown[]): SyncFactor {
+  refuseExtra(extra, 'factorSync(A, options)')
   requireOwnThread(options, 'factorSync')
   return new SyncFactor(wait(factor(A, options)))
 }
@@ -64,7 +74,14 @@ class SyncFactor {
   }
 
   /** x = A⁻¹ b, or after QR the least-squares solution. Returns x, which may be b, or a new array if none is given. */
-  solve(b: ArrayLike<number>, x?: Float64Array, options?: FactorSolveOptions): Float64Array {
+  solve(b: ArrayLike<number>, x?: Float64Array, options?: FactorSolveOptions): Float64Array
+  solve(
+    b: ArrayLike<number>,
+    x?: Float64Array,
+    options?: FactorSolveOptions,
+    ...extra: unknown[]
+  ): Float64Array {
+    refuseExtra(extra, 'solve(b, x, options)')
     return wait(this.#factor.solve(b, x, options))
   }
 
@@ -72,17 +89,27 @@ class SyncFactor {
   solveMany(B: readonly ArrayLike<number>[], X?: Float64Array[], options?: FactorSolveOptions): Float64Array[]
   /** The same for the columns of a row-major array: element i of the kth of `count` is B[i * count + k]. */
   solveMany(B: Float64Array, X?: Float64Array, options?: FactorSolveOptions): Float64Array
-  solveMany(B: unknown, X?: unknown, options?: FactorSolveOptions): Float64Array[] | Float64Array {
+  solveMany(
+    B: unknown,
+    X?: unknown,
+    options?: FactorSolveOptions,
+    ...extra: unknown[]
+  ): Float64Array[] | Float64Array {
+    refuseExtra(extra, 'solveMany(B, X, options)')
     return wait(this.#factor.solveMany(B as Float64Array, X as Float64Array, options))
   }
 
-  /** Factorises new values, in the order of the matrix's `values`, without a new analysis. */
-  update(values: ArrayLike<number>, options?: FactorUpdateOptions): void {
+  /** Factorises new values, in the order of the matrix's `values`. The analysis is kept while it suits them. */
+  update(values: ArrayLike<number>, options?: FactorUpdateOptions): void
+  update(values: ArrayLike<number>, options?: FactorUpdateOptions, ...extra: unknown[]): void {
+    refuseExtra(extra, 'update(values, options)')
     wait(this.#factor.update(values, options))
   }
 
   /** An estimate of the reciprocal of the condition number in the 1-norm. It takes a few solves. */
-  rcond(): number {
+  rcond(): number
+  rcond(...extra: unknown[]): number {
+    refuseExtra(extra, 'rcond()')
     return wait(this.#factor.rcond())
   }
 

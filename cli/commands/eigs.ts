@@ -11,7 +11,7 @@ export default command({
   flags: {
     k: { value: 'N', isNumber: true, help: 'how many; also written -k (default 6)' },
     mass: { value: 'FILE', help: 'the matrix M' },
-    which: { value: 'END', help: 'smallest (default) or largest' },
+    which: { value: 'END', help: 'smallest (default) or largest; or above or below --sigma' },
     sigma: { value: 'X', help: 'find those nearest to X, or to RE,IM' },
     method: {
       value: 'NAME',

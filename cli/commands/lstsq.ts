@@ -1,5 +1,5 @@
 import { lstsq } from '../../api/lstsq.ts'
-import { normalise } from '../../matrix/scaling.ts'
+import { normOf } from '../../matrix/scaling.ts'
 import type { LstsqOptions } from '../../solvers/least-squares/lstsq.ts'
 import { command, count, milliseconds, plural, table } from '../command.ts'
 import { loadSystem, MATRIX_FLAGS, SYSTEM_FLAGS, VECTOR_FLAGS } from '../problem.ts'
@@ -32,7 +32,7 @@ export default command({
     const { x, ...result } = await withProgress((onProgress) => lstsq(A, b, { ...options, onProgress }))
     const ms = performance.now() - start
     if (out) await saveVector(out, x, A.dtype)
-    const { norm, unit } = normalise(x)
+    const solutionNorm = normOf(x)
     const text = table([
       ['matrix', words.matrix],
       ['b', words.rhs],
@@ -44,12 +44,12 @@ export default command({
         `${result.residualNorm.toPrecision(10)}, which is ${result.residual.toExponential(2)} of |b|`,
       ],
       ['normal residual', result.normalResidual.toExponential(2)],
-      ['|x|', (norm / unit).toPrecision(10)],
+      ['|x|', solutionNorm.toPrecision(10)],
       ['time', milliseconds(ms)],
       ...(out ? [['x', out]] : []),
     ])
     return {
-      data: { ...result, solutionNorm: norm / unit, rhs: words.rhs, ms },
+      data: { ...result, solutionNorm, rhs: words.rhs, ms },
       text,
       status: result.converged ? 0 : 1,
     }

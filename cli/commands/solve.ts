@@ -109,6 +109,9 @@ function outputOf(
     ],
     ['residual', result.residual.toExponential(2)],
     ['backward error', result.backwardError.toExponential(2)],
+    ...(result.errorEstimate === undefined
+      ? []
+      : [['estimated error', result.errorEstimate.toExponential(0)]]),
     ['time', `${milliseconds(result.setupMs)} to set up, ${milliseconds(result.solveMs)} to solve`],
     ...(out ? [['x', out]] : []),
   ])

@@ -34,6 +34,7 @@ export { scratchBytes } from './multifrontal'
 export { panelWidth } from './panel'
 export {
   applyScales,
+  countWeakPivots,
   findMatchingCosts,
   hasWeakDiagonal,
   labelPairs,

@@ -11,8 +11,6 @@ const BALANCE = 4.0
 const MAX_DUAL = 200.0
 /** A diagonal entry below this, in an equilibrated matrix, is unlikely to pass as a pivot by itself. */
 const WEAK_DIAGONAL = 0.01
-/** One that is this share of the largest in its row is likely to, and then its column is in scale too. */
-const STRONG_DIAGONAL = 0.125
 
 // @inline
 function powerOfTwo(exponent: i32): f64 {
@@ -41,22 +39,42 @@ export function scaleByDiagonal(size: i32, diagonal: Scalars, scale: Reals): i32
   return first
 }
 
-/** Fills the scale that brings each row's largest entry near 1, and returns whether the diagonal is strong enough to need no matching. */
-export function scaleByRows(matrix: Matrix, diagonal: Scalars, scale: Reals): bool {
-  let isStrong = true
+/** Fills the row scale that brings each row's largest entry near 1 under the column scale. */
+export function scaleByRows(matrix: Matrix, colScale: Reals, rowScale: Reals): void {
   for (let row = 0; row < matrix.size; row++) {
-    const most = largestInRow(matrix, row)
-    scale[row] = most > 0 ? powerOfTwo(-exponentOf(most)) : 1
-    if (magnitude(diagonal[row]) < STRONG_DIAGONAL * most || most == 0) isStrong = false
+    const most = largestInRow(matrix, colScale, row)
+    rowScale[row] = most > 0 ? powerOfTwo(-exponentOf(most)) : 1
   }
-  return isStrong
+}
+
+/** How many of the pivots are under `share` once scaled. Pivot p is in row rowOf[p] and column colOf[p]. */
+export function countWeakPivots(
+  matrix: Matrix,
+  rowOf: Ints,
+  colOf: Ints,
+  rowScale: Reals,
+  colScale: Reals,
+  share: f64,
+): i32 {
+  const isPermuted = changetype<usize>(rowOf) != 0
+  let count = 0
+  for (let p = 0; p < matrix.size; p++) {
+    const row = isPermuted ? rowOf[p] : p
+    const col = isPermuted ? colOf[p] : p
+    const end = matrix.rowPtr[row + 1]
+    let k = matrix.rowPtr[row]
+    while (k < end && matrix.colIdx[k] < col) k++
+    const size = k < end && matrix.colIdx[k] == col ? magnitude(matrix.values[k]) : 0
+    if (size * rowScale[row] * colScale[col] < share) count++
+  }
+  return count
 }
 
 // @inline
-function largestInRow(matrix: Matrix, row: i32): f64 {
+function largestInRow(matrix: Matrix, colScale: Reals, row: i32): f64 {
   let most = f64x2.splat(0)
   for (let k = matrix.rowPtr[row], end = matrix.rowPtr[row + 1]; k < end; k++)
-    most = f64x2.pmax(most, f64x2.splat(magnitude(matrix.values[k])))
+    most = f64x2.pmax(most, f64x2.splat(magnitude(matrix.values[k]) * colScale[matrix.colIdx[k]]))
   return f64x2.extract_lane(most, 0)
 }
 
@@ -106,19 +124,29 @@ export function applyScales(matrix: Matrix, rowScale: Reals, colScale: Reals): v
  * Fills the costs whose least assignment has the largest product, and the logarithm of each row's largest entry.
  * Logarithms are rounded down, as the scales will be. The many ties shorten the searches, and favour the diagonal.
  */
-export function findMatchingCosts(matrix: Matrix, from: i32, to: i32, cost: Reals, rowLog: Reals): void {
+export function findMatchingCosts(
+  matrix: Matrix,
+  colScale: Reals,
+  from: i32,
+  to: i32,
+  cost: Reals,
+  rowLog: Reals,
+): void {
   for (let row = from; row < to; row++) {
-    const most = largestInRow(matrix, row)
+    const most = largestInRow(matrix, colScale, row)
     const top = most > 0 ? exponentOf(most) : 0
     rowLog[row] = top
     for (let k = matrix.rowPtr[row], end = matrix.rowPtr[row + 1]; k < end; k++) {
-      const size = magnitude(matrix.values[k])
+      const size = magnitude(matrix.values[k]) * colScale[matrix.colIdx[k]]
       cost[k] = size > 0 ? ((top - exponentOf(size)) as f64) : Infinity
     }
   }
 }
 
-/** Sets the scales under which matched entries are near 1 and none is much larger, or returns false if they would be extreme. They may be one array. */
+/**
+ * Sets the scales under which matched entries are near 1 and none is much larger, or returns false if they would be
+ * extreme. They may be one array. The column scale comes in as the one that the costs were found under.
+ */
 export function scaleByDuals(
   assignment: Assignment,
   size: i32,
@@ -129,7 +157,7 @@ export function scaleByDuals(
   for (let i = 0; i < size; i++) if (!(abs(assignment.u[i]) <= MAX_DUAL)) return false
   for (let i = 0; i < size; i++) {
     const row = assignment.u[i] - rowLog[i]
-    const col = assignment.v[i]
+    const col = assignment.v[i] + exponentOf(colScale[i])
     if (rowScale == colScale) rowScale[i] = powerOfTwo(nearest((row + col) / 2) as i32)
     else {
       rowScale[i] = powerOfTwo(row as i32)

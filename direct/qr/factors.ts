@@ -54,6 +54,15 @@ export class QrFactors {
     if (front.slots.length > this.work.length) this.work = new Float64Array(2 * front.slots.length)
   }
 
+  dependentColumns(): number[] {
+    return this.dependent.map(({ column }) => column)
+  }
+
+  /** Copies the elements of y that are in the rows of R into c. */
+  setLeading(c: Float64Array, y: Float64Array): void {
+    for (const { slots, rank } of this.fronts) for (let i = 0; i < rank; i++) c[slots[i]] = y[slots[i]]
+  }
+
   /** c = Qᵀ c, or c = Q c. */
   applyQ(c: Float64Array, isTransposed: boolean): Resumable<void> {
     return this.eachFront(isTransposed, ({ slots, ends, vectors }) => {
@@ -110,23 +119,30 @@ export class QrFactors {
     return estimate
   }
 
-  /** A basis of the null space, as the columns of a matrix: one for each dependent column, times `scale` by rows. */
-  *nullBasis(scale: Float64Array): Resumable<CsrMatrix> {
+  /**
+   * A basis of the null space, as the columns of a matrix: one for each dependent column, times `scale` by rows.
+   * Elements that are under the share `noise` of their vector's largest are left out.
+   */
+  *nullBasis(scale: Float64Array, noise: number): Resumable<CsrMatrix> {
     const { fronts, dependent } = this
     const x = new Float64Array(this.cols)
     const [rowIdx, colIdx, values]: number[][] = [[], [], []]
     yield* eachIndex(dependent.length, (k) => {
       // Only the fronts below a column's own can have entries in it.
       const below = fronts.slice(this.firstDescendant[dependent[k].front], dependent[k].front + 1).reverse()
+      let largest = 0
       const move = (col: number): void => {
-        if (x[col] === 0) return
-        rowIdx.push(col)
-        colIdx.push(k)
-        values.push(scale[col] * x[col])
+        if (Math.abs(x[col]) > noise * largest || (x[col] !== 0 && col === dependent[k].column)) {
+          rowIdx.push(col)
+          colIdx.push(k)
+          values.push(scale[col] * x[col])
+        }
         x[col] = 0
       }
       x[dependent[k].column] = 1
       for (const front of below) this.substitute(front, x)
+      for (const { columns } of below)
+        for (const col of columns) largest = Math.max(largest, Math.abs(x[col]))
       for (const { columns } of below) columns.forEach(move)
       if (values.length > MAX_NULL_ENTRIES) throw qrTooLarge()
       return below.reduce((work, { upper }) => work + upper.length, 0)

@@ -8,12 +8,17 @@ const PANEL = 16
 /** A task applies a panel to about this many entries. */
 const TASK_ENTRIES = 1 << 15
 
+/** A row takes the place of the leading one if its element is this many times as large. */
+const ROW_PIVOT_GAIN = 2
+
 /** The columns of the whole matrix have norms near 1. These bound the norm of what is left of one when its turn comes. */
 export interface RankRule {
   /** At or below this it depends on earlier columns, and gets no row of R (Heath 1982). */
   readonly tolerance: number
   /** Below this it waits until the root, where the largest go first. That keeps R well conditioned. */
   readonly threshold: number
+  /** Whether the largest element leads each reflection, which keeps heavy rows from swamping light ones (Powell and Reid 1969). */
+  readonly pivotsRows: boolean
 }
 
 /**
@@ -24,6 +29,8 @@ export class Front {
   readonly rows: number
   /** By columns. Reflection k replaces its column's elements from k on. */
   readonly values: Float64Array
+  /** The row of A that each of its rows stands for. */
+  readonly slots: Int32Array
   /** The columns in the order that they were taken, and how many rows of the triangle each one has. */
   readonly sequence: number[] = []
   readonly heights: Int32Array
@@ -38,6 +45,7 @@ export class Front {
   private readonly machine: Machine
   private readonly scope: Scope
   private readonly stair: Int32Array
+  private readonly rule: RankRule
   /** The record of assembly/householder.ts, and its two lists. */
   private readonly record: Int32Array
   private readonly reflectors: Int32Array
@@ -46,13 +54,15 @@ export class Front {
   private flushed = 0
   private readonly applied: Int32Array
 
-  constructor(machine: Machine, scope: Scope, rows: number, stair: Int32Array) {
+  constructor(machine: Machine, scope: Scope, rows: number, stair: Int32Array, rule: RankRule) {
     const cols = stair.length
     const words = rawInts(scope, 5 + 4 * cols)
     this.machine = machine
     this.scope = scope
     this.rows = rows
     this.stair = stair
+    this.rule = rule
+    this.slots = new Int32Array(rows)
     this.values = scope.allocate<Float64Array>(Float64Array, rows * cols)
     this.heights = new Int32Array(cols).fill(-1)
     this.applied = new Int32Array(cols)
@@ -62,7 +72,8 @@ export class Front {
   }
 
   /** The first `pivots` columns may give rows of R. So may all the rest at a root, which has no border. */
-  *triangularise(pivots: number, border: number, { tolerance, threshold }: RankRule): Job<void> {
+  *triangularise(pivots: number, border: number): Job<void> {
+    const { tolerance, threshold } = this.rule
     const cols = this.stair.length
     const putOff = Array.from({ length: cols - pivots - border }, (_, k) => pivots + border + k)
     for (let j = 0; j < pivots; j++) {
@@ -115,6 +126,7 @@ export class Front {
     const { reflections, reflectors } = this
     const k = reflections.length
     if (norm > 0) {
+      if (this.rule.pivotsRows) this.pivotRow(j, end)
       const diagonal = this.machine.kernels.makeReflector(this.addressOf(j), k, end, norm)
       reflections.push({ column: j, end, diagonal })
       reflectors[3 * k] = this.addressOf(j)
@@ -125,6 +137,26 @@ export class Front {
     this.sequence.push(j)
     this.heights[j] = reflections.length
     return reflections.length - this.flushed >= PANEL
+  }
+
+  /** Exchanges two rows throughout, earlier reflections included, which is as if they had been so from the start. */
+  private pivotRow(j: number, end: number): void {
+    const { rows, values, slots, reflections, reflectors } = this
+    const k = reflections.length
+    let largest = k
+    for (let i = k + 1; i < end; i++)
+      if (Math.abs(values[j * rows + i]) > Math.abs(values[j * rows + largest])) largest = i
+    if (Math.abs(values[j * rows + largest]) <= ROW_PIVOT_GAIN * Math.abs(values[j * rows + k])) return
+    for (let start = 0; start < values.length; start += rows) {
+      const leading = values[start + k]
+      values[start + k] = values[start + largest]
+      values[start + largest] = leading
+    }
+    ;[slots[k], slots[largest]] = [slots[largest], slots[k]]
+    reflections.forEach((reflection, earlier) => {
+      if (reflection.end > k && reflection.end <= largest)
+        reflection.end = reflectors[3 * earlier + 2] = largest + 1
+    })
   }
 
   /** Applies the latest reflections to all the columns still to come. */

@@ -2,6 +2,7 @@
  * Sparse QR of a matrix of any shape and rank, with the interface of direct/index.ts. Its solves give the least-squares
  * solution of least norm. A wide matrix is factorised as its transpose, and a complex one in its real form.
  */
+import { allowedError } from '../../base/accuracy.ts'
 import { firstNonFinite } from '../../base/checks.ts'
 import { oneOf } from '../../base/options.ts'
 import { seededRandom } from '../../base/random.ts'
@@ -14,11 +15,12 @@ import { type OrderingName, orderingNames } from '../../reorder/orderings.ts'
 import type { Size } from '../blocks.ts'
 import { Executor, type Watch } from '../executor.ts'
 import type { SolveSettings } from '../factorisation.ts'
-import { overflowed } from '../failures.ts'
+import { overflowed, undetermined } from '../failures.ts'
 import type { DirectContext } from '../index.ts'
 import type { Job } from '../machine.ts'
 import type { LogDeterminant } from '../properties.ts'
 import { analyseQr, type QrAnalysis } from './analysis.ts'
+import type { Estimated } from './augmented.ts'
 import { Pseudoinverse } from './pseudoinverse.ts'
 
 /** Steps of the power method for each of the two norms of a condition number. */
@@ -56,44 +58,60 @@ export class QrSolver {
   }
 
   get stats(): Size & { kind: 'qr'; ordering: OrderingName; rank: number } {
-    const { entries, flops, bytes, rank } = this.inverse.factors
+    const { entries, flops, bytes } = this.inverse.qr.factors
     return {
       kind: 'qr',
       ordering: this.analysis.ordering,
       entries,
       flops,
       bytes,
-      rank: Math.floor(rank / widthOf(this.given)),
+      rank: Math.floor(this.inverse.rank / widthOf(this.given)),
     }
-  }
-
-  get revealsRank(): boolean {
-    return this.inverse.revealsRank
   }
 
   factorise(watch: Watch): Promise<void> {
     return this.factoriseSides(this.sides, watch)
   }
 
-  /** If it fails, the old factors still hold. */
   update(values: Float64Array, watch: Watch): Promise<void> {
     return this.factoriseSides(sidesOf({ ...this.given, values: values.slice() }), watch)
   }
 
+  /** The solution, with an estimate of its error that is Infinity if the factors cannot be relied on. */
+  async solve(b: Float64Array, options: Watch & SolveSettings): Promise<Estimated> {
+    const { transpose = false, refine = true } = options
+    // The transpose of a real form is that of the conjugate.
+    const orient =
+      transpose && isComplex(this.given) ? (x: Float64Array) => conjugate(x.slice()) : (x: Float64Array) => x
+    const { vector, error } = await this.executor.run(
+      this.applied(orient(b), transpose !== this.isWide, refine),
+      options,
+    )
+    if (firstNonFinite(vector) >= 0) throw overflowed()
+    return { vector: orient(vector), error: this.inverse.isReliable ? error : Infinity }
+  }
+
+  /** It throws if refinement leaves a solution inaccurate. */
   async solveMany(
     B: readonly Float64Array[],
     X: readonly Float64Array[],
     options: Watch & SolveSettings,
   ): Promise<void> {
-    const { transpose = false, refine = true } = options
-    // The transpose of a real form is that of the conjugate.
-    const orient =
-      transpose && isComplex(this.given) ? (x: Float64Array) => conjugate(x.slice()) : (x: Float64Array) => x
     for (const [k, b] of B.entries()) {
-      const x = await this.executor.run(this.solve(orient(b), transpose !== this.isWide, refine), options)
-      if (firstNonFinite(x) >= 0) throw overflowed()
-      X[k].set(orient(x))
+      const { vector, error } = await this.solve(b, options)
+      if (options.refine !== false && !(error <= allowedError())) throw undetermined()
+      X[k].set(vector)
     }
+  }
+
+  /** For a matrix that is not wide: what is left of b after its fit by the columns. */
+  async residualOf(b: Float64Array, watch: Watch): Promise<Float64Array> {
+    return (await this.executor.run(this.inverse.residualOf(b), watch)).vector
+  }
+
+  /** For a matrix that is not wide: a basis of its null space, or that of its real form, as the columns of a matrix. */
+  nullBasis(watch: Watch): Promise<CsrMatrix> {
+    return this.executor.run(this.inverse.nullBasis(), watch)
   }
 
   inertia(): undefined {
@@ -104,8 +122,14 @@ export class QrSolver {
   logDeterminant(): LogDeterminant {
     const { given, inverse } = this
     if (given.rows !== given.cols) return { sign: NaN, value: NaN }
-    const { sign, value } = inverse.factors.logDeterminant()
-    const unscaled = inverse.scale.reduce((sum, scale) => sum - Math.log(scale), value)
+    const { sign, value } = inverse.qr.factors.logDeterminant()
+    const unscaled =
+      sign === 0
+        ? value
+        : [...inverse.qr.scale, ...(inverse.rowScale ?? [])].reduce(
+            (sum, scale) => sum - Math.log(scale),
+            value,
+          )
     return isComplex(given) ? { sign, value: unscaled / 2, phase: NaN } : { sign, value: unscaled }
   }
 
@@ -120,16 +144,13 @@ export class QrSolver {
     this.sides = sides
   }
 
-  private *solve(b: Float64Array, isTransposed: boolean, refine: boolean): Job<Float64Array> {
-    const x = yield* isTransposed ? this.inverse.applyTransposed(b) : this.inverse.apply(b)
-    if (!refine) return x
-    const residual = multiply(this.sides[Number(isTransposed)], x).map((element, row) => b[row] - element)
-    return (yield* this.solve(residual, isTransposed, false)).map((correction, col) => x[col] + correction)
+  private applied(b: Float64Array, isTransposed: boolean, refine: boolean): Job<Estimated> {
+    return isTransposed ? this.inverse.applyTransposed(b, refine) : this.inverse.apply(b, refine)
   }
 
   private *estimateCondition(): Job<number> {
     const { cols } = this.sides[0]
-    if (this.inverse.factors.rank < cols || cols === 0) return Number(cols === 0)
+    if (this.inverse.rank < cols || cols === 0) return Number(cols === 0)
     const random = seededRandom(1)
     let reciprocal = 1
     for (const isInverse of [false, true]) {
@@ -138,7 +159,9 @@ export class QrSolver {
         const { unit, norm } = normalise(x)
         if (step === 2 * POWER_STEPS) reciprocal *= unit / norm
         x = x.map((element) => (element * unit) / norm)
-        x = isInverse ? yield* this.solve(x, step % 2 === 0, false) : multiply(this.sides[step % 2], x)
+        x = isInverse
+          ? (yield* this.applied(x, step % 2 === 0, false)).vector
+          : multiply(this.sides[step % 2], x)
       }
     }
     return reciprocal

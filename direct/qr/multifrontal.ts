@@ -43,16 +43,11 @@ export function* factoriseQr(
     places.forEach((place, j) => (local[place] = j))
     yield* machine.borrow(function* (scope) {
       const border = borderPtr[s + 1] - borderPtr[s]
-      const { front, slots } = assemble(
-        { machine, scope, A, scale, analysis, local },
-        s,
-        places.length,
-        children,
-      )
-      yield* front.triangularise(pivotPtr[s + 1] - pivotPtr[s], border, rule)
+      const front = assemble({ machine, scope, A, scale, analysis, rule, local }, s, places.length, children)
+      yield* front.triangularise(pivotPtr[s + 1] - pivotPtr[s], border)
       const columnOf = (j: number): number => analysis.order[places[j]]
-      factors.add(factorsOf(front, slots, columnOf), front.dependent.map(columnOf), front.flops)
-      contributions.set(s, contributionOf(front, slots, places, border))
+      factors.add(factorsOf(front, columnOf), front.dependent.map(columnOf), front.flops)
+      contributions.set(s, contributionOf(front, places, border))
     })
     if (factors.flops > maxFlops) return undefined
     machine.progress = { phase: 'factor', fraction: s / fronts }
@@ -80,17 +75,18 @@ interface Assembly {
   readonly A: CsrMatrix
   readonly scale: Float64Array
   readonly analysis: QrAnalysis
+  readonly rule: RankRule
   /** The front's column for each of its places. */
   readonly local: Int32Array
 }
 
 /** Stacks the rows of A that start in front s and its children's rows, in the order of their first entries. */
 function assemble(
-  { machine, scope, A, scale, analysis, local }: Assembly,
+  { machine, scope, A, scale, analysis, rule, local }: Assembly,
   s: number,
   cols: number,
   children: readonly Contribution[],
-): { front: Front; slots: Int32Array } {
+): Front {
   const { pivotPtr, rowPtr, rowList, position } = analysis
   const firsts: number[] = []
   for (let place = pivotPtr[s]; place < pivotPtr[s + 1]; place++)
@@ -99,10 +95,10 @@ function assemble(
   for (const child of children) for (const place of child.firstPlaces) firsts.push(local[place])
   const rows = firsts.length
   const { order, ptr } = orderByLabel(new Int32Array(firsts), cols)
-  const [rowOf, slots] = [new Int32Array(rows), new Int32Array(rows)]
+  const rowOf = new Int32Array(rows)
   for (let i = 0; i < rows; i++) rowOf[order[i]] = i
-  const front = new Front(machine, scope, rows, ptr.subarray(1))
-  const { values } = front
+  const front = new Front(machine, scope, rows, ptr.subarray(1), rule)
+  const { values, slots } = front
 
   for (let i = 0; i < own; i++) {
     const row = (slots[rowOf[i]] = rowList[rowPtr[pivotPtr[s]] + i])
@@ -118,12 +114,12 @@ function assemble(
     }
     first += child.slots.length
   }
-  return { front, slots }
+  return front
 }
 
 /** Copies out the reflections, puts the diagonal in their place, and copies out the rows of R. */
-function factorsOf(front: Front, slots: Int32Array, columnOf: (j: number) => number): FrontFactors {
-  const { rows, values, reflections, sequence, rank } = front
+function factorsOf(front: Front, columnOf: (j: number) => number): FrontFactors {
+  const { rows, values, slots, reflections, sequence, rank } = front
   const ends = new Int32Array(reflections.map(({ end }) => end))
   const vectors = new Float64Array(ends.reduce((count, end, k) => count + end - k, 0))
   for (let k = 0, at = 0; k < reflections.length; k++) {
@@ -136,13 +132,8 @@ function factorsOf(front: Front, slots: Int32Array, columnOf: (j: number) => num
   return { slots, ends, vectors, rank, columns: new Int32Array(sequence.map(columnOf)), heights, upper }
 }
 
-function contributionOf(
-  front: Front,
-  slots: Int32Array,
-  places: readonly number[],
-  border: number,
-): Contribution {
-  const { rank, reflections } = front
+function contributionOf(front: Front, places: readonly number[], border: number): Contribution {
+  const { rank, slots, reflections } = front
   const columns = front.sequence.slice(front.finished)
   const heights = new Int32Array(columns.map((j) => front.heights[j] - rank))
   return {

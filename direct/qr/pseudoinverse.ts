@@ -1,106 +1,136 @@
 /* The pseudoinverse of a real matrix that is not wide, and of its transpose, from a QR factorisation that finds its rank. */
+import { allowedError } from '../../base/accuracy.ts'
+import { seededRandom } from '../../base/random.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { unitFor } from '../../matrix/scaling.ts'
+import { rowSizes } from '../../matrix/norms.ts'
+import { largestOf } from '../../matrix/scaling.ts'
 import { multiply } from '../../matrix/structure.ts'
+import { findScales, rescaled, type Scales, spreadOf } from '../../matrix/units.ts'
 import type { Job, Machine } from '../machine.ts'
 import { analyseQr, type QrAnalysis } from './analysis.ts'
-import type { QrFactors } from './factors.ts'
-import { factoriseQr } from './multifrontal.ts'
+import { AugmentedSystem, type Estimated } from './augmented.ts'
+import { factoriseWithout, findRank, type ScaledQr, toleranceFor } from './rank.ts'
 
-/** The thresholds of front.ts that are tried in turn. The first puts no column off, and the last all. */
-const THRESHOLDS = [0, 0.02, 0.3, Infinity]
+/** Rows whose sizes differ by more than this factor are pivoted, and the rank is found with them made even. */
+const MAX_ROW_SPREAD = 1e3
 
-/** Where columns were left out, an R11 with a smaller singular value than this may have kept the wrong ones. */
-const TRUSTED = 1e-5
-
-/** A further attempt may take this many times the flops of the first, and this many besides. */
-const MAX_GROWTH = 20
-const FREE_FLOPS = 4e9
-
-const MAX_TOLERANCE = 1e-10
+/** The most that an element of a null vector can be of the largest, and yet be taken for rounding. */
+const MAX_NULL_NOISE = 1e-9
 
 export class Pseudoinverse {
-  readonly factors: QrFactors
-  /** The powers of two that bring the norm of each column near 1. */
-  readonly scale: Float64Array
-  /** False if R11 is itself singular to rounding, so that the rank may be lower than `factors` says. */
-  readonly revealsRank: boolean
+  readonly qr: ScaledQr
+  /** What the rows of a regular square matrix were multiplied by before it was factorised, if anything. */
+  readonly rowScale?: Float64Array
+  /** False if the factors cannot be relied on: R11 is singular to rounding, or a known solution was not recovered. */
+  isReliable: boolean
   private readonly machine: Machine
-  /** A basis of the null space, and its own pseudoinverse, once a solve has needed them. */
-  private nullSpace?: { readonly basis: CsrMatrix; readonly inverse: Pseudoinverse }
+  private readonly system: AugmentedSystem
+  /** The factors that found the rank. */
+  private readonly ranking: ScaledQr
+  private readonly tolerance: number
+  /** A basis of the null space, and its own factors, once a solve has needed them. */
+  private basis?: CsrMatrix
+  private nullSystem?: AugmentedSystem
 
-  /** With `isIndependent`, the columns are known to be, and none is left out. */
-  static *of(
-    machine: Machine,
-    A: CsrMatrix,
-    analysis: QrAnalysis,
-    isIndependent = false,
-  ): Job<Pseudoinverse> {
-    const scale = columnScales(A)
-    const tolerance = isIndependent ? 0 : Math.min(MAX_TOLERANCE, (40 + 2 * A.rows) * Number.EPSILON)
-    let best: { factors: QrFactors; least: number } | undefined
-    let maxFlops = Infinity
-    for (const threshold of THRESHOLDS) {
-      const factors = yield* factoriseQr(machine, A, scale, analysis, { tolerance, threshold }, maxFlops)
-      if (!factors) break
-      const least = isIndependent ? Infinity : yield* factors.leastSingularValue()
-      const before = best?.least ?? 0
-      if (!best || least > before) best = { factors, least }
-      // Once another choice of columns is no better, it is the matrix that is ill conditioned.
-      if (least > tolerance && (factors.rank === A.cols || least > TRUSTED || least < 10 * before)) break
-      maxFlops = Math.min(maxFlops, MAX_GROWTH * factors.flops + FREE_FLOPS)
+  static *of(machine: Machine, A: CsrMatrix, analysis: QrAnalysis): Job<Pseudoinverse> {
+    const scales = spreadOf(rowSizes(A)) > MAX_ROW_SPREAD ? yield* findScales(A) : undefined
+    if (!scales || spreadOf(scales.rows) <= MAX_ROW_SPREAD) {
+      const qr = yield* findRank(machine, A, analysis)
+      return new Pseudoinverse(machine, A, qr, qr)
     }
-    return new Pseudoinverse(machine, best!.factors, scale, best!.least > tolerance / 100)
+    // Beside a heavy row, all the others look like rounding. The rank does not depend on the weights of the rows.
+    const evenRows = rescaled(A, scales.rows)
+    let ranking: ScaledQr | undefined
+    if (A.rows === A.cols) {
+      // Nor does the solution of a regular system.
+      ranking = yield* findRank(machine, evenRows, analysis)
+      if (ranking.factors.rank === A.cols)
+        return new Pseudoinverse(machine, evenRows, ranking, ranking, undefined, scales.rows)
+    }
+    let qr = ranking ? undefined : yield* factoriseWithout(machine, A, analysis, [])
+    if (qr && qr.factors.rank === A.cols && qr.least > toleranceFor(A)) ranking = qr
+    ranking ??= yield* findRank(machine, evenRows, analysis)
+    if (!qr || ranking.factors.rank < A.cols)
+      qr = yield* factoriseWithout(machine, A, analysis, ranking.factors.dependentColumns())
+    const inverse = new Pseudoinverse(machine, A, qr, ranking, scales)
+    inverse.isReliable &&= yield* inverse.recovers(A, scales)
+    return inverse
   }
 
-  private constructor(machine: Machine, factors: QrFactors, scale: Float64Array, revealsRank: boolean) {
+  private constructor(
+    machine: Machine,
+    A: CsrMatrix,
+    qr: ScaledQr,
+    ranking: ScaledQr,
+    scales?: Scales,
+    rowScale?: Float64Array,
+  ) {
     this.machine = machine
-    this.factors = factors
-    this.scale = scale
-    this.revealsRank = revealsRank
+    this.qr = qr
+    this.rowScale = rowScale
+    this.ranking = ranking
+    this.tolerance = toleranceFor(A)
+    this.system = new AugmentedSystem(A, qr, scales)
+    this.isReliable = ranking.least > this.tolerance / 100 && qr.factors.rank === ranking.factors.rank
+  }
+
+  get rank(): number {
+    return this.ranking.factors.rank
   }
 
   /** A⁺ b */
-  *apply(b: Float64Array): Job<Float64Array> {
-    return yield* this.withoutNullSpace(yield* this.basicSolution(b))
+  *apply(b: Float64Array, refine: boolean): Job<Estimated> {
+    const basic = yield* this.system.solve('x', { b: this.weighted(b) }, refine)
+    const { vector, error } = yield* this.withoutNullSpace(basic.vector, refine)
+    return { vector, error: Math.max(error, basic.error) }
   }
 
   /** A⁺ᵀ b */
-  *applyTransposed(b: Float64Array): Job<Float64Array> {
-    const y = yield* this.factors.solveRTransposed(this.scaled(yield* this.withoutNullSpace(b)))
-    yield* this.factors.applyQ(y, false)
-    return y
+  *applyTransposed(b: Float64Array, refine: boolean): Job<Estimated> {
+    const reachable = yield* this.withoutNullSpace(b, refine)
+    const { vector, error } = yield* this.system.solve('r', { c: reachable.vector }, refine)
+    return { vector: this.weighted(vector), error: Math.max(error, reachable.error) }
   }
 
-  private scaled(x: Float64Array): Float64Array {
-    return x.map((element, col) => this.scale[col] * element)
+  /** What is left of b after its least-squares fit by the columns of A. */
+  residualOf(b: Float64Array): Job<Estimated> {
+    return this.system.solve('r', { b }, true)
+  }
+
+  /** As the columns of a matrix. They are not orthogonal. */
+  *nullBasis(): Job<CsrMatrix> {
+    const { factors, scale, least } = this.ranking
+    // In a column in small units, rounding would be magnified into an element that the shortest solution depends on.
+    const noise = Math.min(MAX_NULL_NOISE, Math.max(this.tolerance, (16 * Number.EPSILON) / least))
+    return (this.basis ??= yield* factors.nullBasis(scale, noise))
+  }
+
+  private weighted(v: Float64Array): Float64Array {
+    const { rowScale } = this
+    return rowScale ? v.map((element, row) => element * rowScale[row]) : v
   }
 
   /** What is left of x after its least-squares fit by the null vectors. */
-  private *withoutNullSpace(x: Float64Array): Job<Float64Array> {
-    const { machine, factors } = this
-    if (factors.rank === x.length) return x
-    if (!this.nullSpace) {
-      const basis = yield* factors.nullBasis(this.scale)
-      const analysis = yield* analyseQr(machine, basis, 'amd')
-      this.nullSpace = { basis, inverse: yield* Pseudoinverse.of(machine, basis, analysis, true) }
+  private *withoutNullSpace(x: Float64Array, refine: boolean): Job<Estimated> {
+    const { machine } = this
+    if (this.rank === x.length) return { vector: x, error: 0 }
+    if (!this.nullSystem) {
+      const basis = yield* this.nullBasis()
+      const qr = yield* factoriseWithout(machine, basis, yield* analyseQr(machine, basis, 'amd'), [])
+      const rows = this.ranking.scale.map((scale) => 1 / scale)
+      this.nullSystem = new AugmentedSystem(basis, qr, { rows, cols: qr.scale })
     }
-    const fit = multiply(this.nullSpace.basis, yield* this.nullSpace.inverse.basicSolution(x))
-    return x.map((element, col) => element - fit[col])
+    return yield* this.nullSystem.solve('r', { b: x }, refine)
   }
 
-  /** The least-squares solution that has zeros for the dependent columns. */
-  private *basicSolution(b: Float64Array): Job<Float64Array> {
-    const c = b.slice()
-    yield* this.factors.applyQ(c, true)
-    return this.scaled(yield* this.factors.solveR(c))
+  /**
+   * Heavy rows that depend on each other leave a row of rounding, which can outweigh the light rows. Refinement then
+   * settles on a wrong x, so the factors are tried on a problem whose solution is known.
+   */
+  private *recovers(A: CsrMatrix, { cols }: Scales): Job<boolean> {
+    const random = seededRandom(1)
+    const known = cols.map((scale, col) => (this.qr.scale[col] > 0 ? scale * (random() - 0.5) : 0))
+    const { vector } = yield* this.system.solve('x', { b: multiply(A, known) }, true)
+    return largestOf(vector.map((element, col) => (element - known[col]) / cols[col])) <= allowedError()
   }
-}
-
-function columnScales({ cols, colIdx, values }: CsrMatrix): Float64Array {
-  const [units, squares] = [new Float64Array(cols), new Float64Array(cols)]
-  for (let k = 0; k < values.length; k++) units[colIdx[k]] = Math.max(units[colIdx[k]], Math.abs(values[k]))
-  for (let col = 0; col < cols; col++) units[col] = units[col] > 0 ? unitFor(units[col]) : 1
-  for (let k = 0; k < values.length; k++) squares[colIdx[k]] += (units[colIdx[k]] * values[k]) ** 2
-  return units.map((unit, col) => (squares[col] > 0 ? unit * unitFor(Math.sqrt(squares[col])) : 1))
 }

@@ -122,7 +122,8 @@ export function sizeScaled(from: Int, to: Int, totals: Reals, b: Reals, norms: R
 
 /**
  * The totals are the sums of the squares of r and of factor r / norms; the same for a rounding of `magnitude`, with
- * `hasMagnitude`; and the backward error of an x whose largest element is `size`.
+ * `hasMagnitude`; the backward error of an x whose largest element is `size`; and with `hasMagnitude` the componentwise
+ * one, in which elements under `leastSize` count as that large.
  */
 export function measureResidual(
   from: Int,
@@ -135,6 +136,7 @@ export function measureResidual(
   size: Real,
   magnitude: Reals,
   hasMagnitude: Int,
+  leastSize: Real,
 ): void {
   let square: Real = 0
   let scaledSquare: Real = 0
@@ -152,12 +154,16 @@ export function measureResidual(
   if (hasMagnitude === 0) return
   square = 0
   scaledSquare = 0
+  worst = 0
   for (let row = from; row < to; row++) {
     const rounding = EPSILON * magnitude[row]
     const scaled = EPSILON * (magnitude[row] / norms[row]) * factor
+    const bound = magnitude[row] + norms[row] * leastSize
+    if (abs(r[row]) > worst * bound) worst = smaller(abs(r[row]) / bound, 1)
     square += rounding * rounding
     scaledSquare += scaled * scaled
   }
   totals[2] = square
   totals[3] = scaledSquare
+  totals[5] = worst
 }

@@ -31,6 +31,7 @@ export {
   sumSquares,
 } from '../../matrix/passes/vectors.ts'
 export { aggregate, findUnits, markStrong, restrictMagnitudes, smoothLanes } from './aggregation.ts'
+export { compareDiagonal, holdInOrder, spreadHold } from './contrast.ts'
 export { groundRows, measureResidual, sizeRows, sizeScaled, surveyRows } from './equations.ts'
 export { advanceLanczos, boundSpectrum, startLanczos, subtractLanczos } from './lanczos.ts'
 export { listReached, markDistances, measureRows, placeRows } from './storage.ts'

@@ -1,3 +1,5 @@
+import { eachIndex, type Resumable } from '../../base/resumable.ts'
+
 /** A small complex matrix by columns, such as the projection of a large one. A real one has zeros in `im`. */
 export interface Dense {
   readonly rows: number
@@ -55,19 +57,21 @@ export function stacked(A: Dense, B: Dense): Dense {
   return addBlock(addBlock(zeros(A.rows + B.rows, A.cols), 0, 0, A), A.rows, 0, B)
 }
 
-export function product(A: Dense, B: Dense): Dense {
+export function* product(A: Dense, B: Dense): Resumable<Dense> {
   const { rows } = A
   const C = zeros(rows, B.cols)
-  for (let j = 0; j < B.cols; j++) {
+  yield* eachIndex(B.cols, (j) => {
     for (let k = 0; k < A.cols; k++) {
       const re = B.re[j * B.rows + k]
       const im = B.im[j * B.rows + k]
+      if (re === 0 && im === 0) continue
       for (let i = 0; i < rows; i++) {
         C.re[j * rows + i] += A.re[k * rows + i] * re - A.im[k * rows + i] * im
         C.im[j * rows + i] += A.re[k * rows + i] * im + A.im[k * rows + i] * re
       }
     }
-  }
+    return A.re.length
+  })
   return C
 }
 
@@ -83,16 +87,17 @@ export function conjugateTranspose(A: Dense): Dense {
 }
 
 /** The inverse of an upper triangle whose diagonal is real. */
-export function upperInverse(R: Dense): Dense {
+export function* upperInverse(R: Dense): Resumable<Dense> {
   const n = R.rows
   const X = unitMatrix(n)
-  for (let j = 0; j < n; j++) {
+  yield* eachIndex(n, (j) => {
     for (let k = j; k >= 0; k--) {
       X.re[j * n + k] /= R.re[k * n + k]
       X.im[j * n + k] /= R.re[k * n + k]
       eliminateAbove(X, j, R, k)
     }
-  }
+    return j * j
+  })
   return X
 }
 

@@ -1,4 +1,5 @@
 /* The Schur form A Q = Q T of a small complex matrix, by the QR algorithm (Golub and Van Loan, sections 7.4 to 7.6). */
+import { eachIndex, type Resumable } from '../../base/resumable.ts'
 import {
   columnNorm,
   type Dense,
@@ -26,23 +27,26 @@ type Pair = [number, number]
 /** A step with an arbitrary shift follows this many that have not deflated, to break a cycle. */
 const EXCEPTIONAL_PERIOD = 10
 
-export function sortedSchur(A: Dense, score: Score): Schur {
+export function* sortedSchur(A: Dense, score: Score): Resumable<Schur> {
   const n = A.rows
-  const form = schurOf(A)
+  const form = yield* schurOf(A)
   const scores = range(0, n).map((k) => score(...entry(form.T, k, k)))
-  for (let next = 1; next < n; next++) {
+  yield* eachIndex(n, (next) => {
     for (let k = next - 1; k >= 0 && scores[k + 1] > scores[k]; k--) {
       exchange(form, k)
       scores.splice(k, 2, scores[k + 1], scores[k])
     }
-  }
+    return n * next
+  })
   return form
 }
 
 /** The same for the Hermitian matrix with the lower triangle of A. T is then real and diagonal. */
-export function sortedHermitianSchur(A: Dense, score: Score): Schur {
+export function* sortedHermitianSchur(A: Dense, score: Score): Resumable<Schur> {
   const n = A.rows
-  const { values, Q } = A.im.some((part) => part !== 0) ? hermitianEigenpairs(A) : symmetricEigenpairs(A)
+  const { values, Q } = yield* A.im.some((part) => part !== 0)
+    ? hermitianEigenpairs(A)
+    : symmetricEigenpairs(A)
   const order = range(0, n).sort((i, j) => score(values[j], 0) - score(values[i], 0))
   const T = zeros(n, n)
   order.forEach((source, k) => (T.re[k * n + k] = values[source]))
@@ -50,10 +54,10 @@ export function sortedHermitianSchur(A: Dense, score: Score): Schur {
 }
 
 /** The eigenvectors of an upper triangle, of norm 1. Eigenvalues within `tolerance` of each other count as equal. */
-export function triangularEigenvectors(T: Dense, tolerance: number): Dense {
+export function* triangularEigenvectors(T: Dense, tolerance: number): Resumable<Dense> {
   const n = T.rows
   const X = unitMatrix(n)
-  for (let j = 0; j < n; j++) {
+  yield* eachIndex(n, (j) => {
     const noise = tolerance * sizeAt(T, j, j)
     for (let k = j; k > 0; k--) {
       eliminateAbove(X, j, T, k)
@@ -68,11 +72,12 @@ export function triangularEigenvectors(T: Dense, tolerance: number): Dense {
       X.im[j * n + k - 1] = im
       scaleColumn(X, j, 1 / columnNorm(X, j))
     }
-  }
+    return n * j
+  })
   return X
 }
 
-function hermitianEigenpairs(A: Dense): { values: Float64Array; Q: Dense } {
+function* hermitianEigenpairs(A: Dense): Resumable<{ values: Float64Array; Q: Dense }> {
   const n = A.rows
   const whole = select(A, range(0, n), range(0, n))
   for (let j = 0; j < n; j++) {
@@ -81,15 +86,18 @@ function hermitianEigenpairs(A: Dense): { values: Float64Array; Q: Dense } {
       whole.im[j * n + i] = i < j ? -A.im[i * n + j] : 0
     }
   }
-  const { T, Q } = schurOf(whole)
+  const { T, Q } = yield* schurOf(whole)
   return { values: new Float64Array(n).map((_, k) => T.re[k * n + k]), Q }
 }
 
-function schurOf(A: Dense): Schur {
+function* schurOf(A: Dense): Resumable<Schur> {
   const n = A.rows
   const form = { T: select(A, range(0, n), range(0, n)), Q: unitMatrix(n) }
   const { T } = form
-  for (let j = 0; j + 2 < n; j++) for (let i = n - 1; i > j + 1; i--) annihilate(form, i, j)
+  yield* eachIndex(n - 2, (j) => {
+    for (let i = n - 1; i > j + 1; i--) annihilate(form, i, j)
+    return n * (n - j)
+  })
   const floor = Number.EPSILON ** 2 * Math.max(...range(0, n).map((j) => columnNorm(T, j)))
   const isNegligible = (k: number): boolean =>
     !(sizeAt(T, k, k - 1) > floor + Number.EPSILON * (sizeAt(T, k, k) + sizeAt(T, k - 1, k - 1)))
@@ -109,6 +117,7 @@ function schurOf(A: Dense): Schur {
         : wilkinsonShift(T, last)
     rotate(form, first, first, minus(entry(T, first, first), shift), entry(T, first + 1, first))
     for (let k = first + 2; k <= last; k++) annihilate(form, k, k - 2)
+    yield
   }
   return form
 }

@@ -1,32 +1,39 @@
 /* The eigenpairs of a small real symmetric matrix, by the QR algorithm (Golub and Van Loan, section 8.3). */
+import { eachIndex, type Resumable } from '../../base/resumable.ts'
 import { type Dense, unitMatrix } from './dense.ts'
 
+/** For each eigenvalue. Two are usual. */
+const MAX_SWEEPS = 60
+
 /** Reads the lower triangle. The values are in no order, and the columns of Q are their vectors. */
-export function symmetricEigenpairs(A: Dense): { values: Float64Array; Q: Dense } {
+export function* symmetricEigenpairs(A: Dense): Resumable<{ values: Float64Array; Q: Dense }> {
   const n = A.rows
   const Q = unitMatrix(n)
-  const { diagonal, subdiagonal } = tridiagonalise(A, Q)
+  const { diagonal, subdiagonal } = yield* tridiagonalise(A, Q)
   const isNegligible = (k: number): boolean =>
     !(Math.abs(subdiagonal[k]) > (Number.EPSILON / 2) * (Math.abs(diagonal[k]) + Math.abs(diagonal[k + 1])))
-  for (let last = n - 1, sweeps = 0; last > 0 && sweeps < 60 * n;) {
+  let last = n - 1
+  yield* eachIndex(MAX_SWEEPS * n, () => {
+    while (last > 0 && isNegligible(last - 1)) last--
+    if (last <= 0) return -1
     let first = last
     while (first > 0 && !isNegligible(first - 1)) first--
-    if (first === last) last--
-    else {
-      sweep(diagonal, subdiagonal, Q, first, last)
-      sweeps++
-    }
-  }
+    sweep(diagonal, subdiagonal, Q, first, last)
+    return n * (last - first)
+  })
   return { values: diagonal, Q }
 }
 
 /** By plane rotations, which skip the zeros of a matrix that is mostly banded already. */
-function tridiagonalise(A: Dense, Q: Dense): { diagonal: Float64Array; subdiagonal: Float64Array } {
+function* tridiagonalise(
+  A: Dense,
+  Q: Dense,
+): Resumable<{ diagonal: Float64Array; subdiagonal: Float64Array }> {
   const n = A.rows
   const T = A.re.map((_, at) =>
     at % n >= Math.floor(at / n) ? A.re[at] : A.re[(at % n) * n + Math.floor(at / n)],
   )
-  for (let j = 0; j + 2 < n; j++) {
+  yield* eachIndex(n - 2, (j) => {
     for (let i = n - 1; i > j + 1; i--) {
       if (T[j * n + i] === 0) continue
       const r = Math.hypot(T[j * n + i - 1], T[j * n + i])
@@ -35,7 +42,8 @@ function tridiagonalise(A: Dense, Q: Dense): { diagonal: Float64Array; subdiagon
       rotate(T, (i - 1) * n + j, n, 1, n - j, c, s)
       rotate(Q.re, (i - 1) * n, n, 1, n, c, s)
     }
-  }
+    return n * (n - j)
+  })
   const diagonal = new Float64Array(n).map((_, i) => T[i * n + i])
   return { diagonal, subdiagonal: diagonal.map((_, i) => (i + 1 < n ? T[i * n + i + 1] : 0)) }
 }

@@ -1,14 +1,18 @@
 /* Which method finds the eigenpairs. The choice goes by counts, never by the clock. */
 import { InputError, NumericalError } from '../../base/errors.ts'
-import { analyse } from '../../direct/index.ts'
+import { analyse, type DirectSolver } from '../../direct/index.ts'
 import type { BlockMap } from '../../direct/vectors.ts'
 import { isComplex } from '../../matrix/complex.ts'
-import { findCopies, KrylovSchur, type Transformation } from './krylov-schur.ts'
+import { transpose } from '../../matrix/structure.ts'
+import { balanced } from './balance.ts'
+import { findCopies, isSpent, KrylovSchur, type Transformation } from './krylov-schur.ts'
 import { lobpcg, lobpcgBlockSize } from './lobpcg.ts'
 import { type EigsMethod, optionError } from './options.ts'
-import { byParts, type Eigenpairs, type Pencil } from './pencil.ts'
+import { type Eigenpairs, type Pencil } from './pencil.ts'
 import { shiftAndInvert } from './shift-invert.ts'
-import { ShiftedMatrix } from './shifted.ts'
+import { composed, ShiftedMatrix, solveWith } from './shifted.ts'
+import { ratiosOf } from './sizes.ts'
+import { ROUNDING, type Verdict, verdictOn } from './verdict.ts'
 
 /** A model of LOBPCG with multigrid: its iterations, and the ns of each for one vector. */
 const LOBPCG = { iterations: 60, perEntry: 8, perRow: 30, perRowAndVector: 6 }
@@ -22,14 +26,15 @@ const TRIAL_CYCLES = 8
 /** Shift-and-invert takes about this many times as long as one factorisation. */
 const FACTORISATIONS = 3
 
-export type Found = Eigenpairs & { readonly method: EigsMethod }
+export type Found = Verdict & { readonly method: EigsMethod }
 
+/** Where no method is named, one whose pairs are not accurate gives way to another. */
 export async function findEigenpairs(pencil: Pencil): Promise<Found> {
-  const { A, mass, isHermitian, space } = pencil
+  const { A, mass, isHermitian, isBySize, space } = pencil
   const { method, which, sigma, maxiter } = pencil.settings
-  const suitsLobpcg = isHermitian && space.kernels.width === 1
+  const suitsLobpcg = !isBySize && space.kernels.width === 1
   if ((method === 'lobpcg' && !suitsLobpcg) || (method === 'lanczos' && !isHermitian)) {
-    const message = `The method '${method}' needs a ${method === 'lobpcg' ? 'real symmetric' : 'symmetric or Hermitian'} matrix, or an operator that says symmetric: true.`
+    const message = `The method '${method}' needs a ${method === 'lobpcg' ? 'real symmetric' : 'symmetric or Hermitian'} matrix, or an operator that says symmetric: true. M must be so too, and ${method === 'lobpcg' ? 'semidefinite' : 'semidefinite unless A is definite'}.`
     throw new InputError('NOT_SYMMETRIC', message, { option: 'method' })
   }
   if (!A && (sigma || method === 'shift-invert'))
@@ -37,40 +42,56 @@ export async function findEigenpairs(pencil: Pencil): Promise<Found> {
       sigma ? 'sigma' : 'method',
       'A shift needs the entries of a matrix to factorise, but was given an operator.',
     )
-  if (method === 'shift-invert' && !isHermitian && which === 'largest')
+  if (method === 'shift-invert' && isBySize && which === 'largest')
     throw optionError(
       'method',
-      "The largest eigenvalues of an unsymmetric matrix need the method 'krylov-schur'.",
+      "The largest eigenvalues of an unsymmetric problem, or of one with an indefinite M, need the method 'krylov-schur'.",
     )
-  if (method === 'lobpcg') return { ...(await lobpcg(pencil)), method }
+  if (method === 'lobpcg') return judged(pencil, method, await lobpcg(pencil))
 
-  const isFarEnd = which === 'largest' && !(isHermitian && mass)
+  const isFarEnd = which === 'largest' && (isBySize || !mass)
   if (!A || (method ? method !== 'shift-invert' : isFarEnd)) return withoutShift(pencil)
   const matrix = new ShiftedMatrix(pencil)
-  if (!method && !sigma && isHermitian) {
+  const isOpen = !method && !sigma && !isBySize
+  if (isOpen) {
     const { fits, ns } = await matrix.predict([0, 0])
-    if (suitsLobpcg && (!fits || (which === 'smallest' && FACTORISATIONS * ns > lobpcgNs(pencil)))) {
-      const found = await lobpcg(pencil)
-      if (found.converged || !fits || maxiter) return { ...found, method: 'lobpcg' }
+    if (
+      suitsLobpcg &&
+      (!fits || (which === 'smallest' && !mass?.isSingular && FACTORISATIONS * ns > lobpcgNs(pencil)))
+    ) {
+      const found = await judged(pencil, 'lobpcg', await lobpcg(pencil))
+      if (found.converged || !fits || maxiter) return found
     } else if (!fits) return withoutShift(pencil)
   }
-  return { ...(await shiftAndInvert(pencil, matrix)), method: 'shift-invert' }
+  const found = await judged(pencil, 'shift-invert', await shiftAndInvert(pencil, matrix))
+  if (found.converged || !isOpen || which === 'smallest' || mass?.isSingular || isSpent(pencil)) return found
+  // No one shift is near all of a few values that are far apart, but products find the largest of them well.
+  matrix.dispose()
+  return withoutShift(pencil, false)
 }
 
-/** By products with A. If the end of a Hermitian spectrum proves crowded, it goes on by shift-and-invert. */
-async function withoutShift(pencil: Pencil): Promise<Found> {
-  const { A, isHermitian, settings } = pencil
+async function judged(pencil: Pencil, method: EigsMethod, found: Eigenpairs): Promise<Found> {
+  return { ...(await verdictOn(pencil, found)), method }
+}
+
+/** By products with A. With `mayShift`, it goes on by shift-and-invert if the end of the spectrum proves crowded. */
+async function withoutShift(
+  pencil: Pencil,
+  mayShift = Boolean(pencil.A) && !pencil.isBySize && !pencil.settings.method,
+): Promise<Found> {
+  const { A, isHermitian, isBySize, settings } = pencil
   const { k, which } = settings
   const op: Transformation = {
-    apply: pencil.mass ? await withMassInverse(pencil) : pencil.multiplyA,
-    score: isHermitian ? (re) => -re : (re, im) => (which === 'largest' ? 1 : -1) * Math.hypot(re, im),
+    apply: await balancedProduct(pencil),
+    score: isBySize ? (re, im) => (which === 'largest' ? 1 : -1) * Math.hypot(re, im) : (re) => -re,
     blockSize: Math.min(k, 2),
     isInverse: false,
+    resolution: isHermitian ? 0 : ROUNDING * (await ratiosOf(pencil)).least,
   }
   const search = new KrylovSchur(pencil, op)
-  const matrix = A && isHermitian && !settings.method ? new ShiftedMatrix(pencil) : undefined
+  const matrix = mayShift ? new ShiftedMatrix(pencil) : undefined
   let converged: boolean
-  for (let cycles = 1; !(converged = await search.cycle(k)) && !search.isSpent; cycles++) {
+  for (let cycles = 1; !(converged = await search.cycle(k)) && !isSpent(pencil); cycles++) {
     if (!matrix || cycles < TRIAL_CYCLES) continue
     const [[first], ...others] = search.values(k + op.blockSize)
     const guess = first - Math.max(others.at(-1)![0] - first, 1e-6 * Math.abs(first))
@@ -79,28 +100,40 @@ async function withoutShift(pencil: Pencil): Promise<Found> {
     // It changes once it has spent what the other way would take, which is never more than twice the best.
     if (!fits || pencil.iterations * op.blockSize * vectorNs < FACTORISATIONS * ns) continue
     search.dispose()
-    return { ...(await shiftAndInvert(pencil, matrix, guess)), method: 'shift-invert' }
+    const found = await judged(pencil, 'shift-invert', await shiftAndInvert(pencil, matrix, guess))
+    matrix.dispose()
+    return found.converged || isSpent(pencil) ? found : withoutShift(pencil, false)
   }
-  converged &&= await findCopies(search, pencil, op)
-  return { ...(await search.finish(k)), converged, method: isHermitian ? 'lanczos' : 'krylov-schur' }
+  converged &&= (await search.resolveSmall(k)) && (await findCopies(search, pencil, op)) && search.isAccurate
+  return judged(pencil, isHermitian ? 'lanczos' : 'krylov-schur', { ...(await search.finish(k)), converged })
 }
 
-/** Y = M⁻¹ A X */
-async function withMassInverse({ mass, multiplyA, space, context }: Pencil): Promise<BlockMap> {
-  let solve: BlockMap
+/** Y = M⁻¹ A X. For an unsymmetric matrix, it also gives the pencil the space in which that is balanced. */
+async function balancedProduct(pencil: Pencil): Promise<BlockMap> {
+  const { A, mass, multiplyA, space } = pencil
+  const solver = mass && (await factoriseMass(pencil))
+  const inverse = (transpose: boolean): BlockMap => solveWith(pencil, solver!, !isComplex(mass!.M), transpose)
+  const apply = solver ? composed(space, inverse(false), multiplyA) : multiplyA
+  if (A && !pencil.isHermitian) {
+    const transposed = space.kernels.productWith(transpose(A))
+    pencil.space = await balanced(
+      space,
+      apply,
+      solver ? composed(space, transposed, inverse(true)) : transposed,
+    )
+  }
+  return apply
+}
+
+async function factoriseMass({ mass, isBySize, context }: Pencil): Promise<DirectSolver> {
   try {
-    const solver = await analyse(mass!.M, { kind: 'cholesky' }, context)
+    const solver = await analyse(mass!.M, { kind: isBySize ? 'auto' : 'cholesky' }, context)
     await solver.factorise(context)
-    solve = async (Y, X) => void (await solver.solveMany(X, Y, { pacer: context.pacer, refine: false }))
+    return solver
   } catch (cause) {
     if (!(cause instanceof NumericalError)) throw cause
     const message = `M is singular in row ${cause.place.row}, so some eigenvalues are infinite. For the finite ones, give A as a matrix and ask for the smallest, or those near a sigma.`
     throw new NumericalError('NOT_POSITIVE_DEFINITE', message, { ...cause.place, option: 'M' }, { cause })
-  }
-  const inverse = space.kernels.width > 1 && !isComplex(mass!.M) ? byParts(solve) : solve
-  return async (Y, X) => {
-    await multiplyA(Y, X)
-    await inverse(Y, Y)
   }
 }
 

@@ -7,17 +7,19 @@
  * with [V, next] orthonormal. A block shares each pass over a factor and over V among its vectors, and finds as many
  * copies of a repeated eigenvalue at once.
  */
+import { allowedError, SLACK } from '../../base/accuracy.ts'
 import type { BlockMap } from '../../direct/vectors.ts'
 import {
   addBlock,
   columnNorm,
+  conjugateTranspose,
   type Dense,
-  product,
   range,
   scaleColumn,
   select,
   sizeAt,
   stacked,
+  upperInverse,
   zeros,
 } from '../../matrix/dense/dense.ts'
 import {
@@ -36,9 +38,13 @@ export interface Transformation {
   readonly apply: BlockMap
   /** Ranks the operator's eigenvalues. */
   readonly score: Score
+  /** Where some are not wanted at all. */
+  readonly isWanted?: (value: [number, number]) => boolean
   readonly blockSize: number
   /** Whether it is (A - σ M)⁻¹ M, so that applying it once more improves a vector. */
   readonly isInverse: boolean
+  /** A size below which its eigenvalues count as zero, so that no relative accuracy is asked of them. */
+  readonly resolution?: number
 }
 
 const DEFAULT_MAXITER = 10_000
@@ -49,7 +55,19 @@ const MIN_CAPACITY = 36
 /** Convergence is tested before V is full if the rows are this many times its size squared, which makes a test cheap. */
 const ROWS_FOR_TESTS = 4
 
+/** An eigenvalue that is this many times smaller than another is spoilt by that one's rounding. */
+export const MAX_RANGE = 1e5
+
+/** Where the eigenvalues prove ill conditioned, the tolerance is lowered by this factor at a time. */
+const TIGHTENING = 1e-3
+
+/** Whether the iterations that the caller allows are used up. */
+export const isSpent = ({ iterations, settings }: Pencil): boolean =>
+  iterations >= (settings.maxiter ?? DEFAULT_MAXITER)
+
 export class KrylovSchur {
+  /** Whether the values that have converged are well enough conditioned for their residuals to make them accurate. */
+  isAccurate = true
   private readonly pencil: Pencil
   private readonly op: Transformation
   private readonly capacity: number
@@ -63,6 +81,9 @@ export class KrylovSchur {
   /** The sorted Schur form of the square part of H, and what the rest of H becomes under its Q. */
   private ritz?: Schur & { readonly tail: Dense }
   private convergedCount = 0
+  /** How many of the first vectors are set aside for good, with values so large that they would hide the others. */
+  private deflated = 0
+  private tolerance: number
 
   constructor(pencil: Pencil, op: Transformation) {
     this.pencil = pencil
@@ -72,11 +93,7 @@ export class KrylovSchur {
       Math.max(MIN_CAPACITY, 2 * pencil.settings.k + 6 * op.blockSize),
     )
     this.H = this.emptyH()
-  }
-
-  /** Whether the iterations that the caller allows are used up. */
-  get isSpent(): boolean {
-    return this.pencil.iterations >= (this.pencil.settings.maxiter ?? DEFAULT_MAXITER)
+    this.tolerance = pencil.settings.rtol
   }
 
   /** The best approximations to the operator's eigenvalues after a cycle. There are at least k. */
@@ -91,22 +108,39 @@ export class KrylovSchur {
     await this.fillBlock()
     while (this.basis.length > this.size) {
       await this.extend()
-      const isLast = this.isFull || this.isSpent
+      const isLast = this.isFull || isSpent(this.pencil)
       const isCheap = this.pencil.space.rows >= ROWS_FOR_TESTS * this.size ** 2
-      if (this.size < wanted || !(isLast || isCheap)) continue
-      if (this.test() >= wanted) return true
+      const isLikely = this.pencil.space.hasGuesses && this.size <= MIN_CAPACITY
+      if (this.size < wanted || !(isLast || isCheap || isLikely)) continue
+      if ((await this.test()) >= wanted && (await this.settles(wanted))) return true
       if (isLast) return false
     }
     // V is the whole space, so all its pairs are exact.
     if (this.size < k) throw tooFewFinite(k, this.size)
-    this.test()
+    await this.test()
+    await this.settles(k)
     return true
   }
 
-  /** Cycles until the best `wanted` have converged, or the iterations are spent. */
+  /** Cycles until the best `wanted` have converged, as far as there are so many, or the iterations are spent. */
   async converge(wanted: number): Promise<boolean> {
-    while (!this.isSpent) if (await this.cycle(wanted)) return true
+    const { isWanted = () => true } = this.op
+    while (!isSpent(this.pencil)) {
+      if (await this.cycle(wanted)) return true
+      if (this.convergedCount >= this.values(wanted).filter(isWanted).length) return true
+    }
     return false
+  }
+
+  /** For a search that has converged. Finds anew the values that are too small beside the best, with those set aside. */
+  async resolveSmall(wanted: number): Promise<boolean> {
+    for (;;) {
+      const sizes = this.values(wanted).map((value) => Math.hypot(...value))
+      const count = sizes.findIndex((size, j) => j > this.deflated && MAX_RANGE * size < sizes[this.deflated])
+      if (count < 0) return true
+      await this.lock((this.deflated = count))
+      if (!(await this.converge(wanted))) return false
+    }
   }
 
   /** Keeps only the best `count` vectors, as if exact, and returns them. The next cycle starts from new random ones. */
@@ -124,7 +158,7 @@ export class KrylovSchur {
     await kernels.combine(this.basis.slice(0, count), this.basis, weights)
     kernels.release(this.basis.splice(count))
     this.truncate(count, zeros(0, count))
-    this.test()
+    await this.test()
     return this.basis.slice()
   }
 
@@ -137,7 +171,10 @@ export class KrylovSchur {
       await pencil.space.kernels.combine(
         vectors,
         vectors,
-        product(Q, triangularEigenvectors(T, pencil.settings.rtol)),
+        await pencil.space.product(
+          Q,
+          await pencil.context.pacer.run(triangularEigenvectors(T, pencil.settings.rtol)),
+        ),
       )
     return { values: this.values(count), vectors }
   }
@@ -172,18 +209,52 @@ export class KrylovSchur {
   }
 
   /** Finds the Ritz values, and returns how many of the best have converged. */
-  private test(): number {
+  private async test(): Promise<number> {
     const { pencil, size } = this
     const own = range(0, size)
     const reduce = pencil.isHermitian ? sortedHermitianSchur : sortedSchur
-    const { T, Q } = reduce(select(this.H, own, own), this.op.score)
-    const tail = product(select(this.H, range(size, this.basis.length), own), Q)
-    const floor = Number.EPSILON * Math.max(...own.map((j) => sizeAt(T, j, j)))
-    const failing = own.findIndex(
-      (j) => !(columnNorm(tail, j) <= floor + pencil.settings.rtol * sizeAt(T, j, j)),
-    )
+    const { T, Q } = await pencil.context.pacer.run(reduce(select(this.H, own, own), this.op.score))
+    const tail = await pencil.space.product(select(this.H, range(size, this.basis.length), own), Q)
+    const floor = this.floorOf(T)
+    const failing = own.findIndex((j) => !(columnNorm(tail, j) <= floor + this.tolerance * sizeAt(T, j, j)))
     this.ritz = { T, Q, tail }
     return (this.convergedCount = failing < 0 ? size : failing)
+  }
+
+  /** The residual that rounding leaves. Beside values that are set aside, the asymmetry of H shows how much they add. */
+  private floorOf(T: Dense): number {
+    const { H, size, deflated, pencil } = this
+    let floor = Number.EPSILON * Math.max(0, ...range(deflated, size).map((j) => sizeAt(T, j, j)))
+    for (let j = deflated; deflated > 0 && pencil.isHermitian && j < size; j++)
+      for (let i = deflated; i < j; i++) floor = Math.max(floor, Math.abs(sizeAt(H, i, j) - sizeAt(H, j, i)))
+    return floor
+  }
+
+  /**
+   * Whether a search whose residuals pass can stop. The error of an unsymmetric problem's eigenvalue is its residual
+   * times its condition number, which is taken from T. If that is too much, the search goes on while it can lower it.
+   */
+  private async settles(wanted: number): Promise<boolean> {
+    const { pencil, op, size } = this
+    if (pencil.isHermitian) return true
+    const { pacer } = pencil.context
+    const { rtol } = pencil.settings
+    const { T, tail } = this.ritz!
+    const right = await pacer.run(triangularEigenvectors(T, SLACK * rtol))
+    const left = conjugateTranspose(await pacer.run(upperInverse(right)))
+    const residuals = await pencil.space.product(tail, right)
+    const floor = Number.EPSILON * Math.max(0, ...range(this.deflated, size).map((j) => columnNorm(T, j)))
+    const errors = range(this.deflated, Math.min(wanted, pencil.settings.k)).map((j) => {
+      const error = columnNorm(left, j) * (columnNorm(residuals, j) + floor) - (op.resolution ?? 0)
+      return error <= 0 ? 0 : error / sizeAt(T, j, j)
+    })
+    const worst = Math.max(0, ...errors)
+    // T shows only a part of the left eigenvectors, so the estimate may be low.
+    this.isAccurate = SLACK * worst <= allowedError(SLACK * rtol)
+    if (worst <= Math.min(rtol / TIGHTENING, allowedError(rtol)) || this.tolerance <= Number.EPSILON)
+      return true
+    this.tolerance *= TIGHTENING
+    return false
   }
 
   private async restart(count: number): Promise<void> {

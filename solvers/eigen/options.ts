@@ -25,7 +25,7 @@ export interface EigsProgress {
 export interface SvdsOptions {
   /** How many to find. Default 6, or all if there are fewer. */
   readonly k?: number
-  /** Default 'smallest' for `eigs`, and 'largest' for `svds`. Algebraic for a symmetric matrix, and else by size. */
+  /** Default 'largest'. */
   readonly which?: 'smallest' | 'largest'
   /** The relative residual to reach. Default 1e-10. */
   readonly rtol?: number
@@ -38,11 +38,18 @@ export interface SvdsOptions {
 }
 
 /** Which eigenvalues to find, and of what problem. */
-export interface EigsOptions extends SvdsOptions {
-  /** For A x = λ M x: symmetric or Hermitian, and positive semidefinite. */
+export interface EigsOptions extends Omit<SvdsOptions, 'which'> {
+  /**
+   * Default 'smallest'. The two ends are algebraic where A is symmetric and M semidefinite, and else by size. 'above' and
+   * 'below' ask for the nearest on one side of `sigma`, or of 0, and leave out those that equal it.
+   */
+  readonly which?: 'smallest' | 'largest' | 'above' | 'below'
+  /** For A x = λ M x: any matrix of the size of A. */
   readonly M?: CsrMatrix
   /** Finds the eigenvalues nearest to this number. */
   readonly sigma?: ComplexNumber
+  /** A guess at a wanted eigenvector, or an array of guesses, such as the `vectors` of a nearby problem. */
+  readonly v0?: ArrayLike<number> | readonly ArrayLike<number>[]
   /** Default: chosen from the problem. */
   readonly method?: EigsMethod | 'auto'
   /** For LOBPCG, which it selects: an approximate inverse of A. Default 'amg'. */
@@ -53,14 +60,17 @@ export interface EigsOptions extends SvdsOptions {
 export interface EigsResult {
   /** k numbers if the problem is `symmetric`, and else k (real, imaginary) pairs. */
   readonly values: Float64Array
-  /** One for each value. Those of a symmetric problem are orthonormal, under M if there is one. Others have norm 1. */
+  /**
+   * One for each value. Those of a symmetric problem are orthonormal, under M if there is one, up to the sign of
+   * xᴴ M x. Others have norm 1.
+   */
   readonly vectors: Float64Array[]
   /** |A x - λ M x| / ((|A| + |λ| |M|) |x|) for each pair, computed from the results. */
   readonly residuals: Float64Array
   readonly converged: boolean
   /** Whether the inertia of a factorisation has confirmed that no eigenvalue was passed over. */
   readonly counted: boolean
-  /** Whether A is symmetric or Hermitian. */
+  /** Whether A and M are symmetric or Hermitian, and M is semidefinite or A definite, so that the values are real. */
   readonly symmetric: boolean
   /** That of the vectors, which are real only for a real symmetric problem. */
   readonly dtype: Dtype
@@ -86,6 +96,8 @@ export interface EigsSettings extends Pick<EigsOptions, 'precond' | 'maxiter' | 
   readonly k: number
   readonly which: 'smallest' | 'largest'
   readonly sigma?: readonly [number, number]
+  /** 1 for those above sigma, -1 for those below, and 0 for both. */
+  readonly side: number
   readonly method?: EigsMethod
   readonly rtol: number
 }
@@ -94,20 +106,25 @@ export function eigsSettings(options: EigsOptions, order: number, what = 'eigenv
   const { precond, maxiter, onProgress } = options
   const k = integerOption(options.k ?? Math.min(6, order), 'k', Math.min(1, order))
   if (k > order) throw optionError('k', `k is ${k}, but this matrix has only ${order} ${what}.`)
-  const which = oneOf(options.which ?? 'smallest', ['smallest', 'largest'], 'which')
+  const asked = oneOf(options.which ?? 'smallest', ['smallest', 'largest', 'above', 'below'], 'which')
+  const which = asked === 'largest' ? asked : 'smallest'
+  const side = Number(asked === 'above') - Number(asked === 'below')
   const methods = ['auto', 'shift-invert', 'lanczos', 'krylov-schur', 'lobpcg'] as const
   const named = oneOf(options.method ?? 'auto', methods, 'method')
   const method = named !== 'auto' ? named : precond !== undefined ? 'lobpcg' : undefined
-  const sigma = options.sigma === undefined ? undefined : pairOf(options.sigma)
+  const sigma = options.sigma !== undefined ? pairOf(options.sigma) : side ? pairOf(0) : undefined
   if (precond !== undefined && method !== 'lobpcg')
     throw optionError('precond', `Only the method 'lobpcg' takes a precond, but method is '${method}'.`)
   if (sigma && which === 'largest')
     throw optionError('which', "sigma asks for the eigenvalues nearest to it, so which cannot be 'largest'.")
   if (sigma && method && method !== 'shift-invert')
-    throw optionError('sigma', `sigma needs the method 'shift-invert', but the method is '${method}'.`)
+    throw optionError(
+      'sigma',
+      `${side ? `which: '${asked}'` : 'sigma'} needs the method 'shift-invert', but the method is '${method}'.`,
+    )
   if (maxiter !== undefined) integerOption(maxiter, 'maxiter', 1)
   const rtol = Math.max(Number.EPSILON, numberOption(options.rtol ?? 1e-10, 'rtol', 0, 1))
-  return { k, which, sigma, method, precond, rtol, maxiter, onProgress }
+  return { k, which, sigma, side, method, precond, rtol, maxiter, onProgress }
 }
 
 export function optionError(option: string, message: string): InputError {
@@ -116,6 +133,11 @@ export function optionError(option: string, message: string): InputError {
 
 export function tooFewFinite(k: number, rank: number): InputError {
   return optionError('k', `k is ${k}, but M has rank ${rank}, so no more eigenvalues are finite.`)
+}
+
+export function tooFewBeside({ k, side }: EigsSettings, count: number): InputError {
+  const there = count === 1 ? 'there is 1 eigenvalue' : `there are ${count} eigenvalues`
+  return optionError('k', `k is ${k}, but ${there} ${side > 0 ? 'above' : 'below'} sigma.`)
 }
 
 function pairOf(sigma: ComplexNumber): readonly [number, number] {

@@ -3,35 +3,38 @@
  * (A - σ M)⁻¹ M. The shift is chosen and moved for the caller, and the inertia shows whether any was missed (Grimes,
  * Lewis and Simon 1994).
  */
-import { NumericalError } from '../../base/errors.ts'
+import { allowedError } from '../../base/accuracy.ts'
 import type { Block } from '../../direct/vectors.ts'
 import { add } from '../../matrix/algebra/arithmetic.ts'
-import { widthOf } from '../../matrix/complex.ts'
-import type { CsrMatrix } from '../../matrix/csr.ts'
 import { over } from '../../matrix/dense/schur.ts'
-import { findCopies, KrylovSchur, type Transformation } from './krylov-schur.ts'
-import { negativesOf } from './mass.ts'
-import { type Eigenpairs, type Pencil } from './pencil.ts'
+import { balanced } from './balance.ts'
+import { findCopies, isSpent, KrylovSchur, MAX_RANGE, type Transformation } from './krylov-schur.ts'
+import { evenScale, negativesOf } from './mass.ts'
+import { tooFewBeside } from './options.ts'
+import type { Eigenpairs, Pencil } from './pencil.ts'
+import { ShiftPlacer } from './shift-placer.ts'
 import type { Shift, ShiftedMatrix } from './shifted.ts'
-import { Space } from './space.ts'
+import { ratiosOf, roundingAt } from './sizes.ts'
 
-/** A shift that makes the matrix singular moves by this share of a typical eigenvalue. */
-const NUDGE = 1e-7
-
-/** If the last wanted value is this many times as far from the shift as the first, the first one's rounding spoils it. */
-const MAX_RANGE = 1e5
-
-/** The shift then moves away by this share of the larger distance. */
+/** A shift that is too near an eigenvalue moves away by this share of the distance to the others. */
 const RETREAT = 0.013
+
+/** Ritz values that are this many times nearer to the shift than the next are a cluster on it. */
+const CLUSTER_GAP = 1e4
 
 /** A shift that is this many times as far from the wanted values as they are from each other converges slowly. */
 const MAX_REMOTENESS = 4
 
 const MAX_MOVES = 12
-const MAX_TRIALS = 60
 
 /** The eigenvalues are counted up to at least this share of the distance short of the last that was found. */
 const COUNT_MARGIN = 1e-7
+
+/** Multiples of the rounding of an eigenvalue: within which it equals sigma, and by which a count keeps clear of it. */
+const ROUNDINGS = { tie: 8, count: 20, solve: 100 }
+
+/** A count that disagrees is repeated with a margin this many times as wide. */
+const WIDENING = 30
 
 /** `guess` is a shift to try first, for the smallest. */
 export async function shiftAndInvert(pencil: Pencil, matrix: ShiftedMatrix, guess = 0): Promise<Eigenpairs> {
@@ -39,39 +42,52 @@ export async function shiftAndInvert(pencil: Pencil, matrix: ShiftedMatrix, gues
   const unit = pencil.unitA / pencil.unitM
   const target: Shift | undefined = sigma
     ? [unit * sigma[0], unit * sigma[1]]
-    : pencil.isHermitian
-      ? undefined
-      : [0, 0]
-  const method = new ShiftInvert(pencil, matrix, target)
-  await (target ? method.settleNear(target) : method.settleBelow(guess))
-  if (pencil.isHermitian && pencil.mass?.isDefinite === false) await method.widenMetric()
+    : pencil.isBySize
+      ? [0, 0]
+      : undefined
+  const placer = new ShiftPlacer(pencil, matrix)
+  await (target ? placer.settleNear(target) : placer.settleBelow(guess))
+  const method = new ShiftInvert(pencil, matrix, placer, target)
+  if (pencil.mass?.isSingular) await method.widenMetric()
+  if (!pencil.isHermitian) pencil.space = await balanced(pencil.space, matrix.apply, matrix.transposed())
   const { search, converged } = await method.search()
   const counted = converged && pencil.isHermitian && (await method.count(search))
   const isComplete =
-    counted || (converged && !pencil.isHermitian && (await findCopies(search, pencil, method.op)))
+    counted ||
+    (converged && !pencil.isHermitian && (await findCopies(search, pencil, method.op)) && search.isAccurate)
   const { values, vectors } = await search.finish(k)
-  const polish = (): Promise<Block> => method.polish(vectors)
-  return { values: values.map(method.eigenvalueOf), vectors, converged: isComplete, counted, polish }
+  return {
+    values: values.map(method.eigenvalueOf),
+    vectors,
+    converged: isComplete,
+    counted,
+    referenceOf: ([re, im]) => Math.hypot(re - placer.shift[0], im - placer.shift[1]),
+    polish: (X) => method.polish(X),
+  }
 }
 
 class ShiftInvert {
   readonly op: Transformation
   private readonly pencil: Pencil
   private readonly matrix: ShiftedMatrix
+  private readonly placer: ShiftPlacer
   /** The eigenvalues nearest to this are wanted, or without it the smallest. */
   private readonly target?: Shift
-  private shift: Shift = [0, 0]
-  /** The negative eigenvalues of A - σ M below every finite λ, which a singular M may leave. */
-  private baseline = 0
 
-  constructor(pencil: Pencil, matrix: ShiftedMatrix, target?: Shift) {
+  constructor(pencil: Pencil, matrix: ShiftedMatrix, placer: ShiftPlacer, target?: Shift) {
     const { k } = pencil.settings
     this.pencil = pencil
     this.matrix = matrix
+    this.placer = placer
     this.target = target
+    const nearness = (re: number, im: number): number =>
+      this.isWanted([re, im])
+        ? Math.min(1 / this.distanceOf([re, im]), Number.MAX_VALUE)
+        : -Math.hypot(re, im)
     this.op = {
       apply: matrix.apply,
-      score: target ? (re, im) => -Math.min(this.distanceOf([re, im]), Number.MAX_VALUE) : (re) => re,
+      score: target ? nearness : (re) => re,
+      isWanted: (theta) => this.isWanted(theta),
       blockSize: pencil.isHermitian && k >= 8 ? 4 : Math.min(k, 2),
       isInverse: true,
     }
@@ -80,35 +96,7 @@ class ShiftInvert {
   /** λ = σ + 1 / θ */
   readonly eigenvalueOf = (theta: [number, number]): [number, number] => {
     const [re, im] = theta[0] === 0 && theta[1] === 0 ? [Infinity, 0] : over([1, 0], theta)
-    return [this.shift[0] + re, this.shift[1] + im]
-  }
-
-  /** Factorises at a shift, or beside it if it is an eigenvalue. */
-  async settleNear([re, im]: Shift): Promise<void> {
-    for (let step = 0, trial = 0; trial < 5; trial++) {
-      if (await this.matrix.moveTo((this.shift = [re + step, im]))) return
-      step = 37 * step || NUDGE * Math.max(this.matrix.scales().typical, Math.hypot(re, im))
-    }
-    throw singularPencil()
-  }
-
-  /** Factorises at a shift below the spectrum. */
-  async settleBelow(first: number): Promise<void> {
-    const { matrix } = this
-    const { mass } = this.pencil
-    let scales: ReturnType<ShiftedMatrix['scales']> | undefined
-    for (let trial = 0, step = 0; trial < MAX_TRIALS; trial++) {
-      this.shift = [first - step, 0]
-      const negatives = await matrix.negativesAt(first - step)
-      if (negatives <= this.baseline) return
-      scales ??= matrix.scales()
-      if (trial === 1 && negatives > 0 && mass && !mass.isDefinite) {
-        this.baseline = (await matrix.negativesAt(-1e4 * scales.largest)) || 0
-        if (negatives <= this.baseline) return void (await matrix.moveTo(this.shift))
-      }
-      step = trial === 0 ? NUDGE * scales.typical : Math.max(8 * step, 0.01 * scales.typical)
-    }
-    throw singularPencil()
+    return [this.placer.shift[0] + re, this.placer.shift[1] + im]
   }
 
   /**
@@ -116,101 +104,160 @@ class ShiftInvert {
    * that becomes the inner product if it is definite.
    */
   async widenMetric(): Promise<void> {
-    const { pencil } = this
+    const { pencil, placer } = this
     const { A, mass, space, context } = pencil
-    const shift = this.target ? 0 : this.shift[0]
-    const epsilon = 1 / (this.matrix.scales().typical + Math.abs(shift))
+    const shift = this.target ? 0 : placer.shift[0]
+    const epsilon = 1 / ((await ratiosOf(pencil)).typical + Math.abs(shift))
     const B = add(mass!.M, A!, 1 - epsilon * shift, epsilon)
-    if (this.target ? (await negativesOf(B, context)) !== 0 : this.baseline > 0) return
-    pencil.space = new Space(space.kernels, space.rows, { multiply: space.kernels.productWith(B), blur: 0 })
+    if (this.target ? (await negativesOf(B, context)) !== 0 : placer.baseline > 0) return
+    pencil.space = space.with({
+      metric: { multiply: space.kernels.productWith(B), blur: 0 },
+      shape: evenScale(B),
+    })
   }
 
   /** Iterates, and starts again wherever the Ritz values show a much better shift. */
   async search(): Promise<{ search: KrylovSchur; converged: boolean }> {
     const { pencil, op } = this
+    const { k } = pencil.settings
     let search = new KrylovSchur(pencil, op)
     for (let moves = 0, cycles = 1; ; cycles++) {
-      const converged = await search.cycle(pencil.settings.k)
-      if (search.isSpent) return { search, converged }
+      const converged = await search.cycle(k)
+      if (isSpent(pencil)) return { search, converged }
       const isSlow = !converged && cycles >= 2
-      if (moves < MAX_MOVES && ((await this.retreat(search)) || (isSlow && (await this.approach(search))))) {
+      if (
+        moves < MAX_MOVES &&
+        ((await this.retreat(search, converged)) || (isSlow && (await this.approach(search))))
+      ) {
         search.dispose()
         search = new KrylovSchur(pencil, op)
         moves++
         cycles = 0
-      } else if (converged) return { search, converged }
+        continue
+      }
+      const wanted = search.values(k).filter((theta) => this.isWanted(theta)).length
+      if (wanted < k && converged) throw tooFewBeside(pencil.settings, wanted)
+      if (wanted < k && cycles === 1 && pencil.isHermitian) await this.requireEnoughBeside()
+      if (converged) return { search, converged }
     }
   }
 
   /** Counts the eigenvalues that are better than the last one found, and searches on for any that were missed. */
   async count(search: KrylovSchur): Promise<boolean> {
-    const { pencil, matrix, target } = this
-    const { k, rtol } = pencil.settings
+    const { pencil, matrix, placer, target } = this
+    const { k, rtol, side } = pencil.settings
     const distances = (): number[] => search.values(k).map((theta) => this.distanceOf(theta))
-    const centre = (target ?? this.shift)[0]
-    const hasNoneBelow = (await matrix.negativesAt(this.shift[0])) === 0
-    for (let doubt = 1; doubt < 1e5;) {
-      const last = (await search.lock(k))[k - 1]
-      const farthest = distances()[k - 1]
-      const rounding = Number.EPSILON * (20 * absoluteForm(pencil.A!, last) + 100 * Math.abs(centre))
+    const centre = (target ?? placer.shift)[0]
+    const hasNoneBelow = !pencil.isBySize && (await matrix.countAt(placer.shift[0])) === 0
+    let rounding = await this.roundingOfLast(search)
+    for (let doubt = 1; ;) {
+      const [nearest, farthest] = [distances()[0], distances()[k - 1]]
       const margin = doubt * (Math.max(COUNT_MARGIN, 2 * rtol) * farthest + rounding)
+      if (margin > Math.max(allowedError(rtol) * farthest, WIDENING * rounding) + rounding && doubt > 1)
+        return false
       // The count stops clear of every value that was found, since rounding could put that on either side.
       const reach = distances().reduceRight(
-        (edge, own) => (own > edge - margin ? own - margin : edge),
+        (edge, distance) => (distance > edge - margin ? distance - margin : edge),
         farthest,
       )
-      if (!(reach > 0)) return true
-      const found = (): number => distances().filter((own) => own < reach).length
+      // On one side of sigma, it also starts clear of the values that equal that.
+      const start = side ? Math.min(nearest / 2, margin + WIDENING * placer.rounding) : -reach
+      if (!(reach > Math.max(0, start))) return true
+      const found = (): number => distances().filter((distance) => distance < reach).length
+      const [low, high] = side < 0 ? [centre - reach, centre - start] : [centre + start, centre + reach]
       const below =
-        target && !(hasNoneBelow && centre - reach <= this.shift[0])
-          ? await matrix.negativesAt(centre - reach)
-          : this.baseline
-      const expected = (await matrix.negativesAt(centre + reach, found() > 0)) - below
+        target && !(hasNoneBelow && low <= placer.shift[0]) ? await matrix.countAt(low) : placer.baseline
+      const expected = (await matrix.countAt(high, found() > 0)) - below
       if (expected === found()) return true
       if (!(expected > found())) {
-        doubt *= 30
+        doubt *= WIDENING
         continue
       }
-      await matrix.moveTo(this.shift)
+      await matrix.moveTo(placer.shift)
       for (let before; (before = found()) < Math.min(expected, k); await search.lock(k)) {
         if (!(await search.converge(k + Math.min(expected - before, this.op.blockSize)))) return false
         if (found() > before) continue
-        doubt *= 30
+        doubt *= WIDENING
         break
       }
+      rounding = await this.roundingOfLast(search)
     }
-    return false
   }
 
   /** A step of inverse iteration. It removes what inexact solves have left of high modes, or of the null space of M. */
   async polish(X: Block): Promise<Block> {
     const { space, isHermitian } = this.pencil
     const Y = space.vectors(X.length)
-    await this.matrix.moveTo(this.shift)
+    await this.matrix.moveTo(this.placer.shift)
     await this.matrix.apply(Y, X)
     const { kept } = isHermitian ? await space.orthonormalise([], Y) : { kept: Y }
     return kept.length === X.length ? kept : X
   }
 
+  /** Locks the wanted vectors, and tells how far a count must keep from the last one's value. */
+  private async roundingOfLast(search: KrylovSchur): Promise<number> {
+    const { pencil } = this
+    const { k } = pencil.settings
+    // What a stiff row has left in the vector would pass for its energy.
+    const [pure] = pencil.space.vectors(1)
+    await this.matrix.apply([pure], (await search.lock(k)).slice(k - 1))
+    const size = Math.abs(this.eigenvalueOf(search.values(k)[k - 1])[0]) + Math.abs(this.placer.shift[0])
+    const rounding = await roundingAt(pencil, pure, size)
+    pencil.space.kernels.release([pure])
+    return ROUNDINGS.count * rounding
+  }
+
+  /** Whether the eigenvalue of θ is on the side of sigma that was asked for. */
+  private isWanted(theta: [number, number]): boolean {
+    const { placer, pencil, target } = this
+    const { side, rtol } = pencil.settings
+    if (!side) return true
+    const tie =
+      ROUNDINGS.tie * placer.rounding + ROUNDINGS.solve * rtol * Math.abs(placer.shift[0] - target![0])
+    return side * (this.eigenvalueOf(theta)[0] - target![0]) > tie
+  }
+
+  private async requireEnoughBeside(): Promise<void> {
+    const { pencil, matrix, placer } = this
+    const { k, side } = pencil.settings
+    const near = await matrix.countAt(this.target![0] + side * WIDENING * ROUNDINGS.count * placer.rounding)
+    const count = side * ((await placer.countAtInfinity(side)) - near)
+    if (count < k) throw tooFewBeside(pencil.settings, Math.abs(count))
+    await matrix.moveTo(placer.shift)
+  }
+
   private distanceOf(theta: [number, number]): number {
     const [re, im] = this.eigenvalueOf(theta)
-    const from = this.target ?? this.shift
+    const from = this.target ?? this.placer.shift
     return Math.hypot(re - from[0], im - from[1])
   }
 
   /** Moves a shift that is almost an eigenvalue. Returns whether it has. */
-  private async retreat(search: KrylovSchur): Promise<boolean> {
-    const sizes = search.values(this.pencil.settings.k).map((theta) => Math.hypot(...theta))
-    const [least, most] = [Math.min(...sizes), Math.max(...sizes)]
-    if (most <= MAX_RANGE * least) return false
-    const step = RETREAT / Math.max(least, Number.EPSILON * most)
-    const [re, im] = this.shift
-    await (this.target ? this.settleNear([re + step, im]) : this.settleBelow(re - step))
+  private async retreat(search: KrylovSchur, converged: boolean): Promise<boolean> {
+    const { placer } = this
+    const { k, rtol, side } = this.pencil.settings
+    const all = search.values(Infinity)
+    const sizeOf = (theta: [number, number]): number => Math.hypot(...theta)
+    const sizes = all.map(sizeOf).sort((a, b) => b - a)
+    const wanted = all.slice(0, k).filter((theta) => this.isWanted(theta))
+    const least = Math.min(...wanted.map(sizeOf))
+    let step = sizes[0] > MAX_RANGE * least ? RETREAT / Math.max(least, Number.EPSILON * sizes[0]) : 0
+    // So near a multiple eigenvalue, each solve rounds differently within its space, and no vector there converges.
+    const quiet = (ROUNDINGS.solve * placer.rounding) / rtol
+    const beyond = sizes.find(
+      (size, j) => j > 0 && CLUSTER_GAP * size < sizes[j - 1] && size < sizes[0] / CLUSTER_GAP,
+    )
+    if (!step && (!converged || wanted.length < k) && beyond !== undefined && quiet * sizes[0] > WIDENING)
+      step = Math.min(quiet, RETREAT / beyond)
+    if (!(step > 0)) return false
+    const [re, im] = placer.shift
+    await (this.target ? placer.settleNear([re + (side || 1) * step, im]) : placer.settleBelow(re - step))
     return true
   }
 
   /** Moves a shift that is far below the smallest eigenvalues up to them. Returns whether it has. */
   private async approach(search: KrylovSchur): Promise<boolean> {
+    const { placer, matrix } = this
     if (this.target) return false
     const distances = search
       .values(this.pencil.settings.k + this.op.blockSize)
@@ -218,34 +265,9 @@ class ShiftInvert {
     const spread = distances.at(-1)! - distances[0]
     if (!(distances[0] > MAX_REMOTENESS * spread)) return false
     // Ritz values lie above the eigenvalues, so the first try may be too high.
-    for (let gap = Math.max(spread, 1e-4 * distances[0]); gap < distances[0] / 2; gap *= 4) {
-      const shift = this.shift[0] + distances[0] - gap
-      if ((await this.matrix.negativesAt(shift)) !== this.baseline) continue
-      this.shift = [shift, 0]
-      return true
-    }
-    await this.matrix.moveTo(this.shift)
+    for (let gap = Math.max(spread, 1e-4 * distances[0]); gap < distances[0] / 2; gap *= 4)
+      if (await placer.tryBelow(placer.shift[0] + distances[0] - gap)) return true
+    await matrix.moveTo(placer.shift)
     return false
   }
-}
-
-/** |x|ᵀ |A| |x|. Errors of ε in the entries of A move the eigenvalue of x by up to ε times this. */
-function absoluteForm(A: CsrMatrix, x: Float64Array): number {
-  const { rows, rowPtr, colIdx, values } = A
-  const width = widthOf(A)
-  const sizes = new Float64Array(rows).map((_, i) =>
-    x.length > rows ? Math.hypot(x[2 * i], x[2 * i + 1]) : Math.abs(x[i]),
-  )
-  let sum = 0
-  for (let row = 0, k = 0; row < rows; row++)
-    for (const end = width * rowPtr[row + 1]; k < end; k++)
-      sum += sizes[row] * Math.abs(values[k]) * sizes[colIdx[k >> (width - 1)]]
-  return sum
-}
-
-function singularPencil(): NumericalError {
-  const message =
-    'A - σ M is singular for every σ that was tried, so A and M share a null vector, and every number is an eigenvalue. ' +
-    'Look for an unknown that has neither stiffness nor mass.'
-  return new NumericalError('ZERO_PIVOT', message)
 }

@@ -5,17 +5,15 @@ import { add } from '../../matrix/algebra/arithmetic.ts'
 import { identity } from '../../matrix/algebra/diagonal.ts'
 import { isComplex } from '../../matrix/complex.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import { rowSizes } from '../../matrix/norms.ts'
+import { transpose } from '../../matrix/structure.ts'
 import { isSingularity } from '../direct-attempt.ts'
 import { byParts, type Pencil } from './pencil.ts'
+import type { Space } from './space.ts'
 
 export type Shift = readonly [number, number]
 
 /** A search takes about this many factorisations' worth of work: its own, that of the count, and the solves. */
 const USES = 3
-
-/** The rows from which the typical size of an eigenvalue is taken. */
-const SAMPLES = 1000
 
 export class ShiftedMatrix {
   private readonly pencil: Pencil
@@ -28,17 +26,6 @@ export class ShiftedMatrix {
   constructor(pencil: Pencil) {
     this.pencil = pencil
     this.M = pencil.mass?.M ?? identity(pencil.space.rows)
-  }
-
-  /** The sizes of the rows of A over those of M: the median, and the largest. The eigenvalues are of about such sizes. */
-  scales(): { typical: number; largest: number } {
-    const [a, m] = [rowSizes(this.pencil.A!), rowSizes(this.M)]
-    const ratios = a.map((size, row) => size / m[row]).filter((ratio) => ratio > 0 && ratio < Infinity)
-    const sample = ratios.filter((_, row) => row % Math.ceil(ratios.length / SAMPLES) === 0).sort()
-    return {
-      typical: sample[sample.length >> 1] ?? 1,
-      largest: ratios.reduce((x, y) => Math.max(x, y), 0) || 1,
-    }
   }
 
   /** Analyses the matrix for a shift, and tells what a factorisation will take. */
@@ -70,20 +57,28 @@ export class ShiftedMatrix {
     }
   }
 
-  /** The negative eigenvalues of A - σ M, or NaN if it is singular. By Sylvester's law, they grow by one at each λ. */
-  async negativesAt(shift: number, isIndefinite = false): Promise<number> {
-    return (await this.moveTo([shift, 0], isIndefinite)) ? (this.solver!.inertia()?.negative ?? NaN) : NaN
+  /**
+   * A count that grows by one as the shift passes each eigenvalue, or NaN at one. By Sylvester's law, it is that of the
+   * negative eigenvalues of A - σ M. With an indefinite M, those grow on both sides of the shift at which there are none.
+   */
+  async countAt(shift: number, isIndefinite = false): Promise<number> {
+    if (!(await this.moveTo([shift, 0], isIndefinite))) return NaN
+    const negatives = this.solver!.inertia()?.negative ?? NaN
+    return shift < (this.pencil.mass?.definiteAt ?? -Infinity) ? -negatives : negatives
   }
 
   /** Y = (A - σ M)⁻¹ M X */
   readonly apply: BlockMap = async (Y, X) => {
-    const { context, space, mass } = this.pencil
-    const solver = this.solver!
-    // Cholesky is stable as it is. Pivots that were chosen by a threshold may not be.
-    const options = { pacer: context.pacer, refine: solver.stats.kind !== 'cholesky' }
-    const solve: BlockMap = async (solutions, rhs) => void (await solver.solveMany(rhs, solutions, options))
+    const { mass } = this.pencil
     await mass?.multiply(Y, X)
-    await (this.isReal && space.kernels.width > 1 ? byParts(solve) : solve)(Y, mass ? Y : X)
+    await solveWith(this.pencil, this.solver!, this.isReal)(Y, mass ? Y : X)
+  }
+
+  /** The transpose of that. */
+  transposed(): BlockMap {
+    const { mass, space } = this.pencil
+    const solve = solveWith(this.pencil, this.solver!, this.isReal, true)
+    return mass ? composed(space, space.kernels.productWith(transpose(mass.M)), solve) : solve
   }
 
   dispose(): void {
@@ -92,5 +87,28 @@ export class ShiftedMatrix {
 
   private matrixAt([re, im]: Shift): CsrMatrix {
     return add(this.pencil.A!, this.M, 1, im === 0 ? -re : [-re, -im])
+  }
+}
+
+/** The solves of a factorisation, on the pencil's vectors. Y may be X. */
+export function solveWith(
+  { context, space }: Pencil,
+  solver: DirectSolver,
+  isReal: boolean,
+  transpose = false,
+): BlockMap {
+  // Cholesky is stable as it is. Pivots that were chosen by a threshold may not be.
+  const options = { pacer: context.pacer, refine: solver.stats.kind !== 'cholesky', transpose }
+  const solve: BlockMap = async (Y, X) => void (await solver.solveMany(X, Y, options))
+  return isReal && space.kernels.width > 1 ? byParts(solve) : solve
+}
+
+/** Y = outer(inner(X)), where `inner` gives vectors of the space. */
+export function composed(space: Space, outer: BlockMap, inner: BlockMap): BlockMap {
+  return async (Y, X) => {
+    const between = space.vectors(X.length)
+    await inner(between, X)
+    await outer(Y, between)
+    space.kernels.release(between)
   }
 }

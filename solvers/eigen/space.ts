@@ -1,5 +1,6 @@
 /* The space in which an eigensolver works: its vectors, their inner product, and Gram-Schmidt by blocks. */
 import { seededRandom } from '../../base/random.ts'
+import { eachIndex, type Resumable } from '../../base/resumable.ts'
 import type { Block, BlockMap, VectorKernels } from '../../direct/vectors.ts'
 import {
   addBlock,
@@ -14,6 +15,8 @@ import {
   upperInverse,
   zeros,
 } from '../../matrix/dense/dense.ts'
+import { normOf } from '../../matrix/scaling.ts'
+import type { Pacer } from '../../runtime/pacer.ts'
 import { notSemidefinite } from './mass.ts'
 
 /** The inner product xᴴ M y. */
@@ -21,6 +24,15 @@ export interface Metric {
   readonly multiply: BlockMap
   /** The size of M if rounding can blur xᴴ M x, as it does for a singular M that is not diagonal. Else 0. */
   readonly blur: number
+}
+
+/** How a space measures its vectors, and where it draws new ones from. */
+export interface Geometry {
+  readonly metric?: Metric
+  /** The size that each element of a random vector should have, if they are not alike. */
+  readonly shape?: Float64Array
+  /** The caller's guesses, and the share of a random vector that each gets, so that it cannot hide a better eigenvector. */
+  readonly guesses?: { readonly vectors: Block; readonly noise: number }
 }
 
 /** What is left of a vector is dropped once it is this small a share of it. */
@@ -38,23 +50,62 @@ const MAX_PASSES = 6
 export class Space {
   readonly kernels: VectorKernels
   readonly rows: number
-  private readonly metric?: Metric
+  private readonly pacer: Pacer
+  private readonly geometry: Geometry
   private readonly random = seededRandom(1)
 
-  constructor(kernels: VectorKernels, rows: number, metric?: Metric) {
+  constructor(kernels: VectorKernels, rows: number, pacer: Pacer, geometry: Geometry = {}) {
     this.kernels = kernels
     this.rows = rows
-    this.metric = metric
+    this.pacer = pacer
+    this.geometry = geometry
+  }
+
+  get hasGuesses(): boolean {
+    return Boolean(this.geometry.guesses?.vectors.length)
+  }
+
+  /** The same vectors, with some of the geometry changed. */
+  with(changes: Geometry): Space {
+    return new Space(this.kernels, this.rows, this.pacer, { ...this.geometry, ...changes })
+  }
+
+  /** The product of two small matrices, which lets the event loop turn if they are not so small. */
+  product(A: Dense, B: Dense): Promise<Dense> {
+    return this.pacer.run(product(A, B))
+  }
+
+  /** What each element adds to the square of a vector's norm, for a metric that is diagonal or absent. */
+  sharesOf(magnitudes: Float64Array): Float64Array {
+    const { shape } = this.geometry
+    return magnitudes.map((size, row) => (shape ? size / shape[row] : size) ** 2)
+  }
+
+  /** Gives w random elements, of the sizes that suit this space. */
+  randomise(w: Float64Array): void {
+    const { shape } = this.geometry
+    const { width } = this.kernels
+    for (let i = 0; i < w.length; i++)
+      w[i] = (this.random() - 0.5) * (shape ? shape[Math.floor(i / width)] : 1)
   }
 
   vectors(count: number): Float64Array[] {
     return this.kernels.vectors(this.rows, count)
   }
 
-  /** Up to `count` random vectors, orthonormal and orthogonal to V. There are fewer if the space has no more. */
+  /**
+   * Up to `count` random vectors, orthonormal and orthogonal to V. There are fewer if the space has no more.
+   * The first of a search, for which V is empty, lie near the guesses.
+   */
   async randomVectors(V: Block, count: number): Promise<Float64Array[]> {
     const W = this.vectors(Math.max(0, Math.min(count, this.rows - V.length)))
-    for (const w of W) for (let i = 0; i < w.length; i++) w[i] = this.random() - 0.5
+    for (const w of W) this.randomise(w)
+    const { vectors = [], noise = 1 } = V.length === 0 ? (this.geometry.guesses ?? {}) : {}
+    const sizes = vectors.length > 0 ? W.map((w) => normOf(w) / noise) : []
+    vectors.forEach((guess, j) => {
+      const [w, norm] = [W[j % W.length], normOf(guess)]
+      for (let i = 0; norm > 0 && i < w.length; i++) w[i] += (guess[i] / norm) * sizes[j % W.length]
+    })
     return (await this.orthonormalise(V, W)).kept
   }
 
@@ -83,19 +134,21 @@ export class Space {
         live.map((j) => others.length + j),
         live,
       )
-      const { R, isSafe } = cholesky(
-        addBlock(own, 0, 0, product(conjugateTranspose(C), C), -1),
-        live.map((j) => squares[j]),
+      const { R, isSafe } = await this.pacer.run(
+        cholesky(
+          addBlock(own, 0, 0, await this.product(conjugateTranspose(C), C), -1),
+          live.map((j) => squares[j]),
+        ),
       )
       this.kernels.release(kept.filter((_, j) => !live.includes(j)))
       kept = live.map((j) => kept[j])
       alongKept = select(alongKept, live, given)
 
-      const inverse = upperInverse(R)
-      const removed = addBlock(zeros(others.length, live.length), 0, 0, product(C, inverse), -1)
+      const inverse = await this.pacer.run(upperInverse(R))
+      const removed = addBlock(zeros(others.length, live.length), 0, 0, await this.product(C, inverse), -1)
       await this.kernels.combine(kept, [...others, ...kept], stacked(removed, inverse))
-      addBlock(alongV, from, 0, product(C, alongKept))
-      alongKept = product(R, alongKept)
+      addBlock(alongV, from, 0, await this.product(C, alongKept))
+      alongKept = await this.product(R, alongKept)
       if (from === 0 && isSafe.every(Boolean)) break
       if (pass < MAX_PASSES) continue
       this.kernels.release(kept.filter((_, j) => !isSafe[j]))
@@ -111,7 +164,8 @@ export class Space {
 
   /** [V, W]ᴴ M W, and the square of each of W's norms, which is 0 where it cannot be told from that. */
   private async gramOf(V: Block, W: Block): Promise<{ gram: Dense; squares: number[] }> {
-    const { kernels, metric } = this
+    const { kernels } = this
+    const { metric } = this.geometry
     const weighted = metric && this.vectors(W.length)
     await metric?.multiply(weighted!, W)
     const gram = await kernels.project([...V, ...W], weighted ?? W)
@@ -120,7 +174,7 @@ export class Space {
     const squares = W.map((_, j) => {
       const square = gram.re[j * gram.rows + V.length + j]
       const scale = plain ? metric!.blur * plain.re[j * W.length + j] : 0
-      if (square < -Math.sqrt(Number.EPSILON) * scale) throw notSemidefinite('xᴴ M x is negative for some x')
+      if (square < -Math.sqrt(Number.EPSILON) * scale) throw notSemidefinite()
       return square > Number.EPSILON * scale ? square : 0
     })
     return { gram, squares }
@@ -128,10 +182,12 @@ export class Space {
 }
 
 /** G = Rᴴ R, where G is what is left of vectors that had these squares. A pivot lost in rounding gets a bound instead. */
-function cholesky(G: Dense, squares: readonly number[]): { R: Dense; isSafe: boolean[] } {
+function* cholesky(G: Dense, squares: readonly number[]): Resumable<{ R: Dense; isSafe: boolean[] }> {
   const n = G.rows
   const R = zeros(n, n)
-  const isSafe = squares.map((square, k) => {
+  const isSafe: boolean[] = []
+  yield* eachIndex(n, (k) => {
+    const square = squares[k]
     const pivot = G.re[k * n + k]
     const root = (R.re[k * n + k] = Math.sqrt(Math.max(pivot, RESOLVED_SHARE * square)))
     for (let j = k + 1; j < n && pivot > RESOLVED_SHARE * square; j++) {
@@ -142,7 +198,8 @@ function cholesky(G: Dense, squares: readonly number[]): { R: Dense; isSafe: boo
         G.im[j * n + i] -= R.re[i * n + k] * im - R.im[i * n + k] * re
       }
     }
-    return pivot >= SAFE_SHARE * square
+    isSafe.push(pivot >= SAFE_SHARE * square)
+    return (n - k) ** 2
   })
   return { R, isSafe }
 }

@@ -1,20 +1,50 @@
-/* Singular triplets, from the eigenpairs of Aᴴ A or of A Aᴴ, whichever is smaller. Load it with `import()`. */
+/*
+ * Singular triplets, from the eigenpairs of Aᴴ A or of A Aᴴ, whichever is smaller. Where that square loses the smallest,
+ * they come from the pseudoinverse, whose largest they are. Load it with `import()`.
+ */
+import { allowedError, SLACK } from '../../base/accuracy.ts'
+import { ExecutionError } from '../../base/errors.ts'
+import { oneOf } from '../../base/options.ts'
 import type { DirectContext } from '../../direct/index.ts'
 import { type Block, type BlockMap, VectorKernels } from '../../direct/vectors.ts'
 import { matmul } from '../../matrix/algebra/arithmetic.ts'
-import { isComplex } from '../../matrix/complex.ts'
+import { conjugate, isComplex } from '../../matrix/complex.ts'
 import { asAnyCsr, type CsrMatrix } from '../../matrix/csr.ts'
 import { fromColumns } from '../../matrix/dense/dense.ts'
 import { adjoint } from '../../matrix/hermitian.ts'
 import { rowSizes, safeUnit, scaledBy } from '../../matrix/norms.ts'
 import { largestOf } from '../../matrix/scaling.ts'
+import { transpose } from '../../matrix/structure.ts'
+import { spreadOf } from '../../matrix/units.ts'
 import { findEigenpairs } from './choose.ts'
-import { eigsSettings, type SvdsOptions, type SvdsResult } from './options.ts'
+import { type EigsSettings, eigsSettings, type SvdsOptions, type SvdsResult } from './options.ts'
 import type { Pencil } from './pencil.ts'
+import { composed } from './shifted.ts'
+import { magnitudesOf, sumOfProducts, termsOf } from './sizes.ts'
 import { Space } from './space.ts'
+import { ROUNDING } from './verdict.ts'
 
-/** The square of a matrix hides a singular value below this share of the largest, and may leave as large a residual. */
-const RESOLUTION = 4 * Math.sqrt(Number.EPSILON)
+/** A v = value u, for the tall one of A and Aᴴ. */
+interface Triplet {
+  readonly value: number
+  readonly u: Float64Array
+  readonly v: Float64Array
+}
+
+interface Judged extends Triplet {
+  readonly residual: number
+  readonly isAccurate: boolean
+}
+
+interface Found {
+  /** The best first. */
+  readonly triplets: Judged[]
+  /** Whether the search met its own test. */
+  readonly hasSettled: boolean
+}
+
+const hasConverged = ({ triplets, hasSettled }: Found): boolean =>
+  hasSettled && triplets.every(({ isAccurate }) => isAccurate)
 
 export async function computeSvds(
   given: CsrMatrix,
@@ -23,89 +53,258 @@ export async function computeSvds(
 ): Promise<SvdsResult> {
   const checked = asAnyCsr(given)
   const order = Math.min(checked.rows, checked.cols)
-  const settings = eigsSettings({ ...options, which: options.which ?? 'largest' }, order, 'singular values')
+  const which = oneOf(options.which ?? 'largest', ['smallest', 'largest'], 'which')
+  const settings = eigsSettings({ ...options, which }, order, 'singular values')
   const unit = safeUnit(checked.values)
   const A = scaledBy(checked, unit)
   const isWide = A.cols > A.rows
-  const [tall, wide] = isWide ? [adjoint(A), A] : [A, adjoint(A)]
   const kernels = await VectorKernels.create(context, isComplex(A))
-  const [forward, back] = [kernels.productWith(tall), kernels.productWith(wide)]
-  const [short, long] = [new Space(kernels, order), new Space(kernels, tall.rows)]
-  const norm = Math.sqrt(largestOf(rowSizes(tall))) * Math.sqrt(largestOf(rowSizes(wide)))
-
-  // The smallest need the square itself, to factorise. The largest need only products, and are the smallest of minus it.
-  const square = settings.which === 'smallest' ? matmul(wide, tall) : undefined
-  const negatedSquare: BlockMap = async (Y, X) => {
-    const between = long.vectors(X.length)
-    await forward(between, X)
-    await back(Y, between)
-    kernels.release(between)
-    for (const y of Y) await kernels.combine([y], [y], fromColumns([-1]))
-  }
-  const pencil: Pencil = {
-    ...{ context, settings, space: short, isHermitian: true, A: square, normA: norm * norm, iterations: 0 },
-    ...{ multiplyA: square ? kernels.productWith(square) : negatedSquare, unitA: square ? 1 : -1, unitM: 1 },
-  }
-  const { vectors: V, converged } =
-    order > 0 ? await findEigenpairs(pencil) : { vectors: [], converged: true }
-
-  const images = long.vectors(V.length)
-  await forward(images, V)
-  const sizes: number[] = []
-  for (const image of images) sizes.push(await kernels.norm(image))
-  const descending = [...sizes.keys()].sort((i, j) => sizes[j] - sizes[i])
-  const U = await leftVectors(
-    long,
-    descending.map((j) => images[j]),
-  )
-  const triplets = []
-  for (const [place, j] of descending.entries()) {
-    const [u, v, value] = [U[place], V[j], sizes[j]]
-    const error = Math.max(
-      await distance(long, forward, v, value, u),
-      await distance(short, back, u, value, v),
-    )
-    triplets.push({
-      value: value / unit,
-      u: new Float64Array(u),
-      v: new Float64Array(v),
-      residual: error && error / norm,
-    })
-  }
-  if (square) triplets.reverse()
+  const search = new TripletSearch(isWide ? [adjoint(A), A] : [A, adjoint(A)], settings, kernels, context)
+  const found: Found =
+    order === 0
+      ? { triplets: [], hasSettled: true }
+      : await (which === 'largest' ? search.largest() : search.smallest())
+  const { triplets } = found
+  triplets.sort((a, b) => (which === 'largest' ? b.value - a.value : a.value - b.value))
   return {
-    values: Float64Array.from(triplets, ({ value }) => value),
-    left: triplets.map(({ u, v }) => (isWide ? v : u)),
-    right: triplets.map(({ u, v }) => (isWide ? u : v)),
+    values: Float64Array.from(triplets, ({ value }) => value / unit),
+    left: triplets.map(({ u, v }) => new Float64Array(isWide ? v : u)),
+    right: triplets.map(({ u, v }) => new Float64Array(isWide ? u : v)),
     residuals: Float64Array.from(triplets, ({ residual }) => residual),
-    converged: converged && triplets.every(({ residual }) => residual <= 10 * settings.rtol + RESOLUTION),
-    iterations: pencil.iterations,
+    converged: hasConverged(found),
+    iterations: search.iterations,
   }
 }
 
-/** The images of the right vectors, largest first, made orthonormal. One that is zero gives way to any other direction. */
-async function leftVectors(space: Space, images: Block): Promise<Block> {
-  const U: Float64Array[] = []
-  for (const image of images) {
-    const { kept } = await space.orthonormalise(U, [image])
-    U.push(...(kept.length > 0 ? kept : await space.randomVectors(U, 1)))
+class TripletSearch {
+  iterations = 0
+  private readonly tall: CsrMatrix
+  private readonly wide: CsrMatrix
+  private readonly settings: EigsSettings
+  private readonly context: DirectContext
+  /** The spaces of v and of u, and the products that go from each to the other. */
+  private readonly short: Space
+  private readonly long: Space
+  private readonly forward: BlockMap
+  private readonly back: BlockMap
+  private readonly norm: number
+  /** The size of the lightest row or column, against which a value of zero is measured. */
+  private readonly least: number
+
+  constructor(
+    [tall, wide]: CsrMatrix[],
+    settings: EigsSettings,
+    kernels: VectorKernels,
+    context: DirectContext,
+  ) {
+    const sizes = [rowSizes(tall), rowSizes(wide)]
+    this.tall = tall
+    this.wide = wide
+    this.settings = settings
+    this.context = context
+    this.short = new Space(kernels, tall.cols, context.pacer)
+    this.long = new Space(kernels, tall.rows, context.pacer)
+    this.forward = kernels.productWith(tall)
+    this.back = kernels.productWith(wide)
+    this.norm = Math.sqrt(largestOf(sizes[0])) * Math.sqrt(largestOf(sizes[1]))
+    this.least = Math.min(...sizes.map((each) => largestOf(each) / spreadOf(each)))
   }
-  return U
+
+  async largest(): Promise<Found> {
+    const { triplets, converged } = await this.largestOf(
+      this.forward,
+      this.back,
+      this.settings.k,
+      ROUNDING * this.least,
+    )
+    return this.judged(triplets, converged)
+  }
+
+  /** The square itself is quick to factorise, but loses what is under 1e-8 of the largest value, or of the heaviest rows. */
+  async smallest(): Promise<Found> {
+    const square = matmul(this.wide, this.tall)
+    const multiplyA = this.short.kernels.productWith(square)
+    const { vectors, converged } = await this.eigenvectors({ A: square, multiplyA, unitA: 1 }, this.settings)
+    const found = await this.judged(
+      (await this.imagesOf(this.forward, vectors.toReversed())).reverse(),
+      converged,
+    )
+    if (hasConverged(found)) return found
+    return this.smallestByQr().then(
+      (byQr) => joined(byQr, found),
+      (error) =>
+        error instanceof ExecutionError && error.code === 'OUT_OF_MEMORY' ? found : Promise.reject(error),
+    )
+  }
+
+  /** The zeros come from the null spaces, and the rest are the reciprocals of the largest values of A⁺. */
+  private async smallestByQr(): Promise<Found> {
+    const { short, long, context, settings } = this
+    const { QrSolver } = await import('../../direct/qr/index.ts')
+    const qr = await QrSolver.analyse(this.tall, 'auto', context)
+    await qr.factorise(context)
+    const zeros = Math.min(settings.k, short.rows - qr.stats.rank)
+    const [U, V]: Float64Array[][] = [[], []]
+    const basis = zeros > 0 ? transpose(await qr.nullBasis(context)) : undefined
+    for (let row = 0; V.length < zeros && row < basis!.rows; row++) {
+      const [v] = short.vectors(1)
+      v.fill(0)
+      for (let k = basis!.rowPtr[row]; k < basis!.rowPtr[row + 1]; k++) v[basis!.colIdx[k]] = basis!.values[k]
+      V.push(...(await short.orthonormalise(V, [v])).kept)
+    }
+    for (let count = 0; count < V.length; count++) {
+      const [u] = await long.randomVectors(U, 1)
+      u.set(await qr.residualOf(new Float64Array(u), context))
+      U.push(await nextDirection(long, U, u))
+    }
+
+    let worst = 0
+    const inverse =
+      (transpose: boolean): BlockMap =>
+      async (Y, X) => {
+        const oriented = (x: Float64Array): Float64Array =>
+          transpose && isComplex(this.tall) ? conjugate(x) : x
+        for (const [j, y] of Y.entries()) {
+          const { vector, error } = await qr.solve(oriented(new Float64Array(X[j])), {
+            ...context,
+            transpose,
+          })
+          y.set(oriented(vector))
+          worst = Math.max(worst, error)
+        }
+      }
+    const rest = await this.largestOf(inverse(true), inverse(false), settings.k - V.length)
+    const triplets = [
+      ...V.map((v, j) => ({ value: 0, u: U[j], v })),
+      ...rest.triplets.map((triplet) => ({ ...triplet, value: 1 / triplet.value })),
+    ]
+    return this.judged(triplets, rest.converged && worst <= allowedError(settings.rtol))
+  }
+
+  /**
+   * The k largest triplets of the map `forward`, whose adjoint is `back`. They are the smallest of minus its square.
+   * A value up to `zero` is rounding.
+   */
+  private async largestOf(
+    forward: BlockMap,
+    back: BlockMap,
+    k: number,
+    zero = 0,
+  ): Promise<{ triplets: Triplet[]; converged: boolean }> {
+    const { short, long, settings } = this
+    if (k === 0) return { triplets: [], converged: true }
+    const square = composed(long, back, forward)
+    const multiplyA: BlockMap = async (Y, X) => {
+      await square(Y, X)
+      for (const y of Y) await short.kernels.combine([y], [y], fromColumns([-1]))
+    }
+    const { vectors, converged } = await this.eigenvectors(
+      { multiplyA, unitA: -1 },
+      { ...settings, k, which: 'largest' },
+    )
+    const triplets = await this.imagesOf(forward, vectors)
+    // Where the values are far apart, one more product gives the small elements of each v their digits.
+    const V: Float64Array[] = []
+    for (const { value, u, v } of triplets) {
+      if (value > zero) await back([v], [u])
+      V.push(await nextDirection(short, V, v))
+    }
+    return { triplets: triplets.map((triplet, j) => ({ ...triplet, v: V[j] })), converged }
+  }
+
+  /** The verdict on them is left to the triplets, whose residuals say more than those of a square. */
+  private async eigenvectors(
+    square: Pick<Pencil, 'A' | 'multiplyA' | 'unitA'>,
+    settings: EigsSettings,
+  ): Promise<{ vectors: Block; converged: boolean }> {
+    const { context, iterations } = this
+    const pencil: Pencil = {
+      ...{ context, settings, iterations, space: this.short, isHermitian: true, isBySize: false },
+      ...{ normA: this.norm ** 2, unitM: 1, ...square },
+    }
+    const { pairs, hasSettled } = await findEigenpairs(pencil)
+    this.iterations = pencil.iterations
+    return { vectors: pairs.map(({ x }) => x), converged: hasSettled }
+  }
+
+  /** The images of right vectors, the largest first, made orthonormal. Each value is the length of what is left. */
+  private async imagesOf(forward: BlockMap, V: Block): Promise<Triplet[]> {
+    const { long } = this
+    const triplets: Triplet[] = []
+    for (const v of V) {
+      const [image] = long.vectors(1)
+      await forward([image], [v])
+      const U = triplets.map(({ u }) => u)
+      const { kept, coefficients } = await long.orthonormalise(U, [image])
+      const [u] = kept.length > 0 ? kept : await long.randomVectors(U, 1)
+      triplets.push({ value: coefficients.re[U.length] ?? 0, u, v })
+    }
+    return triplets
+  }
+
+  /** As in verdict.ts, for the eigenvector (u, v) of the Hermitian matrix that has A and Aᴴ off its diagonal. */
+  private async judged(triplets: readonly Triplet[], hasSettled: boolean): Promise<Found> {
+    const { short, long, forward, back } = this
+    const { rtol } = this.settings
+    const found: Judged[] = []
+    for (const { value, u, v } of triplets) {
+      const halves = [
+        await residualOf(long, forward, v, value, u),
+        await residualOf(short, back, u, value, v),
+      ]
+      const largest = Math.max(halves[0].norm, halves[1].norm)
+      const residual = largest && largest / this.norm
+      const excess =
+        (halves[0].effect + halves[1].effect) / 2 - allowedError(rtol) * value - ROUNDING * this.least
+      let isAccurate = residual <= SLACK * rtol + ROUNDING
+      isAccurate &&=
+        excess <= 0 ||
+        excess <= ROUNDING * sumOfProducts(magnitudesOf(long, u), await termsOf(long, forward, v))
+      found.push({ value, u, v, residual, isAccurate })
+    }
+    return { triplets: found, hasSettled }
+  }
 }
 
-/** |map(x) - value y|, where y is of the space. */
-async function distance(
+/**
+ * The pseudoinverse loses the values that are far above the least, as the square loses those far below the largest. So
+ * the later triplets may come from the square, from a gap on, at which no two vectors can be mixed.
+ */
+function joined(byQr: Found, bySquare: Found): Found {
+  const [low, high] = [byQr.triplets, bySquare.triplets]
+  const isSound = ({ value, isAccurate }: Judged, j: number): boolean =>
+    isAccurate && Math.abs(value - low[j].value) <= allowedError() * value
+  const from = low.findIndex(
+    ({ value }, j) =>
+      j > 0 && value > 2 * low[j - 1].value && high.every((triplet, at) => at < j || isSound(triplet, at)),
+  )
+  return from < 0 || !bySquare.hasSettled
+    ? byQr
+    : { ...byQr, triplets: [...low.slice(0, from), ...high.slice(from)] }
+}
+
+/** x made orthonormal to some vectors, or any such direction if nothing is left of it. */
+async function nextDirection(space: Space, others: Block, x: Float64Array): Promise<Float64Array> {
+  const { kept } = await space.orthonormalise(others, [x])
+  return kept[0] ?? (await space.randomVectors(others, 1))[0]
+}
+
+/** Of r = map(x) - value y, where y is of the space: its norm, and Σ |y| |r|, which bounds its effect on the value. */
+async function residualOf(
   space: Space,
   map: BlockMap,
   x: Float64Array,
   value: number,
   y: Float64Array,
-): Promise<number> {
+): Promise<{ norm: number; effect: number }> {
   const { kernels } = space
   const [r] = space.vectors(1)
   await map([r], [x])
   await kernels.combine([r], [r, y], fromColumns([1, -value]))
-  const norm = await kernels.norm(r)
+  const sizes = {
+    norm: await kernels.norm(r),
+    effect: sumOfProducts(magnitudesOf(space, y), magnitudesOf(space, r)),
+  }
   kernels.release([r])
-  return norm
+  return sizes
 }

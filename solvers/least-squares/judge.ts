@@ -1,5 +1,10 @@
-/* The test of a least-squares solution, from the matrix itself. */
+/* A least-squares problem, and the test of a solution from the matrix itself. */
+import { blocks } from '../../matrix/algebra/blocks.ts'
+import { identity } from '../../matrix/algebra/diagonal.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
+import { scaledBy } from '../../matrix/norms.ts'
+
+const DEFAULT_RTOL = 1e-10
 
 /** The rounding that a residual may carry, as a share of |A| |x| + |b|. */
 const ROUNDING = 64 * Number.EPSILON
@@ -9,6 +14,17 @@ export interface Problem {
   readonly A: CsrMatrix
   readonly b: Float64Array
   readonly damp: number
+  /** The first guess. Of several solutions, the nearest to it is wanted. */
+  readonly x0?: Float64Array
+}
+
+/** The same problem with no damping, but the rows damp I under A and zeros under b. */
+export function stackedForm(problem: Problem): Problem {
+  const { A, damp, x0 } = problem
+  if (damp === 0) return problem
+  const b = new Float64Array(A.rows + A.cols)
+  b.set(problem.b)
+  return { A: blocks([[A], [scaledBy(identity(A.cols), damp)]]), b, damp: 0, x0 }
 }
 
 export interface Verdict {
@@ -22,7 +38,7 @@ export interface Verdict {
  * x passes if b - A x is within `rtol` of zero, or of orthogonal to each column. Each column is judged by its own
  * norm, so a small one cannot hide behind the others. Damping counts as the rows that it stands for.
  */
-export function judge({ A, b, damp }: Problem, x: Float64Array, rtol: number): Verdict {
+export function judge({ A, b, damp }: Problem, x: Float64Array, rtol = DEFAULT_RTOL): Verdict {
   const { rows, cols, rowPtr, colIdx, values } = A
   const gradient = x.map((element) => -damp * damp * element)
   const columnSquares = new Float64Array(cols).fill(damp * damp)

@@ -3,7 +3,6 @@
  * so its iterates stay in the row space, and the limit is the solution of least norm. The scalars have the paper's names.
  */
 import type { BlockMap, VectorKernels } from '../../direct/vectors.ts'
-import type { CsrMatrix } from '../../matrix/csr.ts'
 import { fromColumns } from '../../matrix/dense/dense.ts'
 
 /** How far an iterate is from a solution, as the recurrences know it. */
@@ -14,18 +13,17 @@ export interface Estimate {
   readonly slope: number
 }
 
-/** Yields after each iteration, with x up to date. It ends if x is exact. The matrices are real. */
+/** Yields after each iteration, with x up to date. It ends if x is exact. The maps are the real A and Aᵀ. */
 export async function* lsmr(
   kernels: VectorKernels,
-  [A, transposed]: readonly [CsrMatrix, CsrMatrix],
+  [forward, back]: readonly [BlockMap, BlockMap],
   b: Float64Array,
   damp: number,
   x: Float64Array,
 ): AsyncGenerator<Estimate, void> {
-  const [forward, back] = [kernels.productWith(A), kernels.productWith(transposed)]
   // u and v are held as beta u and alpha v, which spares a pass over each.
-  const [u, Av] = kernels.vectors(A.rows, 2)
-  const [v, Au, h, hBar] = kernels.vectors(A.cols, 4).map((vector) => vector.fill(0))
+  const [u, Av] = kernels.vectors(b.length, 2)
+  const [v, Au, h, hBar] = kernels.vectors(x.length, 4).map((vector) => vector.fill(0))
   const extend = async (
     map: BlockMap,
     image: Float64Array,

@@ -1,4 +1,5 @@
 /* Least squares by LSMR or sparse QR, chosen by a model of their times. Load it with `import()`. */
+import { allowedError } from '../../base/accuracy.ts'
 import { firstNonFinite } from '../../base/checks.ts'
 import { ExecutionError } from '../../base/errors.ts'
 import { integerOption, numberOption, oneOf } from '../../base/options.ts'
@@ -6,23 +7,25 @@ import { overflowed } from '../../direct/failures.ts'
 import type { DirectContext } from '../../direct/index.ts'
 import { pairsOf } from '../../direct/qr/analysis.ts'
 import { QrSolver } from '../../direct/qr/index.ts'
-import { VectorKernels } from '../../direct/vectors.ts'
 import { blocks } from '../../matrix/algebra/blocks.ts'
 import { identity } from '../../matrix/algebra/diagonal.ts'
 import { isComplex, requirePairs, widthOf } from '../../matrix/complex.ts'
 import { asAnyCsr, type CsrMatrix } from '../../matrix/csr.ts'
+import { exactResidual } from '../../matrix/exact-product.ts'
 import { safeUnit, scaledBy } from '../../matrix/norms.ts'
 import { realForm } from '../../matrix/real-form.ts'
-import { transpose } from '../../matrix/structure.ts'
+import { transposePattern } from '../../matrix/structure.ts'
 import { finiteValues } from '../../runtime/values.ts'
 import type { Progress } from '../settings.ts'
-import { judge, type Problem, type Verdict } from './judge.ts'
-import { type Estimate, lsmr } from './lsmr.ts'
+import { IterativeFit, type IterativeSettings } from './iterative.ts'
+import { judge, type Problem, stackedForm, type Verdict } from './judge.ts'
 
 /** How a least-squares problem is posed and solved. */
 export interface LstsqOptions {
   /** Adds damp² |x|² to what is minimised. Default 0. */
   readonly damp?: number
+  /** A first guess. Where there are several solutions, the one nearest to it is found, and not the shortest. */
+  readonly x0?: ArrayLike<number>
   /** Default 'auto': LSMR for as long as that is likely to be quicker, and then QR. */
   readonly method?: 'auto' | 'qr' | 'lsmr'
   /** How near to zero the residual must be, or to orthogonal to the columns. Default: LSMR aims at rounding, and 1e-10 passes. */
@@ -52,11 +55,6 @@ export interface LstsqResult {
   readonly iterations: number
 }
 
-const DEFAULT_RTOL = 1e-10
-
-/** What LSMR's own estimates can be driven to. */
-const LEAST_GOAL = 1e-15
-
 /* Models in ns: of an iteration, and of the analysis of QR. */
 const ITERATION = { fixed: 50_000, perEntry: 2.5, perElement: 3 }
 const ANALYSIS = { fixed: 200_000, perPair: 25, perColumn: 500 }
@@ -76,6 +74,8 @@ export async function computeLstsq(
   if (isComplex(given)) requirePairs(rhs, given.rows, 'b')
   const real = isComplex(given) ? realForm(given) : given
   const b = finiteValues(rhs, real.rows, 'b')
+  if (isComplex(given) && options.x0 !== undefined) requirePairs(options.x0, given.cols, 'x0')
+  const x0 = options.x0 === undefined ? undefined : finiteValues(options.x0, real.cols, 'x0')
   const damp = numberOption(options.damp ?? 0, 'damp', 0)
   const [unitA, unitB] = [
     Math.min(safeUnit(real.values), damp > 2 ** 100 ? safeUnit(Float64Array.of(damp)) : Infinity),
@@ -85,6 +85,7 @@ export async function computeLstsq(
     A: scaledBy(real, unitA),
     b: unitB === 1 ? b : b.map((element) => unitB * element),
     damp: unitA * damp,
+    x0: x0?.map((element) => (element * unitB) / unitA),
   }
   const solver = new LeastSquares(problem, options, context)
   const { x, rank, residualNorm, ...rest } = await solver.solve()
@@ -100,36 +101,34 @@ export async function computeLstsq(
 }
 
 class LeastSquares {
-  iterations = 0
   private readonly problem: Problem
   private readonly context: DirectContext
   private readonly method: NonNullable<LstsqOptions['method']>
-  private readonly rtol: number
-  private readonly maxiter: number
-  private readonly onProgress: LstsqOptions['onProgress']
-  /** What LSMR's estimates must reach before its x is judged, and 0 once it can do no more. */
-  private goal: number
-  private transposed?: CsrMatrix
-  private iteration?: { readonly steps: AsyncGenerator<Estimate, void>; readonly x: Float64Array }
+  private readonly settings: IterativeSettings
+  private fit?: IterativeFit
 
   constructor(problem: Problem, options: LstsqOptions, context: DirectContext) {
     const { rows, cols } = problem.A
     this.problem = problem
     this.context = context
     this.method = oneOf(options.method ?? 'auto', ['auto', 'qr', 'lsmr'], 'method')
-    this.rtol = numberOption(options.rtol ?? DEFAULT_RTOL, 'rtol', 0, 1)
-    this.maxiter = integerOption(options.maxiter ?? Math.max(10_000, 4 * Math.min(rows, cols)), 'maxiter', 0)
-    this.onProgress = options.onProgress
-    this.goal = Math.max(options.rtol ?? 0, LEAST_GOAL)
+    this.settings = {
+      rtol: (options.rtol ?? undefined) === undefined ? undefined : numberOption(options.rtol, 'rtol', 0, 1),
+      maxiter: integerOption(options.maxiter ?? Math.max(10_000, 4 * Math.min(rows, cols)), 'maxiter', 0),
+      onProgress: options.onProgress,
+    }
+  }
+
+  get iterations(): number {
+    return this.fit?.iterations ?? 0
   }
 
   /** Before each costly stage of QR, LSMR has about as long as that stage would take. */
   async solve(): Promise<Answer> {
     const { A } = this.problem
     if (this.method === 'qr') return this.byQr(await this.analyse())
-    if (this.method === 'lsmr' || A.values.length === 0)
-      return (await this.iterate(Infinity)) ?? this.judged()
-    const pairs = pairsOf(A.rows >= A.cols ? A : (this.transposed = transpose(A)))
+    if (this.method === 'lsmr' || A.values.length === 0) return this.iterateToEnd()
+    const pairs = pairsOf(A.rows >= A.cols ? A : transposePattern(A))
     const early = await this.iterate(
       ANALYSIS.fixed + ANALYSIS.perPair * pairs + ANALYSIS.perColumn * Math.min(A.rows, A.cols),
     )
@@ -139,62 +138,52 @@ class LeastSquares {
       return (await this.iterate(solver.analysis.ns / 2)) ?? (await this.byQr(solver))
     } catch (error) {
       if (!(error instanceof ExecutionError && error.code === 'OUT_OF_MEMORY')) throw error
-      return (await this.iterate(Infinity)) ?? this.judged()
+      return this.iterateToEnd()
     }
   }
 
   /** Goes on with LSMR for a modelled time. Returns its answer if that has converged. */
   private async iterate(ns: number): Promise<Answer | undefined> {
-    const { A, b, damp } = this.problem
+    const { A } = this.problem
     const count =
       ns / (ITERATION.fixed + ITERATION.perEntry * A.values.length + ITERATION.perElement * (A.rows + A.cols))
     if (count < MIN_TRIAL) return undefined
-    if (!this.iteration) {
-      const kernels = await VectorKernels.create(this.context, false)
-      const x = kernels.vectors(A.cols, 1)[0].fill(0)
-      this.iteration = { x, steps: lsmr(kernels, [A, this.transposed ?? transpose(A)], b, damp, x) }
-    }
-    for (
-      const end = Math.min(this.maxiter, this.iterations + count);
-      this.iterations < end && this.goal > 0;
-    ) {
-      const { value: estimate } = await this.iteration.steps.next()
-      if (estimate) this.onProgress?.({ iteration: this.iterations + 1, residual: estimate.residual })
-      if (estimate) this.iterations++
-      if (estimate && Math.min(estimate.residual, estimate.slope) > this.goal) continue
-      const answer = this.judged()
-      if (answer.converged) return answer
-      this.goal = estimate && this.goal > LEAST_GOAL ? Math.max(this.goal / 10, LEAST_GOAL) : 0
-    }
-    return undefined
+    this.fit ??= await IterativeFit.create(this.problem, this.settings, this.context)
+    const answer = await this.fit.advance(count)
+    return answer && { ...answer, method: 'lsmr' }
   }
 
-  private judged(): Answer {
-    const x = new Float64Array(this.iteration!.x)
-    return { x, method: 'lsmr', ...judge(this.problem, x, this.rtol) }
+  private async iterateToEnd(): Promise<Answer> {
+    return (await this.iterate(Infinity)) ?? { ...(await this.fit!.last()), method: 'lsmr' }
   }
 
-  /** Damping is the rows damp I under a tall matrix. Beside a wide one it is columns, whose unknowns take up the residual. */
+  /** Damping is rows under a tall matrix. Beside a wide one it is columns, whose unknowns take up the residual. */
   private analyse(): Promise<QrSolver> {
     const { A, damp } = this.problem
-    const damping = (): CsrMatrix => scaledBy(identity(Math.min(A.rows, A.cols)), damp)
-    const matrix = damp === 0 ? A : blocks(A.rows >= A.cols ? [[A], [damping()]] : [[A, damping()]])
+    const isBeside = damp > 0 && A.cols > A.rows
+    const matrix = isBeside ? blocks([[A, scaledBy(identity(A.rows), damp)]]) : stackedForm(this.problem).A
     return QrSolver.analyse(matrix, 'auto', this.context)
   }
 
   private async byQr(solver: QrSolver): Promise<Answer> {
-    const { problem, context } = this
-    const { rows, cols } = problem.A
-    const added = problem.damp === 0 ? 0 : Math.min(rows, cols)
-    const [b, solution] = (rows >= cols ? [rows + added, cols] : [rows, cols + added]).map(
-      (length) => new Float64Array(length),
-    )
-    b.set(problem.b)
+    const { problem, context, settings } = this
+    const { A, damp } = problem
     await solver.factorise(context)
-    await solver.solveMany([b], [solution], context)
-    const x = solution.slice(0, cols)
-    const verdict = judge(problem, x, this.rtol)
-    const rank = problem.damp === 0 ? solver.stats.rank : undefined
-    return { x, method: 'qr', rank, ...verdict, converged: verdict.converged && solver.revealsRank }
+    const rank = damp === 0 ? solver.stats.rank : undefined
+    // A guess matters only where there are several solutions.
+    const x0 = rank !== undefined && rank < A.cols ? problem.x0 : undefined
+    const b = new Float64Array(A.rows + (damp > 0 && A.rows >= A.cols ? A.cols : 0))
+    b.set(x0 ? exactResidual(A, x0, problem.b) : problem.b)
+    const { vector, error } = await solver.solve(b, context)
+    const step = vector.subarray(0, A.cols)
+    const x = step.map((element, col) => element + (x0 ? x0[col] : 0))
+    const verdict = judge(problem, x, settings.rtol)
+    return {
+      x,
+      method: 'qr',
+      rank,
+      ...verdict,
+      converged: verdict.converged && error <= allowedError(settings.rtol),
+    }
   }
 }

@@ -15,6 +15,7 @@ export function cg({ space, M, x, r, rr, multiply }: System): Method {
   const precondition = halves ? [...halves.forward(q, r), dot(rho, q, q)] : [...M.apply(q, r), dot(rho, r, q)]
   return {
     square: rr,
+    isLagging: true,
     start: [assign(alpha, 0), assign(lastRho, 0), scale(p, 0, r), ...precondition],
     iteration: [
       ...(halves?.backward(q) ?? []),

@@ -54,15 +54,17 @@ export function gmres(
     ],
     begin(norm) {
       const H = new Hessenberg(norm)
+      const concludeAt = (iterations: number): void => {
+        used[0] = iterations
+        y.set(H.solution(iterations))
+      }
       return {
         observe(report) {
           const grows = H.add(report.subarray(1), Math.sqrt(report[0]))
           return { norm: H.residual, halt: grows ? undefined : 'breakdown' }
         },
-        conclude() {
-          used[0] = H.size
-          y.set(H.solution())
-        },
+        conclude: () => concludeAt(H.size),
+        concludeAt,
       }
     },
   }

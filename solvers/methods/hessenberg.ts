@@ -43,9 +43,9 @@ export class Hessenberg {
     return subdiagonal > NEGLIGIBLE * largest
   }
 
-  /** The y that attains the minimum. */
-  solution(): Float64Array {
-    return backSubstitute(this.columns, this.rhs)
+  /** The y that attained the minimum when H had so many columns. */
+  solution(size: number): Float64Array {
+    return backSubstitute(this.columns.slice(0, size), this.rhs)
   }
 }
 

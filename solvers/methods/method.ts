@@ -33,6 +33,8 @@ export interface Cycle {
   observe(report: Float64Array): { norm: number; halt?: Halt }
   /** Called before the steps of `finish`. */
   conclude?(): void
+  /** The same, to have `finish` give the x of an earlier iteration. The cycle can still be concluded after that. */
+  concludeAt?(iterations: number): void
 }
 
 /** An iterative method, as steps. A cycle runs `start`, then `iteration` until it ends, and then `finish`. */
@@ -44,7 +46,9 @@ export interface Method {
   readonly stride?: { readonly count: number; readonly steps: readonly Step[] }
   /** If the method has it between iterations, the square of the residual's norm: a device stops by it. */
   readonly square?: Scalar
-  /** The most iterations in a cycle. */
+  /** Whether x is always that of the iteration before, until `finish`. */
+  readonly isLagging?: boolean
+  /** The most iterations in a cycle. A method that has a limit forms x only in `finish`. */
   readonly length?: number
   /** Steps that take new values of the matrix, if the method keeps any. */
   load?(values: Float64Array): Step[]

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { InputError, withRowRenamed } from '../../base/errors.ts'
 import { checkOptions, integerOption } from '../../base/options.ts'
 import { checkCallbacks, Pacer } from '../../runtime/pacer.ts'
@@ -169,7 +170,13 @@ export class DistributedSolver extends Resource {
   }
 
   /** Solves A x = b, from this rank's part of b. */
-  solve(b: ArrayLike<number>, options: DistributedRunOptions = {}): Promise<DistributedResult> {
+  solve(b: ArrayLike<number>, options?: DistributedRunOptions): Promise<DistributedResult>
+  async solve(
+    b: ArrayLike<number>,
+    options: DistributedRunOptions = {},
+    ...extra: unknown[]
+  ): Promise<DistributedResult> {
+    refuseExtra(extra, 'solve(b, options)')
     return this.call(async () => {
       const [comm, iteration, start] = [this.#comm, this.#iteration, performance.now()]
       const { rows } = iteration.system.matrix
@@ -193,6 +200,7 @@ export class DistributedSolver extends Resource {
       if (x0) await refinement.guess(x0)
       const { converged, reason } = await iterate(iteration, refinement, monitor)
       const { residual, backwardError } = refinement.fullAccuracy
+      const { errorEstimate } = refinement
       return {
         x: refinement.solution(),
         converged,
@@ -200,6 +208,7 @@ export class DistributedSolver extends Resource {
         iterations: monitor.iterations,
         residual,
         backwardError,
+        errorEstimate,
         history: monitor.history,
         method: this.#settings.method,
         precond: this.#settings.precond.name,

@@ -97,7 +97,7 @@ test.each(['ldlt', 'lu'])(
     )
     const solver = await factorised(A, { kind, ordering: 'natural', isWhole: true, threshold: 0.5 })
     const predicted = solver.stats.entries
-    const B = mapped(A, (row, col) => (row + col === rows - 1 ? 1 : row === col ? 1e-4 : 1e-3))
+    const B = mapped(A, (row, col) => (row + col === rows - 1 ? 1 : row === col ? 0.2 : 1e-3))
     await solver.update(B.values, watch)
     expect(solver.stats.delays).toBeGreaterThan(rows)
     expect(solver.stats.entries).toBeGreaterThan(predicted)

@@ -71,6 +71,7 @@ test('updates go from definite to indefinite to unsymmetric, and recover from a 
   ]) {
     await expect(F.update(new Float64Array(A.values.length))).rejects.toMatchObject({ code: 'ZERO_PIVOT' })
     await expect(F.solve(knownSolution(A.rows))).rejects.toThrow('last update')
+    expect([F.inertia, F.logDet.value, F.stats.entries]).toEqual([undefined, NaN, 0])
     await F.update(B.values)
     expect(F.stats.kind).toBe(kind)
     const x = await F.solve(multiply(transpose(B), knownSolution(A.rows)), undefined, { transpose: true })
@@ -199,6 +200,9 @@ test('a hosted factor solves, updates and fails as a local one does', async () =
   expect(await F.solveMany([b], X, { transpose: true })).toBe(X)
   expect([x, X[0], await F.solveMany(b)]).toEqual(new Array(3).fill(await local.solve(b)))
   expect([F.inertia, F.logDet, await F.rcond()]).toEqual([local.inertia, local.logDet, await local.rcond()])
+  await expect(F.update(B.values.map(() => NaN))).rejects.toMatchObject({ code: 'NOT_FINITE' })
+  expect([F.inertia, F.logDet.value]).toEqual([undefined, NaN])
+  await expect(F.solve(b)).rejects.toThrow('last update')
   await expect(host.factor(B, { kind: 'cholesky' })).rejects.toMatchObject({ code: 'NOT_POSITIVE_DEFINITE' })
   await expect(host.factor(A, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' })
 })

@@ -51,7 +51,9 @@ for (const entry of Object.keys(ENTRY_POINTS)) {
 save('exports.json', exported)
 
 for (const ending of FILE_ENDINGS) {
-  await library.writeMatrix(join(FROZEN, `files/matrix.${ending}`), library.fromTriplets(MATRIX))
+  // A .npy file cannot hold a sparse matrix.
+  if (ending !== 'npy')
+    await library.writeMatrix(join(FROZEN, `files/matrix.${ending}`), library.fromTriplets(MATRIX))
   await library.writeVector(join(FROZEN, `files/vector.${ending}`), VECTOR)
 }
 

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest'
 import {
   add,
   adjoint,
+  assembler,
   blocks,
   diag,
   eigs,
@@ -12,6 +13,7 @@ import {
   kron,
   matmul,
   multiply,
+  submatrix,
   svds,
 } from '../../index.ts'
 import { complexDot, complexMatrix, distance, normOf } from '../support/complex.ts'
@@ -299,10 +301,174 @@ test.each([
   ['INVALID_OPTION', /sigma must be/, line(9), { sigma: NaN }],
   ['INVALID_OPTION', /operator/, operatorOf(line(9), true), { sigma: 1 }],
   ['WRONG_LENGTH', /M is 8 x 8/, line(9), { M: line(8) }],
-  ['NOT_SYMMETRIC', /M must be symmetric/, line(9), { M: tridiagonal(9, 1, 4, 0) }],
-  ['NOT_POSITIVE_DEFINITE', /negative in row 0/, line(9), { M: tridiagonal(9, 0, 1, 0, -1) }],
-  ['NOT_POSITIVE_DEFINITE', /semidefinite/, line(90), { M: tridiagonal(90, 1, 1.99, 1) }],
+  ['NOT_SYMMETRIC', /M must be so too/, line(9), { M: tridiagonal(9, 1, 4, 0), method: 'lanczos' }],
+  ['NOT_SYMMETRIC', /semidefinite/, line(90), { M: tridiagonal(90, 1, 1.99, 1), method: 'lobpcg' }],
+  ['INVALID_OPTION', /there are 3 eigenvalues above/, diag(indices(9)), { which: 'above', sigma: 5, k: 4 }],
+  ['INVALID_OPTION', /there are 2 eigenvalues below/, diag(indices(500)), { which: 'below', sigma: 2, k: 4 }],
+  ['WRONG_LENGTH', /v0 has length 8/, line(9), { v0: indices(8) }],
   ['ZERO_PIVOT', /share a null vector/, diag([1, 0, 2]), { M: diag([1, 0, 1]), k: 1 }],
 ])('refuses with %s, %s', async (code, message, A, options) => {
   await expect(eigs(A, options)).rejects.toMatchObject({ code, message: expect.stringMatching(message) })
+})
+
+describe('which eigenvalues', () => {
+  test('those on one side of sigma leave out any that equal it', async () => {
+    await expectPairs(diag(indices(200)), { which: 'above', sigma: 7 }, [8, 9, 10])
+    await expectPairs(diag(indices(200)), { which: 'below', sigma: 7.5 }, [5, 6, 7])
+    await expectPairs(kron(identity(11), path(30)), { which: 'above' }, Array(3).fill(pathValues(30)[1]))
+    const next = cubeValues.filter((value) => value > cubeValues[1] + 1e-9)
+    await expectPairs(cube, { which: 'above', sigma: cubeValues[1] }, next.slice(0, 4))
+  })
+
+  test('a sigma may be on an eigenvalue with hundreds of copies, or within underflow of one', async () => {
+    const B = kron(fromDense([[1, 1, 1]]), line(150))
+    const withZeros = blocks([
+      [null, B],
+      [adjoint(B), null],
+    ])
+    const { values, converged, counted } = await eigs(withZeros, { sigma: 0, k: 9 })
+    expect([converged, counted, normOf(values) < 1e-12]).toEqual([true, true, true])
+    await expectPairs(
+      withZeros,
+      { which: 'above', sigma: 0 },
+      lineValues(150)
+        .slice(0, 2)
+        .map((value) => Math.sqrt(3) * value),
+    )
+    const bonds = diag(
+      indices(4999).map((i) => (i % 2 ? 3 : 1)),
+      1,
+    )
+    const edge = await eigs(add(bonds, adjoint(bonds)), { sigma: 0, k: 2 })
+    expect([edge.converged, normOf(edge.values) < 1e-12]).toEqual([true, true])
+  })
+
+  test('a guess saves iterations, and one that is the wrong eigenvector does not mislead', async () => {
+    for (const method of ['lanczos', 'lobpcg', 'shift-invert']) {
+      const cold = await expectPairs(cube, { method }, cubeValues.slice(0, 4))
+      const warm = await expectPairs(cube, { method, v0: cold.vectors[0] }, cubeValues.slice(0, 1))
+      expect(warm.iterations).toBeLessThanOrEqual(
+        (await eigs(cube, { method, k: 1 })).iterations - Number(method !== 'shift-invert'),
+      )
+      await expectPairs(cube, { method, v0: [cold.vectors[3]] }, cubeValues.slice(0, 1))
+    }
+  })
+
+  test('values far below the largest keep their digits', async () => {
+    const A = blocks([
+      [diag([3e20, 1e11]), null],
+      [null, line(60)],
+    ])
+    const { values, converged } = await eigs(A, { which: 'largest', k: 4 })
+    expect(converged).toBe(true)
+    expect(distance(values.slice(2), lineValues(60).slice(-2).reverse())).toBeLessThan(1e-9)
+  })
+})
+
+describe('stiff and general pencils', () => {
+  /** A cantilever of cubic elements: its stiffness, and its geometric stiffness under a unit load. */
+  function column(elements) {
+    const h = 1 / elements
+    const [K, G] = [assembler(2 * elements + 2), assembler(2 * elements + 2)]
+    const withLengths = (factor, rows) =>
+      rows.flatMap((row, i) => row.map((value, j) => factor * value * h ** ((i % 2) + (j % 2))))
+    const symmetric = (a, b, c, d) => [
+      [a, b, -a, b],
+      [b, c, -b, d],
+      [-a, -b, a, -b],
+      [b, d, -b, c],
+    ]
+    for (const first of indices(elements).map((element) => 2 * element)) {
+      const dofs = indices(4).map((i) => first + i)
+      K.add(dofs, withLengths(h ** -3, symmetric(12, 6, 4, 2)))
+      G.add(dofs, withLengths(1 / (30 * h), symmetric(36, 3, 4, -1)))
+    }
+    const free = indices(2 * elements + 2).slice(2)
+    return [K, G].map((parts) => submatrix(parts.finish(), free, free))
+  }
+
+  test.each([40, 500])(
+    "a column of %d elements buckles at Euler's loads, however it is posed",
+    async (elements) => {
+      const [K, G] = column(elements)
+      const loads = [1, 3, 5].map((j) => ((j * Math.PI) / 2) ** 2)
+      const tension = add(G, G, -1, 0)
+      for (const [A, options, loadOf] of [
+        [K, { M: G }, (value) => value],
+        [G, { M: K, which: 'largest' }, (value) => 1 / value],
+        [tension, { M: K }, (value) => -1 / value],
+        [K, { M: tension }, (value) => -value],
+      ]) {
+        const { values, converged, counted } = await eigs(A, { ...options, k: 3 })
+        expect([converged, counted]).toEqual([true, true])
+        expect(
+          distance(
+            values.map((value, j) => loadOf(value) / loads[j]),
+            [1, 1, 1],
+          ),
+        ).toBeLessThan(1e-4)
+      }
+    },
+  )
+
+  test('an M that is not Hermitian, or indefinite beside an indefinite A, gives complex values', async () => {
+    const lossy = await eigs(line(50), { M: add(identity(50), identity(50), 0, [0, 2]), k: 1 })
+    expect(lossy).toMatchObject({ converged: true, symmetric: false })
+    expect(distance(lossy.values, [0, -lineValues(50)[0] / 2])).toBeLessThan(1e-12)
+    const swap = fromDense([
+      [0, 1],
+      [1, 0],
+    ])
+    const { values } = await eigs(kron(swap, line(30)), {
+      M: kron(diag([1, -1]), identity(30)),
+      k: 1,
+      sigma: [0, 0.01],
+    })
+    expect(distance(values, [0, lineValues(30)[0]])).toBeLessThan(1e-12)
+  })
+
+  test('an operator whose penalty drowns its lowest values does not say converged', async () => {
+    const held = add(line(60), diag(indices(60).map((i) => (i % 59 ? 0 : 1e30))))
+    expect(await eigs(operatorOf(held, true), { k: 2, maxiter: 200 })).toMatchObject({ converged: false })
+    await expectPairs(held, {}, lineValues(58).slice(0, 2))
+  })
+
+  test('eigenvalues that rounding decides are not called converged', async () => {
+    // They are all near 2, but a perturbation of ε spreads them over a disc.
+    const drift = tridiagonal(400, -1, 2, -1e-6)
+    const { converged, values } = await eigs(operatorOf(drift, false), {
+      k: 1,
+      which: 'largest',
+      maxiter: 600,
+    })
+    expect(!converged || Math.abs(values[0] - 2.002) < 1e-3).toBe(true)
+  })
+})
+
+test('svds finds the small values of a matrix whose square has lost them', async () => {
+  // H D H has the singular values of D, for a reflection H.
+  const H = kron(identity(15), fromDense(indices(4).map((i) => indices(4).map((j) => Number(i === j) - 0.5))))
+  const values = indices(60).map((i) => (i % 4 === 0 && i < 12 ? 2 ** -(30 + i) : 1 + i / 64))
+  for (const factor of [1, [0, 1]]) {
+    const A = matmul(H, matmul(diag(values), H))
+    const found = await svds(add(A, A, factor, 0), { k: 4, which: 'smallest' })
+    expect(found.converged).toBe(true)
+    expect(
+      distance(
+        found.values.map((value, j) => value / ascending(values)[j]),
+        [1, 1, 1, 1],
+      ),
+    ).toBeLessThan(1e-6)
+  }
+})
+
+test.each([
+  ['eigs', (options) => eigs(gallery('poisson2d:24'), { k: 280, ...options })],
+  ['svds', (options) => svds(gallery('convdiff2d:100'), { k: 20, ...options })],
+])('%s lets a timer abort it', async (_, start) => {
+  const controller = new AbortController()
+  const onProgress = ({ iteration }) => iteration === 3 && setTimeout(() => controller.abort())
+  await expect(start({ signal: controller.signal, onProgress, threads: 1 })).rejects.toMatchObject({
+    code: 'ABORTED',
+  })
 })

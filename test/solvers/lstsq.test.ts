@@ -192,3 +192,52 @@ test('says what is wrong, and what has not converged', async () => {
     iterations: 2,
   })
 })
+
+test.each(['lsmr', 'qr'])(
+  '%s gives the solution nearest to a guess, which damping makes the only one',
+  async (method) => {
+    const sum = fromDense([[1, 1, 0]])
+    expectNear((await lstsq(sum, [4], { method, x0: [3, -1, 7] })).x, [4, 0, 7])
+    expectNear((await lstsq(sum, [4], { method, x0: [3, -1, 7], damp: Math.SQRT2 })).x, [1, 1, 0])
+  },
+)
+
+test('a good guess saves iterations, and a timer can abort them', async () => {
+  const [A, b] = [gallery('poisson2d:40'), wavy(1600)]
+  const cold = await lstsq(A, b, { method: 'lsmr', rtol: 1e-9 })
+  const warm = await lstsq(A, b, { method: 'lsmr', rtol: 1e-9, x0: cold.x })
+  expect([warm.converged, warm.iterations < cold.iterations / 10]).toEqual([true, true])
+  await expect(lstsq(A, b, { x0: [1] })).rejects.toMatchObject({ code: 'WRONG_LENGTH' })
+  const controller = new AbortController()
+  const onProgress = ({ iteration }) => iteration === 2 && setTimeout(() => controller.abort())
+  const options = { method: 'lsmr', signal: controller.signal, onProgress }
+  await expect(lstsq(gallery('poisson2d:100'), wavy(10_000), options)).rejects.toMatchObject({
+    code: 'ABORTED',
+  })
+})
+
+test('the unit of a covariate does not change the other coefficients of the shortest solution', async () => {
+  const [rows, groups] = [600, 30]
+  const indicators = (groupOf) =>
+    fromTriplets({
+      rows,
+      cols: groups,
+      rowIdx: [...Array(rows).keys()],
+      colIdx: [...Array(rows).keys()].map(groupOf),
+      values: Array(rows).fill(1),
+    })
+  const fit = (unit) =>
+    lstsq(
+      blocks([
+        [
+          indicators((i) => i % groups),
+          indicators((i) => Math.floor(i / 7) % groups),
+          fromDense([...wavy(rows)].map((z) => [unit * z * z])),
+        ],
+      ]),
+      wavy(rows),
+    )
+  const [plain, tiny] = [await fit(1), await fit(1e-15)]
+  expect(tiny).toMatchObject({ converged: true, rank: 2 * groups })
+  expectNear(tiny.x.slice(0, -1), plain.x.slice(0, -1), 1e-9)
+})
