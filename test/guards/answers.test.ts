@@ -1,0 +1,3 @@
+import { guardAnswers } from './answers.ts'
+
+guardAnswers(40, false)
