@@ -1,5 +1,5 @@
 import { identity, invert } from '../reorder/permutation.ts'
-import { type Graph, invertLists, type Lists } from './graph.ts'
+import { type Graph, invertLists, type Lists, sameItems } from './graph.ts'
 import { newFloats, newInts } from '../base/scratch.ts'
 
 /** What the rows of a loop do to one array. Accumulations commute with each other. */
@@ -12,6 +12,8 @@ export interface Access {
   readonly elements: 'own' | 'any' | Lists
   /** How many elements the array has. */
   readonly length: number
+  /** For the values of a matrix whose rows count as the elements: where each row starts. */
+  readonly rowPtr?: Int32Array
   /** How much data the loop moves for it, where that is not 8 bytes an element. */
   readonly bytes?: number
 }
@@ -29,17 +31,24 @@ export interface LoopShape {
   readonly costs?: 'declared' | 'unknown'
 }
 
-/** Cuts a sequence of loops wherever an access to any element leaves nothing to overlap. */
+/**
+ * Cuts a sequence of loops wherever a conflict cannot be followed element by element: one access may touch any
+ * element, or the two divide the array differently, as into the rows of a matrix and into its entries.
+ */
 export function fusibleGroups<L>(loops: readonly L[], shapeOf: (loop: L) => LoopShape): L[][] {
   const groups: L[][] = []
   for (const loop of loops) {
     const earlier = groups.at(-1)?.flatMap((other) => shapeOf(other).accesses)
     const isBarrier = (a: Access, b: Access): boolean =>
-      conflicts(a, b) && (a.elements === 'any' || b.elements === 'any')
+      conflicts(a, b) && (a.elements === 'any' || b.elements === 'any' || !haveSameElements(a, b))
     if (!earlier || earlier.some((a) => shapeOf(loop).accesses.some((b) => isBarrier(a, b)))) groups.push([])
     groups.at(-1)!.push(loop)
   }
   return groups
+}
+
+function haveSameElements(a: Access, b: Access): boolean {
+  return a.rowPtr && b.rowPtr ? sameItems(a.rowPtr, b.rowPtr) : a.rowPtr === b.rowPtr
 }
 
 /** The graph of a fusible group: each loop's own edges, and every flow, anti and output dependency. */

@@ -176,7 +176,7 @@ export function touchRows(
   entries: number,
   rows: 'own' | Pattern = 'own',
 ): Access {
-  return { ...touch(mode, A.values, rows), length: A.rows, bytes: 8 * entries }
+  return { ...touch(mode, A.values, rows), length: A.rows, rowPtr: A.rowPtr, bytes: 8 * entries }
 }
 
 export function requireVector(v: unknown, length: number, name: string): asserts v is Float64Array {

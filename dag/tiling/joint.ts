@@ -31,15 +31,19 @@ export function jointTileGraph(shapes: readonly TileShape[]): TileGraph {
 
 /** The shapes of some loops that run in this order. The blocks of an array are the tiles of its rows. */
 export function tileShapes(loops: readonly TiledLoop[]): TileShape[] {
-  const known: { members: Lists; idx?: Int32Array; length: number; blocks: Lists }[] = []
+  const known: { members: Lists; lists?: Lists; length: number; blocks: Lists }[] = []
   const reachOf = (loop: TiledLoop, { elements, length }: Access, partition?: RowPartition): Lists => {
     const [lists, { members }] = [typeof elements === 'object' ? elements : undefined, loop]
     const twin = known.find(
-      (other) => other.members === members && other.idx === lists?.idx && other.length === length,
+      (other) =>
+        other.members === members &&
+        other.lists?.ptr === lists?.ptr &&
+        other.lists?.idx === lists?.idx &&
+        other.length === length,
     )
     const blocks =
       twin?.blocks ?? blocksReached(loop, lists, blockCount(length, partition), partition?.tileOfRow)
-    if (!twin) known.push({ members, idx: lists?.idx, length, blocks })
+    if (!twin) known.push({ members, lists, length, blocks })
     return blocks
   }
 
