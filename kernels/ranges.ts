@@ -18,6 +18,17 @@ export function isStencil({ rows, rowPtr, colIdx }: Pattern): boolean {
   return shareOfRows(rows, repeats) >= MIN_REPEATS
 }
 
+/** A copy of some lists, with each in ascending order. */
+export function sortedLists({ ptr, idx }: Lists): Lists {
+  const sorted = idx.slice()
+  for (let list = 0; list + 1 < ptr.length; list++) {
+    let k = ptr[list] + 1
+    while (k < ptr[list + 1] && sorted[k - 1] < sorted[k]) k++
+    if (k < ptr[list + 1]) sorted.subarray(ptr[list], ptr[list + 1]).sort()
+  }
+  return { ptr, idx: sorted }
+}
+
 /** The ranges of consecutive rows in each list, which must ascend. */
 export function rangesOf({ ptr, idx }: Lists): Lists {
   const pairs: number[] = []
