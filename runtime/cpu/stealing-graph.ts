@@ -36,7 +36,6 @@ const MOVABLE_OPS: ReadonlySet<Op> = new Set<Op>([
   'solveUnit',
   'multiply',
   'relax',
-  'ilu0',
   'scaleMatrix',
   'accumulate',
   'combine',
