@@ -5,6 +5,11 @@ import { type Field, type RecordName, RECORDS } from './records.ts'
 export type TypedArray =
   Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array
 
+/** Whether other threads can use an array in place. A page that is not isolated has such arrays, but not their class. */
+export function isShared({ buffer }: TypedArray): boolean {
+  return buffer[Symbol.toStringTag] === 'SharedArrayBuffer'
+}
+
 /** Arrays in the kernels' memory. An array's `byteOffset` is its address. */
 export interface Arena {
   /** Zeroed, unless `zeroed` is false. */

@@ -1,7 +1,7 @@
 import { type Access, isWrite, type LoopShape } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
 import { type Triangle } from '../dag/triangle.ts'
-import type { CsrMatrix, Pattern } from '../matrix/csr.ts'
+import { asCsr, type CsrInput, type CsrMatrix, type Pattern } from '../matrix/csr.ts'
 import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
@@ -98,16 +98,31 @@ export interface Binder {
   readonly arena: Arena
   /** Whether the strategy wants results pushed along the columns of a matrix, and they are there to be read. */
   prefersPush(matrix: CsrMatrix): boolean
-  /** The array that stands for the caller's during a run: itself if it is shared, else a copy. */
+  /**
+   * The array in the arena that stands for the caller's during a run: itself if it is there, else a copy. The values
+   * of a matrix that no loop writes are those that the plan was made or updated with.
+   */
   array<T extends TypedArray>(array: T): T
-  /** A matrix's values in the arena: as they were when the plan was made or updated, unless it writes them. */
-  values(matrix: CsrMatrix): Float64Array
+  /** The same for a user's kernel, which can also work in place on any other shared memory. */
+  kernelArray<T extends TypedArray>(array: T): T
   pattern(matrix: Pattern): ResidentPattern
   /** The parts of a matrix that the sweeps of the plan hold packed, with no entry in two of them. */
   sweptParts(matrix: CsrMatrix): PackRequest[]
   pack(request: PackRequest, batches: RowBatches): Promise<MatrixPass>
   /** Loads a kernel for every thread, and returns its id. */
   load(kernel: CustomKernel): Promise<number>
+}
+
+/** A matrix as a loop holds it. */
+export interface LoopMatrix extends CsrMatrix {
+  /** The caller's matrix, if this is a converted copy of it, as with its rows sorted. */
+  readonly given?: CsrInput
+}
+
+/** The caller's matrix, or a copy of it in the form of a `CsrMatrix` that remembers where it came from. */
+export function loopMatrix(given: CsrMatrix, taker: string): LoopMatrix {
+  const A = asCsr(given, taker)
+  return A === given ? A : { ...A, given }
 }
 
 /** A call of one of the functions of `loops`. */
@@ -121,7 +136,7 @@ export class Loop {
   /** @internal The row loops that carry it out, in order. */
   readonly parts: readonly RowLoop[]
   /** @internal The matrices that it uses. */
-  readonly matrices: readonly CsrMatrix[]
+  readonly matrices: readonly LoopMatrix[]
   /** @internal Where it runs, if not on the runtime's back end. */
   readonly backend?: Backend
   /** @internal The call that made it, by which another thread can make it again. */
@@ -130,7 +145,7 @@ export class Loop {
   /** @internal */
   constructor(
     parts: readonly RowLoop[],
-    matrices: readonly CsrMatrix[] = [],
+    matrices: readonly LoopMatrix[] = [],
     backend?: Backend,
     call?: LoopCall,
   ) {
@@ -154,9 +169,16 @@ export function recorded<Make extends (...args: never[]) => Loop>(name: string, 
   }) as Make
 }
 
+/** The arrays that some loops read or write. */
+export function touchedBy(loops: readonly Pick<RowLoop, 'shape'>[]): Set<TypedArray> {
+  return new Set(loops.flatMap(({ shape }) => shape.accesses.map(({ array }) => array as TypedArray)))
+}
+
 /** The arrays that some loops write. */
-export function writtenBy(loops: readonly Pick<RowLoop, 'shape'>[]): Set<object> {
-  return new Set(loops.flatMap(({ shape }) => shape.accesses.filter(isWrite).map(({ array }) => array)))
+export function writtenBy(loops: readonly Pick<RowLoop, 'shape'>[]): Set<TypedArray> {
+  return new Set(
+    loops.flatMap(({ shape }) => shape.accesses.filter(isWrite).map(({ array }) => array as TypedArray)),
+  )
 }
 
 /** An access to a vector. */

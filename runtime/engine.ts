@@ -13,7 +13,6 @@ import { hasHardware } from './gpu/adapter.ts'
 import type { Device } from './gpu/device.ts'
 import { CallQueue } from './call-queue.ts'
 import { Vectors } from './vectors.ts'
-import { WriteCounts } from './written-values.ts'
 import type { Pacer } from './pacer.ts'
 import { Heap, Scope } from './memory.ts'
 
@@ -39,7 +38,6 @@ export class Engine {
   /** Where loops and solvers run, unless they say otherwise. */
   backend: Backend = 'cpu'
   readonly vectors: Vectors
-  readonly writeCounts = new WriteCounts()
   private gpu?: Device
   private readonly calls = new CallQueue()
   private closing?: Promise<void>

@@ -1,18 +1,31 @@
 import { conflicts } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
+import { isShared, type TypedArray } from '../kernels/arena.ts'
 import type { Loop } from '../kernels/loop.ts'
+import type { Engine } from './engine.ts'
 
-/** Loops for each back end, which do not depend on those of the other. */
+/** Loops for each back end, which do not depend on those of the other. Arrays are copied only between phases. */
 export type Phase = Record<Backend, Loop[]>
 
-/** Puts each loop in the first phase that follows every loop of the other back end that it depends on. */
-export function phasesOf(loops: readonly Loop[], usual: Backend): Phase[] {
+/**
+ * Puts each loop in the first phase that it can run in. That is a later one than of any loop that it depends on through
+ * a copy: one on the other back end, or one that holds a user's shared array differently. Kernels work on such an array
+ * in place, but built-in loops reach only the runtime's own memory.
+ */
+export function phasesOf(loops: readonly Loop[], { backend: usual, heap }: Engine): Phase[] {
+  const isSharedByUser = (array: TypedArray): boolean => isShared(array) && !heap.holds(array)
   const phases: Phase[] = []
   const placed: { loop: Loop; backend: Backend; phase: number }[] = []
   for (const loop of loops) {
     const backend = loop.backend ?? usual
-    const before = placed.filter((earlier) => mustPrecede(earlier.loop, loop))
-    const phase = Math.max(0, ...before.map((earlier) => earlier.phase + Number(earlier.backend !== backend)))
+    let phase = 0
+    for (const earlier of placed) {
+      const arrays = conflictingArrays(earlier.loop, loop)
+      const needsCopy =
+        earlier.backend !== backend ||
+        (backend === 'cpu' && isCustom(earlier.loop) !== isCustom(loop) && arrays.some(isSharedByUser))
+      if (arrays.length > 0) phase = Math.max(phase, earlier.phase + Number(needsCopy))
+    }
     placed.push({ loop, backend, phase })
     phases[phase] ??= { cpu: [], gpu: [] }
     phases[phase][backend].push(loop)
@@ -20,7 +33,11 @@ export function phasesOf(loops: readonly Loop[], usual: Backend): Phase[] {
   return phases
 }
 
-function mustPrecede(earlier: Loop, later: Loop): boolean {
+function isCustom({ parts }: Loop): boolean {
+  return parts[0].shape.costs !== undefined
+}
+
+function conflictingArrays(earlier: Loop, later: Loop): TypedArray[] {
   const [first, second] = [earlier, later].map(({ parts }) => parts.flatMap(({ shape }) => shape.accesses))
-  return first.some((a) => second.some((b) => conflicts(a, b)))
+  return first.filter((a) => second.some((b) => conflicts(a, b))).map(({ array }) => array as TypedArray)
 }

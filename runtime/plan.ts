@@ -1,7 +1,7 @@
 import { strategyFor, strategyNamed } from '../dag/strategies/index.ts'
 import type { StrategyChoice } from '../dag/strategies/names.ts'
-import type { TypedArray } from '../kernels/arena.ts'
-import { Loop, type RowLoop, writtenBy } from '../kernels/loop.ts'
+import { Loop, type RowLoop, touchedBy } from '../kernels/loop.ts'
+import { fillStandIns, standInsAmong } from '../kernels/loops/plain-arrays.ts'
 import { withSharedSums } from '../kernels/loops/shared-sums.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
 import { describe } from '../base/describe.ts'
@@ -10,15 +10,15 @@ import { checkOptions, numberOption } from '../base/options.ts'
 import { Executable } from './cpu/executable.ts'
 import { pacingOfStep } from './cpu/team.ts'
 import type { Engine } from './engine.ts'
-import type { Heap, Scope } from './memory.ts'
+import type { Scope } from './memory.ts'
 import { overlaps } from './overlap.ts'
 import { checkCallbacks, Pacer } from './pacer.ts'
 import { type Part, type PlanStats, statsOf } from './part.ts'
 import { phasesOf } from './phases.ts'
+import { arraysOf, type PlanArrays, requireSeparate } from './plan-arrays.ts'
 import { Resource } from './resource.ts'
-import { finiteValues } from './values.ts'
 import { type Lease, requireLive } from './vectors.ts'
-import { MatrixInput, type WriteCount } from './written-values.ts'
+import { MatrixInput, type WriteCount, writeCountOf } from './written-values.ts'
 
 /** How the loops of a plan are scheduled. */
 export interface PlanOptions {
@@ -50,10 +50,16 @@ export function expectedRunsOf({ expectedRuns }: PlanOptions): number | undefine
 interface Uses {
   /** The matrices that it only reads. */
   readonly inputs: readonly MatrixInput[]
+  /** For each, the lease of its values. The plan has copied them, and needs them again only if they are written. */
+  readonly inputLeases: readonly (Lease | undefined)[]
+  /** Those whose values a loop also reads through another array, and so not from the plan's copy. */
+  readonly viewedTwice: ReadonlySet<MatrixInput>
   /** Of the arrays that it writes. */
   readonly outputs: readonly WriteCount[]
   /** Of the runtime's vectors that it works on in place. */
   readonly leases: readonly Lease[]
+  /** The vectors that it reads in place of plain arrays. */
+  readonly standIns: ReadonlyMap<Float64Array, readonly number[]>
 }
 
 /** A sequence of loops as one schedule. Its results are those of running the loops one after another. */
@@ -74,18 +80,20 @@ export class Plan extends Resource {
       options.strategy === undefined && some.some(({ shape }) => shape.costs === 'unknown')
         ? 'work-stealing'
         : name
-    const written = writtenBy(all)
-    requireSeparate(engine.heap, all, written)
-    const constantIn = (some: readonly Loop[]): CsrMatrix[] =>
-      some.flatMap(({ matrices }) => matrices).filter(({ values }) => !written.has(values))
+    const arrays = arraysOf(loops)
+    requireSeparate(engine.heap, loops, arrays.written)
+    const constantIn = (some: readonly RowLoop[]): CsrMatrix[] => {
+      const touched = touchedBy(some)
+      return arrays.constant.filter(({ values }) => touched.has(values))
+    }
     const rows = all.reduce((sum, { shape }) => sum + shape.graph.size, 0)
     return engine.build(rows, async (scope) => {
       const start = performance.now()
-      const uses = usesOf(engine, all, written, constantIn(loops))
+      const uses = usesOf(engine, arrays)
       const pending = new Set(uses.inputs.filter(({ isPending }) => isPending).map(({ values }) => values))
       const phases: Part[][] = []
       const allOnThreads: RowLoop[] = []
-      for (const { cpu, gpu } of phasesOf(loops, engine.backend)) {
+      for (const { cpu, gpu } of phasesOf(loops, engine)) {
         const [onThreads, onDevice] = [cpu, gpu].map((some) => some.flatMap((loop) => loop.parts))
         const parts: Part[] = []
         allOnThreads.push(...onThreads)
@@ -96,13 +104,16 @@ export class Plan extends Resource {
               await engine.device(),
               scope,
               onDevice,
-              { constant: constantIn(gpu), pending },
+              { constant: constantIn(onDevice), pending },
               strategyFor(name, 'gpu'),
             ),
           )
         }
         if (cpu.length > 0) {
-          const [constant, strategy] = [constantIn(cpu), strategyFor(cpuName(onThreads), 'cpu', expectedRuns)]
+          const [constant, strategy] = [
+            constantIn(onThreads),
+            strategyFor(cpuName(onThreads), 'cpu', expectedRuns),
+          ]
           const sharesSums = strategy.tiles === 'fused' && !strategy.pushes
           const own = sharesSums
             ? withSharedSums(onThreads, new Set(constant.map(({ values }) => values)))
@@ -135,18 +146,18 @@ export class Plan extends Resource {
     checkCallbacks(options)
     const { signal, onProgress } = options
     return this.call(async () => {
-      const { inputs, outputs, leases } = this.#uses
+      const { inputs, inputLeases, outputs, leases, standIns } = this.#uses
       leases.forEach(requireLive)
-      for (const input of inputs) if (input.isStale) await this.#setValues(input, input.values)
-      for (const output of outputs) output.runs++
-      const pacer = new Pacer(signal, 'The run')
-      const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
-      for (const [index, parts] of this.#phases.entries()) {
-        pacer.checkAbort()
-        const pacing = pacingOfStep(whole, index, this.#phases.length)
-        // The GPU's part comes first, and is under way while the threads run theirs.
-        const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
-        for (const result of results) if (result.status === 'rejected') throw result.reason
+      fillStandIns(standIns)
+      for (const [index, input] of inputs.entries()) {
+        if (!input.isStale) continue
+        if (inputLeases[index]) requireLive(inputLeases[index])
+        await this.#setValues([input], input.source)
+      }
+      try {
+        await this.#runPhases(new Pacer(signal, 'The run'), onProgress)
+      } finally {
+        for (const output of outputs) output.runs++
       }
       onProgress?.({ fraction: 1 })
     })
@@ -155,42 +166,56 @@ export class Plan extends Resource {
   /** Takes new values for a matrix that the plan reads, which need be named only if there are several. */
   update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void> {
     return this.call(async () => {
-      const matches = this.#uses.inputs.filter(
-        (input) => matrix === undefined || input.values === matrix?.values,
-      )
-      if (matches.length !== 1) {
-        const problem =
-          matches.length > 1
-            ? 'reads several matrices: say which, as update(values, A)'
-            : 'has no such matrix among those that it reads and does not write'
+      const { inputs, viewedTwice } = this.#uses
+      const matches = inputs.filter(({ source }) => matrix === undefined || source === matrix?.values)
+      const refuse = (problem: string): never => {
         throw new InputError('INVALID_ARGUMENT', `This plan ${problem}.`)
       }
-      await this.#setValues(matches[0], finiteValues(values, matches[0].values.length, 'values'))
+      if (matches.length === 0) refuse('has no such matrix among those that it reads and does not write')
+      if (matches.some(({ source }) => source !== matches[0].source))
+        refuse('reads several matrices: say which, as update(values, A)')
+      if (matches.some((input) => viewedTwice.has(input)))
+        refuse(
+          'also reads those values through another array, which update would not change. Give every loop A.values itself, of a matrix with sorted rows',
+        )
+      await this.#setValues(matches, values)
     })
   }
 
-  async #setValues(input: MatrixInput, values: Float64Array): Promise<void> {
-    for (const part of this.#phases.flat()) part.admit(input.values, values)
-    for (const part of this.#phases.flat()) await part.setValues(input.values, values)
-    input.markFresh()
+  async #runPhases(pacer: Pacer, onProgress: PlanRunOptions['onProgress']): Promise<void> {
+    const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
+    for (const [index, parts] of this.#phases.entries()) {
+      pacer.checkAbort()
+      const pacing = pacingOfStep(whole, index, this.#phases.length)
+      // The GPU's part comes first, and is under way while the threads run theirs.
+      const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
+      for (const result of results) if (result.status === 'rejected') throw result.reason
+    }
+  }
+
+  /** `inputs` are the loops' copies of one matrix. If the values are refused, all keep their old ones. */
+  async #setValues(inputs: readonly MatrixInput[], given: ArrayLike<number>): Promise<void> {
+    const parts = this.#phases.flat()
+    const changes = inputs.map((input) => ({ input, values: input.converted(given), writes: input.writes }))
+    for (const { input, values } of changes) for (const part of parts) part.admit(input.values, values)
+    for (const { input, values, writes } of changes) {
+      for (const part of parts) await part.setValues(input.values, values)
+      input.markFresh(writes)
+    }
   }
 }
 
-function usesOf(
-  engine: Engine,
-  loops: readonly RowLoop[],
-  written: ReadonlySet<object>,
-  constant: readonly CsrMatrix[],
-): Uses {
-  const { vectors, writeCounts, heap } = engine
-  const matrices = new Map<object, CsrMatrix>(constant.map((matrix) => [matrix.values, matrix]))
-  const arrays = new Set(loops.flatMap(({ shape }) => shape.accesses.map(({ array }) => array as TypedArray)))
-  // A matrix that is only read has been copied, so the plan outlives its values.
-  const leases = [...arrays].map((array) => [vectors.leaseOf(array), array] as const)
+function usesOf({ vectors, heap }: Engine, { constant, live, written }: PlanArrays): Uses {
+  const inputs = constant.map((matrix) => new MatrixInput(matrix))
+  const isViewedTwice = ({ view }: MatrixInput): boolean =>
+    live.some((array) => view && overlaps(heap, array, view))
   return {
-    inputs: Array.from(matrices.values(), (matrix) => new MatrixInput(matrix, writeCounts, heap)),
-    outputs: Array.from(written, (array) => writeCounts.of(array as TypedArray)),
-    leases: leases.flatMap(([lease, array]) => (lease && !matrices.has(array) ? [lease] : [])),
+    inputs,
+    inputLeases: inputs.map(({ view }) => view && vectors.leaseOf(view)),
+    viewedTwice: new Set(inputs.filter(isViewedTwice)),
+    outputs: written.map(writeCountOf),
+    leases: live.flatMap((array) => vectors.leaseOf(array) ?? []),
+    standIns: standInsAmong(live),
   }
 }
 
@@ -204,17 +229,4 @@ export function requireLoops(loops: unknown): void {
     'INVALID_ARGUMENT',
     `plan takes an array of loops, such as [loops.spmv(A, x, y)], but ${found}.`,
   )
-}
-
-/** Dependencies are found by comparing arrays, so two views of the same bytes would hide one. */
-function requireSeparate(heap: Heap, loops: readonly RowLoop[], written: ReadonlySet<object>): void {
-  for (const [index, { name, shape }] of loops.entries()) {
-    for (const { array } of shape.accesses) {
-      for (const target of written) {
-        if (target === array || !overlaps(heap, array as TypedArray, target as TypedArray)) continue
-        const message = `Loop ${index} (${name}) uses an array that overlaps another which the plan writes. Pass the same array object, or separate ones.`
-        throw new InputError('INVALID_ARGUMENT', message, { index })
-      }
-    }
-  }
 }

@@ -14,7 +14,7 @@ import { Resource } from './resource.ts'
 import { complexTriangular } from './triangular-complex.ts'
 import { triangularExecutorOf } from './triangular-executor.ts'
 import { requireTuning, subjectOf, type Tuning } from './tuning/tuning.ts'
-import { columnsOf, finiteValues, setColumns } from './values.ts'
+import { asVector, columnsOf, setColumns } from './values.ts'
 import type { Vectors } from './vectors.ts'
 import { MatrixInput } from './written-values.ts'
 import { diagonalIndex } from '../matrix/structure.ts'
@@ -54,7 +54,8 @@ export class Triangular extends Resource {
     return engine.build(matrix?.values?.length, async (scope) => {
       const start = performance.now()
       const given = asAnyCsr(matrix)
-      const input = new MatrixInput(given, engine.writeCounts, engine.heap)
+      const input = new MatrixInput(given === matrix ? given : { ...given, given: matrix })
+      if (input.view) engine.vectors.leaseOf(input.view)
       const A = input.isPending ? withUnitValues(given) : given
       let choice!: Awaited<ReturnType<typeof choiceOf>>
       const executorOf = async (real: CsrMatrix): Promise<TriangularExecutor> => {
@@ -95,19 +96,19 @@ export class Triangular extends Resource {
   }
 
   /** x = T^-1 b, in the caller's row order. Returns x, which may be b, or is a new array if none is given. */
-  solve(b: Float64Array, x?: Float64Array): Promise<Float64Array> {
-    return this.call(() => this.#run(b, x, 1))
+  solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array> {
+    return this.call(() => this.#run(asVector(b, 'b'), x, 1))
   }
 
   /**
    * Solves for several right-hand sides in one pass over the matrix. They are the columns of a row-major
    * array: element i of the kth of `count` is B[i * count + k].
    */
-  solveMany(B: Float64Array, X?: Float64Array): Promise<Float64Array> {
+  solveMany(B: ArrayLike<number>, X?: Float64Array): Promise<Float64Array> {
     return this.call(async () => {
-      requireVector(B, B?.length, 'B')
-      const count = B.length === 0 ? 1 : B.length / this.#rows
-      if (Number.isInteger(count)) return this.#run(B, X, count)
+      const all = asVector(B, 'B')
+      const count = all.length === 0 ? 1 : all.length / this.#rows
+      if (Number.isInteger(count)) return this.#run(all, X, count)
       throw new InputError(
         'WRONG_LENGTH',
         `B has length ${B.length}, but must have a multiple of the ${this.#rows} rows.`,
@@ -121,8 +122,9 @@ export class Triangular extends Resource {
   }
 
   async #setValues(values: ArrayLike<number>): Promise<void> {
-    await this.#executor.update(finiteValues(values, this.#input.values.length, 'values'))
-    this.#input.markFresh()
+    const { writes } = this.#input
+    await this.#executor.update(this.#input.converted(values))
+    this.#input.markFresh(writes)
   }
 
   async #run(b: Float64Array, result: Float64Array | undefined, width: number): Promise<Float64Array> {
@@ -132,7 +134,11 @@ export class Triangular extends Resource {
     requireVector(x, width * rows, 'x')
     this.#vectors.leaseOf(b)
     this.#vectors.leaseOf(x)
-    if (this.#input.isStale) await this.#setValues(this.#input.values)
+    if (this.#input.isStale) {
+      const { source, view } = this.#input
+      if (view) this.#vectors.leaseOf(view)
+      await this.#setValues(source)
+    }
     if (width === 1 || this.#executor.takesMany) {
       await this.#executor.solve(b, x, width)
       return x

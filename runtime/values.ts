@@ -1,10 +1,17 @@
-import { requireFinite, requireLength } from '../base/checks.ts'
+import { requireArray, requireFinite, requireLength } from '../base/checks.ts'
 
 /** The caller's numbers as a Float64Array, checked to be `length` finite ones. */
 export function finiteValues(values: ArrayLike<number>, length: number, name: string): Float64Array {
   requireLength(values, length, name)
   requireFinite(values, name)
   return values instanceof Float64Array ? values : Float64Array.from(values)
+}
+
+/** The caller's vector as a Float64Array. One that is so already is not read here: a solve tests its result. */
+export function asVector(v: ArrayLike<number>, name: string): Float64Array {
+  if (v instanceof Float64Array) return v
+  requireArray(v, name)
+  return finiteValues(v, v.length, name)
 }
 
 /** The `count` columns of a row-major array, whose elements are `parts` doubles each. */

@@ -1,6 +1,7 @@
 import { ExecutionError, InputError } from '../base/errors.ts'
 import { reals, type TypedArray } from '../kernels/arena.ts'
 import { type Heap, Scope } from './memory.ts'
+import { forgetWrites } from './written-values.ts'
 
 /** The memory of one vector, for as long as it is that vector's. */
 export interface Lease {
@@ -43,6 +44,7 @@ export class Vectors {
       const lease = this.leases.get(vector)!
       lease.isOver = true
       this.live.delete(lease)
+      forgetWrites(vector)
       this.scope.free(vector)
     }
   }

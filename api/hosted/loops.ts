@@ -1,11 +1,13 @@
 /* How the loops of a plan cross to the host: as the calls that made them, which the host makes again. */
 import { InputError } from '../../base/errors.ts'
 import { Dag } from '../../dag/dag.ts'
-import type { TypedArray } from '../../kernels/arena.ts'
-import { type Loop, type LoopCall, writtenBy } from '../../kernels/loop.ts'
+import { isShared, type TypedArray } from '../../kernels/arena.ts'
+import { type Loop, type LoopCall, touchedBy } from '../../kernels/loop.ts'
 import type { CustomOptions } from '../../kernels/loops/custom.ts'
 import * as makers from '../../kernels/loops/index.ts'
 import { compileKernel, sourceOf } from '../../kernels/loops/inline-kernel.ts'
+import { standInsAmong } from '../../kernels/loops/plain-arrays.ts'
+import type { PlanArrays } from '../../runtime/plan-arrays.ts'
 
 export interface SentLoop extends LoopCall {
   readonly backend?: 'cpu' | 'gpu'
@@ -13,9 +15,14 @@ export interface SentLoop extends LoopCall {
 
 type SentCustom = Omit<CustomOptions, 'kernel'> & { readonly kernel?: string }
 
-export function sendable({ call, backend }: Loop): SentLoop {
+export function sendable({ call, backend, parts }: Loop): SentLoop {
   if (!call) throw new InputError('INVALID_ARGUMENT', 'A hosted plan takes only loops that `loops` has made.')
-  if (call.name !== 'custom') return { ...call, backend }
+  if (call.name !== 'custom') {
+    // The caller fills the vector that stands in for a plain array, and it then crosses as any other.
+    const standIns = [...standInsAmong(touchedBy(parts))]
+    const args = call.args.map((arg) => standIns.find(([, plain]) => plain === arg)?.[0] ?? arg)
+    return { name: call.name, args, backend }
+  }
   const { kernel, module, ...rest } = call.args[0] as CustomOptions
   const options: SentCustom = { ...rest, kernel: kernel && sourceOf(kernel), module: module?.toString() }
   return { name: call.name, args: [options], backend }
@@ -36,17 +43,8 @@ function revivedCustom({ dag, kernel, ...rest }: SentCustom): CustomOptions {
   }
 }
 
-/** The arrays that cross in a run, in an order that both sides agree on. A matrix that is only read stays on the host. */
-export function arraysOf(loops: readonly Loop[]): { used: TypedArray[]; written: TypedArray[] } {
-  const parts = loops.flatMap((loop) => loop.parts)
-  const written = writtenBy(parts)
-  const matrices = new Set<object>(valuesOf(loops))
-  const all = new Set(parts.flatMap(({ shape }) => shape.accesses.map(({ array }) => array)))
-  const used = [...all].filter((array) => written.has(array) || !matrices.has(array))
-  return { used: used as TypedArray[], written: [...written] as TypedArray[] }
-}
-
-/** The values of each matrix of some loops, likewise. */
-export function valuesOf(loops: readonly Loop[]): Float64Array[] {
-  return loops.flatMap(({ matrices }) => matrices.map(({ values }) => values))
+/** The arrays that a run copies to the host, and those that it copies back. Shared memory is used in place. */
+export function copiedArrays({ live, written }: PlanArrays): { sent: TypedArray[]; returned: TypedArray[] } {
+  const [sent, returned] = [live, written].map((arrays) => arrays.filter((array) => !isShared(array)))
+  return { sent, returned }
 }

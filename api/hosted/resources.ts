@@ -1,10 +1,8 @@
 import '../../runtime/disposal.ts'
-import { requireVector } from '../../kernels/loop.ts'
 import { ExecutionError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
 import { widthOf } from '../../matrix/complex.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
-import type { PlanStats } from '../../runtime/part.ts'
 import { RUN_OPTIONS, type RunOptions } from '../../solvers/settings.ts'
 import { outputAndOptions, type Several, solveEach, writtenTo } from '../../solvers/several.ts'
 import type { SolveResult } from '../../solvers/solver.ts'
@@ -95,34 +93,5 @@ export class HostedSolver extends HostedResource {
     options: Omit<RunOptions, 'x0'> = {},
   ): Promise<SolveResult[]> {
     return solveEach(this.#rows, B, X, (b) => this.solve(b, options), this.#parts)
-  }
-}
-
-/** A `Triangular` on the host. */
-export class HostedTriangular extends HostedResource {
-  readonly stats: PlanStats
-
-  /** @internal */
-  constructor(connection: Connection, id: number, stats: PlanStats) {
-    super(connection, id)
-    this.stats = stats
-  }
-
-  /** x = T^-1 b, in the caller's row order. Returns x, which may be b, or is a new array if none is given. */
-  solve(b: Float64Array, x?: Float64Array): Promise<Float64Array> {
-    return this.#run('solve', b, x)
-  }
-
-  /** Solves for several right-hand sides: element i of the kth of `count` is B[i * count + k]. */
-  solveMany(B: Float64Array, X?: Float64Array): Promise<Float64Array> {
-    return this.#run('solveMany', B, X)
-  }
-
-  async #run(method: 'solve' | 'solveMany', b: Float64Array, x?: Float64Array): Promise<Float64Array> {
-    const result = await this.connection.call('substitute', this.id, method, b)
-    if (x === undefined) return result
-    requireVector(x, result.length, 'x')
-    x.set(result)
-    return x
   }
 }

@@ -2,7 +2,7 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { checkOptions } from '../../base/options.ts'
 import type { RuntimeOptions } from '../../runtime/engine.ts'
 import type { Loop } from '../../kernels/loop.ts'
-import { type PlanOptions, requireLoops } from '../../runtime/plan.ts'
+import type { PlanOptions } from '../../runtime/plan.ts'
 import type { TriangularOptions } from '../../runtime/triangular.ts'
 import type { PreconditionerCheck, PreconditionerSpec } from '../../precond/spec.ts'
 import { RUN_OPTIONS, type RunOptions, SOLVER_OPTIONS, type SolverOptions } from '../../solvers/settings.ts'
@@ -10,10 +10,10 @@ import type { SolveResult } from '../../solvers/solver.ts'
 import type { FactorOptions } from '../factor.ts'
 import { Connection } from './connection.ts'
 import { abortedFactorisation, HostedFactor } from './factor.ts'
-import { sendable } from './loops.ts'
 import { HostedPlan } from './plan.ts'
-import { HostedSolver, HostedTriangular } from './resources.ts'
+import { HostedSolver } from './resources.ts'
 import type { Watch } from './service.ts'
+import { HostedTriangular } from './triangular.ts'
 import { abortedSolve, watched } from './watch.ts'
 
 /** The options of a solver that can be sent to the host. */
@@ -96,17 +96,12 @@ export class HostedRuntime {
 
   /** Inspects a triangle of a matrix, to solve with it many times. */
   async triangular(A: CsrMatrix, options?: TriangularOptions): Promise<HostedTriangular> {
-    const id = this.#connection.newId()
-    const stats = await this.#connection.call('createTriangular', id, A, options)
-    return new HostedTriangular(this.#connection, id, stats)
+    return HostedTriangular.create(this.#connection, A, options)
   }
 
   /** Schedules several loops as one. */
   async plan(loops: readonly Loop[], options?: PlanOptions): Promise<HostedPlan> {
-    requireLoops(loops)
-    const id = this.#connection.newId()
-    const stats = await this.#connection.call('createPlan', id, loops.map(sendable), options)
-    return new HostedPlan(this.#connection, id, loops, stats)
+    return HostedPlan.create(this.#connection, loops, options)
   }
 
   /** Lets the calls already made finish, and stops the host. */

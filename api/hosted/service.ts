@@ -4,15 +4,16 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { portToParent } from '../../runtime/cpu/thread.ts'
 import { Engine, type RuntimeOptions } from '../../runtime/engine.ts'
 import type { TypedArray } from '../../kernels/arena.ts'
-import type { Loop } from '../../kernels/loop.ts'
 import { Plan, type PlanOptions } from '../../runtime/plan.ts'
+import { arraysOf, type PlanArrays } from '../../runtime/plan-arrays.ts'
 import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
 import type { RunOptions, SolverOptions } from '../../solvers/settings.ts'
 import { Solver } from '../../solvers/solver.ts'
 import { Factor, type FactorOptions, type FactorSolveOptions, type FactorSummary } from '../factor.ts'
 import { endpointOf } from './endpoint.ts'
-import { arraysOf, revived, type SentLoop } from './loops.ts'
+import { copiedArrays, revived, type SentLoop } from './loops.ts'
 import { failureOf, type Outcome } from './outcome.ts'
+import { type FreshValues, markPending, takeFreshValues } from './written-values.ts'
 
 /** What stands for the signal and the callback of a solve, which cannot be sent. */
 export interface Watch {
@@ -35,7 +36,8 @@ interface Callbacks {
 export class Service {
   private readonly endpoint: Endpoint
   private readonly resources = new Map<number, Solver | Triangular | Plan | Factor>()
-  private readonly loopsOf = new WeakMap<Plan, Loop[]>()
+  private readonly planArrays = new WeakMap<Plan, PlanArrays>()
+  private readonly triangleValues = new WeakMap<Triangular, Float64Array>()
   private readonly controllers = new Map<number, AbortController>()
   private engine!: Engine
 
@@ -64,14 +66,18 @@ export class Service {
     return this.watching(watch, (callbacks) => solver.solve(b, { ...run, ...callbacks }))
   }
 
-  async createTriangular(id: number, A: CsrMatrix, options?: TriangularOptions) {
+  async createTriangular(id: number, A: CsrMatrix, pending: boolean[], options?: TriangularOptions) {
+    markPending([A?.values], pending)
     const triangular = await Triangular.create(this.engine, A, options)
     this.resources.set(id, triangular)
+    this.triangleValues.set(triangular, A.values)
     return triangular.stats
   }
 
-  substitute(id: number, method: 'solve' | 'solveMany', b: Float64Array) {
-    return (this.resources.get(id) as Triangular)[method](b)
+  substitute(id: number, method: 'solve' | 'solveMany', b: Float64Array, fresh: FreshValues) {
+    const triangular = this.resources.get(id) as Triangular
+    takeFreshValues([this.triangleValues.get(triangular)!], fresh)
+    return triangular[method](b)
   }
 
   async createFactor(watch: Watch, id: number, A: CsrMatrix, options: FactorOptions) {
@@ -106,27 +112,31 @@ export class Service {
     return (this.resources.get(id) as Factor).rcond()
   }
 
-  async createPlan(id: number, sent: SentLoop[], options?: PlanOptions) {
+  async createPlan(id: number, sent: SentLoop[], pending: boolean[], options?: PlanOptions) {
     const loops = sent.map(revived)
+    const arrays = arraysOf(loops)
+    markPending(sentValuesOf(arrays), pending)
     const plan = await Plan.create(this.engine, loops, options)
     this.resources.set(id, plan)
-    this.loopsOf.set(plan, loops)
+    this.planArrays.set(plan, arrays)
     return plan.stats
   }
 
-  async runPlan(watch: Watch, id: number, contents: TypedArray[]) {
+  async runPlan(watch: Watch, id: number, contents: TypedArray[], fresh: FreshValues) {
     const plan = this.resources.get(id) as Plan
-    const { used, written } = arraysOf(this.loopsOf.get(plan)!)
-    used.forEach((array, index) => array.set(contents[index]))
+    const arrays = this.planArrays.get(plan)!
+    const { sent, returned } = copiedArrays(arrays)
+    sent.forEach((array, index) => array.set(contents[index]))
+    takeFreshValues(sentValuesOf(arrays), fresh)
     await this.watching(watch, (callbacks) => plan.run(callbacks))
-    return written
+    return returned
   }
 
-  /** `matrix` counts the matrices of the plan's loops. */
+  /** `matrix` counts the matrices that the plan only reads. */
   updatePlan(id: number, values: ArrayLike<number>, matrix?: number) {
     const plan = this.resources.get(id) as Plan
-    const matrices = this.loopsOf.get(plan)!.flatMap((loop) => loop.matrices)
-    return plan.update(values, matrix === undefined ? undefined : matrices[matrix])
+    const named = matrix === undefined ? undefined : this.planArrays.get(plan)!.constant[matrix]
+    return plan.update(values, (named?.given as CsrMatrix | undefined) ?? named)
   }
 
   update(id: number, values: ArrayLike<number>) {
@@ -169,6 +179,10 @@ export class Service {
     )
   }
 }
+
+/** The values that the caller sent for each matrix that a plan only reads. */
+const sentValuesOf = ({ constant }: PlanArrays): ArrayLike<number>[] =>
+  constant.map((matrix) => (matrix.given ?? matrix).values)
 
 const summaryOf = ({ stats, inertia, logDet }: Factor): FactorSummary => ({ stats, inertia, logDet })
 

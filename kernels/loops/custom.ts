@@ -71,9 +71,9 @@ export function custom<Args extends object = Record<string, unknown>>(options: C
       accesses,
       costs: costs === undefined ? 'unknown' : 'declared',
     },
-    async bind({ arena, array, load }, batches) {
+    async bind({ arena, kernelArray, load }, batches) {
       if (!code) throw missingKernel()
-      const id = await load({ ...code, args: copyArgs(args, array) })
+      const id = await load({ ...code, args: copyArgs(args, kernelArray) })
       const records = batchRecords(arena, batches)
       return { loaded: id, kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
     },

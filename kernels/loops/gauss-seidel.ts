@@ -1,13 +1,14 @@
 import { rowCosts, sweepOrder, symmetricGraph } from '../../dag/triangle.ts'
 import { requireSquare } from '../../base/checks.ts'
-import { asCsr, type CsrMatrix } from '../../matrix/csr.ts'
+import type { CsrMatrix } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { checkOptions, integerOption, numberOption, oneOf } from '../../base/options.ts'
 import { record, upload } from '../arena.ts'
-import { Loop, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
+import { Loop, loopMatrix, requireDistinct, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
 import { verifyFinite } from '../suspect.ts'
 import { relaxationOnDevice } from '../wgsl/product.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
+import { rightHandSide } from './plain-arrays.ts'
 
 /** How sweeps of Gauss-Seidel or SOR run. */
 export interface GaussSeidelOptions {
@@ -30,7 +31,7 @@ export const RELAXATION_PIVOTS = {
 /** Sweeps of Gauss-Seidel or SOR on A x = b, which improve x in place. */
 export function gaussSeidel(
   matrix: CsrMatrix,
-  b: Float64Array,
+  b: Float64Array | readonly number[],
   x: Float64Array,
   options: GaussSeidelOptions = {},
 ): Loop {
@@ -38,9 +39,9 @@ export function gaussSeidel(
   const omega = omegaOption(options.omega ?? 1)
   const direction = oneOf(options.direction ?? 'forward', ['forward', 'backward', 'symmetric'], 'direction')
   const sweeps = integerOption(options.sweeps ?? 1, 'sweeps', 1, MAX_SWEEPS)
-  const A = asCsr(matrix, 'loops.gaussSeidel')
+  const A = loopMatrix(matrix, 'loops.gaussSeidel')
   requireSquare(A, 'Gauss-Seidel')
-  requireVector(b, A.rows, 'b')
+  b = rightHandSide(b, A.rows)
   requireVector(x, A.rows, 'x')
   requireDistinct(b, x, 'loops.gaussSeidel')
 

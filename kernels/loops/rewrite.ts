@@ -6,7 +6,7 @@ import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { record } from '../arena.ts'
 import { Factorization, type FactorKind, pivotUseOf } from '../factorization.ts'
-import { Loop, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
+import { Loop, loopMatrix, requireVector, type RowLoop, touch, touchRows } from '../loop.ts'
 import { batchRecords, kernelOf } from '../batches.ts'
 import { factorOnDevice, verifyFactors } from '../wgsl/factor.ts'
 import { requireSinglePivots } from '../wgsl/single.ts'
@@ -16,17 +16,17 @@ const FACTOR_WEIGHT = 6
 
 /** LU = A on the pattern. The strict lower triangle of `LU` is L, whose diagonal is ones; the rest is U. */
 export function ilu0(A: CsrMatrix, LU: CsrMatrix): Loop {
-  return factorLoop('ilu0', asCsr(A, 'loops.ilu0'), LU)
+  return factorLoop('ilu0', loopMatrix(A, 'loops.ilu0'), LU)
 }
 
 /** L L^T = A on the pattern of A's lower triangle. The upper entries of `L` become zeros. */
 export function ic0(A: CsrMatrix, L: CsrMatrix): Loop {
-  return factorLoop('ic0', asCsr(A, 'loops.ic0'), L)
+  return factorLoop('ic0', loopMatrix(A, 'loops.ic0'), L)
 }
 
 /** B = D A D, for the diagonal matrix D of the vector d. */
 export function scale(matrix: CsrMatrix, d: Float64Array, B: CsrMatrix): Loop {
-  const A = asCsr(matrix, 'A loop')
+  const A = loopMatrix(matrix, 'loops.scale')
   requireTarget(A, B, 'loops.scale')
   requireVector(d, A.rows, 'd')
   const entries = A.values.length
@@ -39,13 +39,13 @@ export function scale(matrix: CsrMatrix, d: Float64Array, B: CsrMatrix): Loop {
   const loop: RowLoop = {
     name: 'scale',
     shape: { graph: productGraph(A), accesses },
-    async bind({ arena, array, values, pattern }, batches) {
+    async bind({ arena, array, pattern }, batches) {
       const { rowPtr, colIdx } = pattern(A)
       const args = record(arena, 'Rewrite', {
         rowPtr,
         colIdx,
-        input: values(A),
-        output: values(B),
+        input: array(A.values),
+        output: array(B.values),
         factors: array(d),
       })
       return { kernel: kernelOf('scaleMatrix', args, batchRecords(arena, batches)) }
@@ -75,9 +75,9 @@ function factorLoop(kind: FactorKind, A: CsrMatrix, factors: CsrMatrix): Loop {
   const loop: RowLoop = {
     name: kind,
     shape: { graph, accesses },
-    async bind({ arena, values, pattern }, batches) {
+    async bind({ arena, array, pattern }, batches) {
       const factorization = new Factorization(arena, kind, pattern(A), batches)
-      const aim = (): void => factorization.aim(values(A), values(factors))
+      const aim = (): void => factorization.aim(array(A.values), array(factors.values))
       aim()
       return { kernel: factorization.kernel, reset: aim, verify: () => factorization.verify() }
     },

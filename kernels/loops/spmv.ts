@@ -1,7 +1,7 @@
 import { independentGraph, listOfItems } from '../../dag/graph.ts'
 import { ROW_COST } from '../../dag/machine.ts'
 import { productGraph, type Triangle } from '../../dag/triangle.ts'
-import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
+import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { layoutOf, SPMV_FORMATS, type SpmvFormat } from '../../matrix/formats/index.ts'
 import { checkOptions, oneOf } from '../../base/options.ts'
@@ -11,6 +11,7 @@ import { PRODUCT_OPS } from '../formatted.ts'
 import {
   type CpuLoop,
   Loop,
+  loopMatrix,
   type PackRequest,
   requireDistinct,
   requireVector,
@@ -43,7 +44,7 @@ export function spmv(matrix: CsrMatrix, x: Float64Array, y: Float64Array, option
     const message = `format '${format}' is for products by rows. Leave out \`by\` or \`format\`.`
     throw new InputError('INVALID_OPTION', message, { option: 'format' })
   }
-  const A = asCsr(matrix, 'loops.spmv')
+  const A = loopMatrix(matrix, 'loops.spmv')
   requireVector(x, A.cols, 'x')
   requireVector(y, A.rows, 'y')
   requireDistinct(x, y, 'loops.spmv')

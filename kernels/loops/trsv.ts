@@ -1,7 +1,7 @@
 import { listOfItems } from '../../dag/graph.ts'
 import { sweepOrder, type Triangle, triangleGraph } from '../../dag/triangle.ts'
 import { requireSquare } from '../../base/checks.ts'
-import { asCsr, type CsrMatrix, type Pattern } from '../../matrix/csr.ts'
+import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { booleanOption, checkOptions, oneOf } from '../../base/options.ts'
 import { transposePattern } from '../../matrix/structure.ts'
 import { reals, record, upload } from '../arena.ts'
@@ -10,6 +10,7 @@ import {
   type BoundLoop,
   type CpuLoop,
   Loop,
+  loopMatrix,
   requireVector,
   type RowLoop,
   type PackRequest,
@@ -21,6 +22,7 @@ import { verifyFinite } from '../suspect.ts'
 import type { DeviceLoop } from '../wgsl/code.ts'
 import { requireSinglePivots, verifySingle } from '../wgsl/single.ts'
 import { substitutionOnDevice } from '../wgsl/substitution.ts'
+import { rightHandSide } from './plain-arrays.ts'
 
 /** Which triangle of a matrix a solve uses. */
 export interface TrsvOptions {
@@ -51,11 +53,16 @@ export const TRSV_PIVOTS = {
 }
 
 /** x = T^-1 b, for a triangle T of the matrix. b and x may be the same array. */
-export function trsv(matrix: CsrMatrix, b: Float64Array, x: Float64Array, options: TrsvOptions = {}): Loop {
+export function trsv(
+  matrix: CsrMatrix,
+  b: Float64Array | readonly number[],
+  x: Float64Array,
+  options: TrsvOptions = {},
+): Loop {
   checkOptions(options, TRSV_OPTIONS, 'loops.trsv')
-  const A = asCsr(matrix, 'loops.trsv')
+  const A = loopMatrix(matrix, 'loops.trsv')
   const { name, shape, sweeps, bind, gathers, between } = substitution(A, options)
-  requireVector(b, A.rows, 'b')
+  b = rightHandSide(b, A.rows)
   requireVector(x, A.rows, 'x')
   const loop: RowLoop = {
     name,

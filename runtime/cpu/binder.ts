@@ -1,6 +1,6 @@
 import { cached } from '../../base/cached.ts'
 import type { ArrayType } from '../../base/scratch.ts'
-import { type Arena, type TypedArray, upload } from '../../kernels/arena.ts'
+import { type Arena, isShared, type TypedArray, upload } from '../../kernels/arena.ts'
 import type { RowBatches } from '../../kernels/batches.ts'
 import type { Binder, CustomKernel, MatrixPass, PackRequest } from '../../kernels/loop.ts'
 import type { ResidentPattern } from '../../kernels/resident.ts'
@@ -31,7 +31,7 @@ export class CpuBinder implements Binder {
   private readonly scope: Scope
   private readonly usage: Usage
   private readonly staged = new Map<TypedArray, TypedArray>()
-  private readonly snapshots = new Map<Float64Array, Float64Array>()
+  private readonly snapshots = new Map<TypedArray, TypedArray>()
   private readonly patterns: { P: Pattern; transpose: boolean; resident: ResidentPattern }[] = []
   private readonly packed: PackedMatrices
 
@@ -45,17 +45,17 @@ export class CpuBinder implements Binder {
   readonly prefersPush = ({ values }: CsrMatrix): boolean =>
     this.usage.push && this.usage.constant.has(values)
 
-  readonly array = <T extends TypedArray>(array: T): T =>
-    this.engine.heap.holds(array)
-      ? array
-      : (cached(this.staged, array, () =>
-          this.arena.allocate(array.constructor as ArrayType<T>, array.length),
-        ) as T)
+  readonly array = <T extends TypedArray>(array: T): T => {
+    if (this.usage.constant.has(array))
+      return cached(this.snapshots, array, () => upload(this.arena, array)) as T
+    if (this.engine.heap.holds(array)) return array
+    return cached(this.staged, array, () =>
+      this.arena.allocate(array.constructor as ArrayType<T>, array.length),
+    ) as T
+  }
 
-  readonly values = ({ values }: CsrMatrix): Float64Array =>
-    !this.usage.constant.has(values)
-      ? this.array(values)
-      : cached(this.snapshots, values, () => upload(this.arena, values))
+  readonly kernelArray = <T extends TypedArray>(array: T): T =>
+    isShared(array) && !this.usage.constant.has(array) ? array : this.array(array)
 
   readonly pattern = (P: Pattern, transpose = false): ResidentPattern => {
     const known = this.patterns.find((other) => samePattern(other.P, P) && other.transpose === transpose)
@@ -99,7 +99,7 @@ export class CpuBinder implements Binder {
   }
 
   async setValues(original: Float64Array, values: Float64Array): Promise<void> {
-    const snapshot = this.snapshots.get(original)
+    const snapshot = this.snapshots.get(original) as Float64Array | undefined
     snapshot?.set(values)
     if (!this.packed.holds(original)) return
     await this.engine.borrow(async (scratch) => {
@@ -108,7 +108,7 @@ export class CpuBinder implements Binder {
     })
   }
 
-  /** Before a run: copies in the arrays that are not shared. */
+  /** Before a run: copies in the arrays that are not in the arena. */
   stageIn(): void {
     for (const [array, copy] of this.staged) copy.set(array)
   }
