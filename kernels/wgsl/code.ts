@@ -50,6 +50,8 @@ export interface DeviceLoop {
   readonly staysAlone?: boolean
   /** The caller's own WGSL, to be compiled by itself so that errors have the caller's lines. */
   readonly source?: KernelSource
+  /** The same loop with other types for its numbers, to be tried in turn if that does not compile. */
+  otherForms?(): DeviceLoop[]
   /** Throws unless the device can work with the loop's matrices. `valuesOf` gives any values that are new. */
   admit?(valuesOf: (A: CsrMatrix) => Float64Array | undefined): void
   /** After a run, with the results on the host: throws if the arithmetic failed. */

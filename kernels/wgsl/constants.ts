@@ -11,9 +11,30 @@ const RANGES: Record<WgslType, readonly [number, number]> = {
   u32: [0, 2 ** 32 - 1],
 }
 
-/** The declaration of a constant. Without a type, a whole number is an abstract integer, which fits any use. */
-export function constantOf(name: string, value: unknown, given?: WgslType): string {
-  if (given === undefined) return `const ${name} = ${value};`
+/**
+ * Which of some whole numbers to declare as abstract integers, best choice first. The others are real numbers. An
+ * integer fits any use, as an index or beside an f32, but a product of integers can overflow where one of real numbers
+ * would not. So the first choice has those that fit 32 bits, and the later ones leave out the largest, or any one.
+ */
+export function integerChoices(numbers: ReadonlyMap<string, number>): string[][] {
+  const sizeOf = (name: string): number => Math.abs(numbers.get(name)!)
+  const exact = [...numbers.keys()].filter((name) => Number.isSafeInteger(numbers.get(name)))
+  const small = exact.filter((name) => sizeOf(name) <= RANGES.u32[1]).sort((a, b) => sizeOf(b) - sizeOf(a))
+  return [
+    small,
+    ...(exact.length > small.length ? [exact] : []),
+    ...small.map((_, k) => small.slice(k + 1)),
+    ...small.slice(1).map((name) => small.filter((other) => other !== name)),
+  ]
+}
+
+/** The declaration of a constant whose use decides its type: a boolean, an abstract integer or an abstract real number. */
+export function abstractConstantOf(name: string, value: unknown, isInteger: boolean): string {
+  return `const ${name} = ${typeof value === 'number' && !isInteger ? value.toExponential() : value};`
+}
+
+/** The declaration of a constant of the type that the user gave. */
+export function typedConstantOf(name: string, value: unknown, given: WgslType): string {
   const option = `types.${name}`
   const type = oneOf(given, Object.keys(RANGES) as WgslType[], option)
   const [least, most] = RANGES[type]
@@ -44,15 +65,18 @@ export interface Division {
 export function constantDivisions(source: string, wholeNames: readonly string[]): Division[] {
   if (wholeNames.length === 0) return []
   const body = source.replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/./g, ' '))
-  const constants = [...wholeNames, ...[...body.matchAll(/\bconst\s+(\w+)/g)].map(([, name]) => name)]
-  const tokens = [...body.matchAll(/[\w.]+|\S/g)]
+  const constants = [
+    ...wholeNames,
+    ...[...body.matchAll(/\bconst\s+(\p{XID_Continue}+)/gu)].map(([, name]) => name),
+  ]
+  const tokens = [...body.matchAll(/[\p{XID_Continue}.]+|\S/gu)]
   const words = tokens.map(([word]) => word)
   return tokens.flatMap(({ index: at }, k) => {
     if (words[k] !== '/') return []
     let first = operandEnd(words, k - 1, -1)
     while (/^[*/%]$/.test(words[first - 1] ?? '')) first = operandEnd(words, first - 2, -1)
     const last = operandEnd(words, words[k + 1] === '-' ? k + 2 : k + 1, 1)
-    const names = words.slice(first, last + 1).filter((word) => /^[a-z_]/i.test(word))
+    const names = words.slice(first, last + 1).filter((word) => /^[\p{XID_Start}_]/u.test(word))
     const isConverted = /^[ui]32$/.test(words[first - 2] ?? '') && words[first - 1] === '('
     if (isConverted || names.length === 0 || !names.every((name) => constants.includes(name))) return []
     const [left, right] = [words.slice(first, k).join(' '), words.slice(k + 1, last + 1).join(' ')]

@@ -1,6 +1,6 @@
 import { packPattern } from '../../kernels/wgsl/pattern.ts'
 import type { Pattern } from '../../matrix/csr.ts'
-import { transposePattern } from '../../matrix/structure.ts'
+import { samePattern, transposePattern } from '../../matrix/structure.ts'
 import { cached } from '../../base/cached.ts'
 import type { Lifetime } from '../lifetime.ts'
 import type { Device } from './device.ts'
@@ -10,7 +10,7 @@ export class Buffers {
   readonly device: Device
   private readonly lifetime: Lifetime
   private readonly arrays = new Map<object, GPUBuffer>()
-  private readonly patterns = [new Map<Int32Array, GPUBuffer>(), new Map<Int32Array, GPUBuffer>()]
+  private readonly patterns: { P: Pattern; transpose: boolean; buffer: GPUBuffer }[] = []
   private readonly tables = new Map<Int32Array, GPUBuffer>()
   private readonly parent?: Buffers
 
@@ -33,9 +33,12 @@ export class Buffers {
 
   pattern(P: Pattern, transpose: boolean): GPUBuffer {
     if (this.parent) return this.parent.pattern(P, transpose)
-    const pack = (): GPUBuffer =>
-      this.upload(packPattern(transpose ? transposePattern(P) : P), "The matrix's pattern")
-    return cached(this.patterns[Number(transpose)], P.rowPtr, pack)
+    const known = this.patterns.find((other) => samePattern(other.P, P) && other.transpose === transpose)
+    if (known) return known.buffer
+    const buffer = this.upload(packPattern(transpose ? transposePattern(P) : P), "The matrix's pattern")
+    const { rows, cols, rowPtr, colIdx } = P
+    this.patterns.push({ P: { rows, cols, rowPtr, colIdx }, transpose, buffer })
+    return buffer
   }
 
   /** The buffer of some words that never change. */

@@ -3,7 +3,7 @@ import { auto, levelset } from '../../dag/device/strategies.ts'
 import { fusibleGroups, isWrite } from '../../dag/joint.ts'
 import type { GpuStrategy } from '../../dag/strategies/index.ts'
 import type { TypedArray } from '../../kernels/arena.ts'
-import type { RowLoop } from '../../kernels/loop.ts'
+import { type RowLoop, writtenBy } from '../../kernels/loop.ts'
 import { elementOf } from '../../kernels/wgsl/code.ts'
 import { toSingle } from '../../kernels/wgsl/single.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
@@ -12,7 +12,7 @@ import type { Counts, Inputs, Part } from '../part.ts'
 import { Buffers } from './buffers.ts'
 import type { Device } from './device.ts'
 import { canShareShader, type Member, type Dispatcher, RowPlan } from './rows.ts'
-import { launcher, requireValid, Shader } from './shader.ts'
+import { launcher, Shader, validForm } from './shader.ts'
 
 /** Loops of a plan on the GPU. A run sends the arrays that they read, and fetches those that they write. */
 export class DevicePart implements Part {
@@ -24,6 +24,8 @@ export class DevicePart implements Part {
   private readonly resident: Set<object>
   private readonly inputs = new Set<TypedArray>()
   private readonly outputs = new Set<TypedArray>()
+  /** The outputs that only the caller's own kernels write, which may leave any of their elements as they were. */
+  private readonly partlyWritten: Set<TypedArray>
   private readonly passes: Dispatcher[] = []
   /** What lays out resident values anew, after they have changed. */
   private readonly packings: { values: object; pass: Dispatcher }[] = []
@@ -35,10 +37,10 @@ export class DevicePart implements Part {
     { constant, pending }: Inputs,
     strategy: GpuStrategy,
   ): Promise<DevicePart> {
-    const members = loops.map(({ shape, onDevice }) => ({ shape, device: onDevice() }))
+    const members: Member[] = []
+    for (const { shape, onDevice } of loops)
+      members.push({ shape, device: await validForm(device, onDevice()) })
     const part = new DevicePart(new Buffers(device, lifetime), members, constant)
-    for (const { source } of members.map((member) => member.device))
-      if (source) await requireValid(device, source)
     for (const member of members)
       member.device.admit?.((A) =>
         part.resident.has(A.values) && !pending?.has(A.values) ? A.values : undefined,
@@ -64,19 +66,28 @@ export class DevicePart implements Part {
         if (isWrite(access)) this.outputs.add(array)
       }
     }
+    const whollyWritten = writtenBy(members.filter(({ device }) => device.source === undefined))
+    this.partlyWritten = new Set([...this.outputs].filter((array) => !whollyWritten.has(array)))
   }
 
   /** The work is on its way by the time that this returns its promise. */
   async run(): Promise<void> {
     const { buffers } = this
     const { device } = buffers
-    for (const array of this.inputs) device.write(buffers.array(array), forDevice(array, 'an input'))
+    const before = new Map<TypedArray, TypedArray>()
+    for (const array of this.inputs) {
+      const sent = forDevice(array, 'an input')
+      if (this.partlyWritten.has(array)) before.set(array, sent === array ? sent.slice() : sent)
+      device.write(buffers.array(array), sent)
+    }
     for (const pass of this.passes) pass()
     const outputs = [...this.outputs]
     const results = await device.read(outputs.map((array) => buffers.array(array)))
     outputs.forEach((array, k) => {
       const type = { f32: Float32Array, i32: Int32Array, u32: Uint32Array }[elementOf(array)]
-      array.set(new type(results[k], 0, array.length))
+      const [result, sent] = [new type(results[k], 0, array.length), before.get(array)]
+      if (sent) setChanged(array, sent, result)
+      else array.set(result)
     })
     for (const member of this.members) member.device.verify?.()
   }
@@ -152,6 +163,11 @@ export class DevicePart implements Part {
     this.counts.tasks += tasks
     this.counts.dispatches += dispatches
   }
+}
+
+/** Takes only the elements that the device has changed, so that the others keep their double precision. */
+function setChanged(array: TypedArray, before: TypedArray, after: TypedArray): void {
+  for (let i = 0; i < array.length; i++) if (!Object.is(before[i], after[i])) array[i] = after[i]
 }
 
 function forDevice(array: TypedArray, name: string): Float32Array | Int32Array | Uint32Array {

@@ -1,4 +1,10 @@
-import { elementOf, type KernelSource, type Launch, type Names } from '../../kernels/wgsl/code.ts'
+import {
+  type DeviceLoop,
+  elementOf,
+  type KernelSource,
+  type Launch,
+  type Names,
+} from '../../kernels/wgsl/code.ts'
 import { PatternCode } from '../../kernels/wgsl/pattern.ts'
 import { withOverrunCheck } from '../../kernels/wgsl/probes.ts'
 import type { Pattern } from '../../matrix/csr.ts'
@@ -103,17 +109,24 @@ export async function launcher(buffers: Buffers, write: (names: Names) => Launch
   return () => buffers.device.dispatch(program, groups)
 }
 
-/** Throws the first error in the caller's WGSL, at its line there. */
-export async function requireValid(device: Device, { before, body, divisions }: KernelSource): Promise<void> {
-  const error = await firstError(device, `${before}\n${body}\n}`)
-  if (error) {
-    const line = Math.max(1, error.lineNum - before.split('\n').length)
-    throw new InputError(
-      'INVALID_KERNEL',
-      `Line ${line} of the WGSL kernel does not compile: ${error.message}`,
-      { line },
-    )
+/** The first form of a loop in which the caller's WGSL compiles. If none does, throws the first's error, at its line. */
+export async function validForm(device: Device, loop: DeviceLoop): Promise<DeviceLoop> {
+  if (!loop.source) return loop
+  let error: GPUCompilationMessage | undefined
+  for (const form of [loop, ...(loop.otherForms?.() ?? [])]) {
+    const { before, body } = form.source!
+    const found = await firstError(device, `${before}\n${body}\n}`)
+    error ??= found
+    if (found) continue
+    await requireExactDivisions(device, form.source!)
+    return form
   }
+  const line = Math.max(1, error!.lineNum - loop.source.before.split('\n').length)
+  const message = `Line ${line} of the WGSL kernel does not compile: ${error!.message}`
+  throw new InputError('INVALID_KERNEL', message, { line })
+}
+
+async function requireExactDivisions(device: Device, { before, divisions }: KernelSource): Promise<void> {
   for (const { text, line, probe } of divisions) {
     if (await firstError(device, `${before}\n${probe}\n}`)) continue
     const message =
