@@ -2,8 +2,8 @@
 import { type Remote, wrap } from 'comlink'
 import { ExecutionError, InputError } from '../../base/errors.ts'
 import { type StartThread, type Thread, threadStarter } from '../../runtime/cpu/thread.ts'
+import { unpackThrown } from '../../runtime/thrown.ts'
 import { endpointOf } from './endpoint.ts'
-import { errorOf } from './outcome.ts'
 import type { Dispatch, ProgressMessage, Service } from './service.ts'
 
 type Result<M extends keyof Service> = Awaited<ReturnType<Service[M]>>
@@ -80,7 +80,7 @@ export class Connection {
     const answer = new Promise((resolve, reject) => {
       fail = reject
       this.dispatch(method, args).then(
-        (outcome) => ('failure' in outcome ? reject(errorOf(outcome.failure)) : resolve(outcome.value)),
+        (outcome) => ('failure' in outcome ? reject(unpackThrown(outcome.failure)) : resolve(outcome.value)),
         (cause) => reject(unsendable(cause)),
       )
     })

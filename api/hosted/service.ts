@@ -1,18 +1,19 @@
 /* The host's side: a runtime whose solvers and plans are known to the caller by number. */
 import { type Endpoint, expose, transfer } from 'comlink'
 import type { CsrMatrix } from '../../matrix/csr.ts'
+import { divertOutput } from '../../runtime/cpu/output.ts'
 import { portToParent } from '../../runtime/cpu/thread.ts'
 import { Engine, type RuntimeOptions } from '../../runtime/engine.ts'
 import type { TypedArray } from '../../kernels/arena.ts'
 import { Plan, type PlanOptions } from '../../runtime/plan.ts'
 import { arraysOf, type PlanArrays } from '../../runtime/plan-arrays.ts'
+import { packThrown, type Thrown } from '../../runtime/thrown.ts'
 import { Triangular, type TriangularOptions } from '../../runtime/triangular.ts'
 import type { RunOptions, SolverOptions } from '../../solvers/settings.ts'
 import { Solver } from '../../solvers/solver.ts'
 import { Factor, type FactorOptions, type FactorSolveOptions, type FactorSummary } from '../factor.ts'
 import { endpointOf } from './endpoint.ts'
 import { copiedArrays, revived, type SentLoop } from './loops.ts'
-import { failureOf, type Outcome } from './outcome.ts'
 import { type FreshValues, markPending, takeFreshValues } from './written-values.ts'
 
 /** What stands for the signal and the callback of a solve, which cannot be sent. */
@@ -186,12 +187,17 @@ const sentValuesOf = ({ constant }: PlanArrays): ArrayLike<number>[] =>
 
 const summaryOf = ({ stats, inertia, logDet }: Factor): FactorSummary => ({ stats, inertia, logDet })
 
+/** How a call ends. */
+type Outcome = { readonly value: unknown } | { readonly failure: Thrown }
+
 /** The one function that the host exposes. */
-export type Dispatch = (method: keyof Service, args: unknown[]) => Promise<Outcome<unknown>>
+export type Dispatch = (method: keyof Service, args: unknown[]) => Promise<Outcome>
 
 /** Makes this thread the host of the one that started it. */
 export async function serveParent(): Promise<void> {
-  const endpoint = endpointOf(await portToParent())
+  const port = await portToParent()
+  divertOutput(port.post)
+  const endpoint = endpointOf(port)
   const service = new Service(endpoint)
   let calls = 0
   const dispatch: Dispatch = async (method, args) => {
@@ -201,7 +207,7 @@ export async function serveParent(): Promise<void> {
       const buffer = (value?.x ?? value)?.buffer
       return transfer({ value }, buffer instanceof ArrayBuffer ? [buffer] : [])
     } catch (error) {
-      return { failure: failureOf(error) }
+      return { failure: packThrown(error) }
     } finally {
       if (--calls === 0) await service.settle()
     }

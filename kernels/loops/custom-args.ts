@@ -6,7 +6,7 @@ import type { TypedArray } from '../arena.ts'
 type Data = Record<string, unknown>
 
 /** The methods by which a built-in object changes, frozen or not. */
-const MUTATORS = /^(set|add$|delete$|clear$)/
+const MUTATORS = /^(set|add$|delete$|clear$|getOrInsert)/
 
 /** The typed arrays in `args` by their paths, such as `mesh.v` or `layers.0`. Throws if the rest cannot be sent. */
 export function arraysIn(args: Data): Map<string, TypedArray> {
@@ -62,10 +62,7 @@ export function freezeArgs(args: Data): Data {
     const members = object instanceof Map || object instanceof Set ? [...object.entries()].flat() : []
     for (const member of [...members, ...Object.values(object)])
       if (typeof member === 'object' && member !== null && !ArrayBuffer.isView(member)) objects.add(member)
-    if (object instanceof Map || object instanceof Set || object instanceof Date) {
-      for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(object)))
-        if (MUTATORS.test(name)) Object.defineProperty(object, name, { value: () => refuseWrite(name) })
-    }
+    if (object instanceof Map || object instanceof Set || object instanceof Date) refuseMutators(object)
     // A search moves `lastIndex`, which is no result of the kernel's.
     if (!(object instanceof RegExp)) Object.freeze(object)
   }
@@ -74,19 +71,31 @@ export function freezeArgs(args: Data): Data {
 
 /**
  * Frozen `args` for a function in sloppy mode, which would ignore a failed write: they are seen through proxies
- * that throw. Each proxy stands on a stand-in, since that of a frozen object may not give out other proxies.
+ * that throw. Each proxy stands on a stand-in, since that of a frozen object may not give out other proxies. Maps and
+ * sets do not work through a proxy, so they are copied with their members guarded.
  */
 export function guardArgs(args: Data): Data {
   const proxies = new Map<object, object>()
   const guard = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value
-    if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value
     if (proxies.has(value)) return proxies.get(value)
+    if (value instanceof Map || value instanceof Set) return guardMembers(value)
+    if (!Array.isArray(value) && Object.getPrototypeOf(value) !== Object.prototype) return value
     const refuse = (_: object, key: string | symbol): never => refuseWrite(String(key))
     const standIn = Array.isArray(value) ? [...value] : { ...value }
     const get = (target: object, key: string | symbol): unknown => guard(Reflect.get(target, key))
     proxies.set(value, new Proxy(standIn, { get, set: refuse, deleteProperty: refuse }))
     return proxies.get(value)
+  }
+  const guardMembers = (collection: Map<unknown, unknown> | Set<unknown>): object => {
+    const copy = collection instanceof Map ? new Map() : new Set()
+    proxies.set(collection, copy)
+    for (const [key, member] of collection.entries()) {
+      if (copy instanceof Map) copy.set(guard(key), guard(member))
+      else copy.add(guard(member))
+    }
+    refuseMutators(copy)
+    return copy
   }
   return guard(args) as Data
 }
@@ -96,6 +105,11 @@ export function lostWriteAdvice(error: unknown): string | undefined {
   const isWrite = error instanceof TypeError && /read.?only|not extensible|delete/i.test(error.message)
   if (!isWrite) return undefined
   return 'Each thread has its own copy of all in `args` but the typed arrays, so a write to that would be lost. Write to a typed array.'
+}
+
+function refuseMutators(builtIn: object): void {
+  for (const name of Object.getOwnPropertyNames(Object.getPrototypeOf(builtIn)))
+    if (MUTATORS.test(name)) Object.defineProperty(builtIn, name, { value: () => refuseWrite(name) })
 }
 
 function refuseWrite(key: string): never {

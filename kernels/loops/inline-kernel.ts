@@ -14,7 +14,14 @@ const VISIBLE_GLOBALS = new Set([
   ...['console', 'crypto', 'performance', 'process', 'structuredClone'],
 ])
 
-/** The source of a function, which must be able to stand alone. */
+/** A count that Istanbul adds for coverage, such as `cov_1a2b().s[3]++`, in the forms of all its versions. */
+const COUNTER = String.raw`(?<![\w$.])_*cov_[\w$]+(?:\(\))?\.(?:[sfb]|bT)(?:\[['"]?\d+['"]?\]){1,2}`
+const COVERAGE_COUNT = new RegExp(String.raw`${COUNTER}\+\+|\+\+${COUNTER}`, 'g')
+
+/** The names that Babel, TypeScript, esbuild, SWC and bundlers give to their helpers and to imports. */
+const COMPILER_NAME = /^_|^(tslib|babelHelpers|regeneratorRuntime|import_)/
+
+/** The source of a function, which must be able to stand alone. Its coverage counters stay behind, so it counts nothing. */
 export function sourceOf(kernel: unknown): string {
   const refuse = (found: string): never => {
     const message = `kernel must be a synchronous function (node, args) => { ... }, but is ${found}.`
@@ -25,7 +32,7 @@ export function sourceOf(kernel: unknown): string {
   if (/\{\s*\[native code\]\s*\}\s*$/.test(source)) refuse('bound or built in, and so has no source to send')
   if (/^class\b/.test(source)) refuse('a class')
   if (kernel.constructor.name !== 'Function') refuse('asynchronous or a generator')
-  return source
+  return source.replace(COVERAGE_COUNT, 'void 0')
 }
 
 /** The function with this source, in strict mode, where a write that cannot be made is an error. */
@@ -54,7 +61,12 @@ export function outsideVariableAdvice(error: unknown): string | undefined {
   const match = /^(\S+) is not defined|variable:? (\S+)$|access.* '(.+)' before/.exec(error.message)
   const name = match?.slice(1).find(Boolean)
   if (!name) return undefined
-  return `A kernel is sent to the threads as its source, so it cannot use '${name}' from outside itself. Pass that in \`args\`.`
+  const problem = `A kernel is sent to the threads as its source, so it cannot use '${name}' from outside itself.`
+  const remedy = 'put the kernel in a file of its own, and give that as `module`'
+  // A minifier gives a helper any name, so the other advice mentions helpers too.
+  return COMPILER_NAME.test(name)
+    ? `${problem} That looks like a helper or an import that a compiler added, as Babel does for an old target. Compile for a newer target, or ${remedy}. If it is data of your own, pass it in \`args\`.`
+    : `${problem} Pass that in \`args\`. If it is a function, or a helper that a compiler added, ${remedy}.`
 }
 
 function hiddenGlobals(source: string): string {

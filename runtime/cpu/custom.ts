@@ -2,8 +2,7 @@ import type { CustomKernel } from '../../kernels/loop.ts'
 import { freezeArgs, guardArgs, lostWriteAdvice } from '../../kernels/loops/custom-args.ts'
 import { compileKernel, type KernelBody, outsideVariableAdvice } from '../../kernels/loops/inline-kernel.ts'
 import type { HostImports } from '../../kernels/module.ts'
-import { InputError } from '../../base/errors.ts'
-import { importUnbundled } from '../../base/platform.ts'
+import { importKernel, mayBeSloppy } from './kernel-module.ts'
 import { TimeSlice } from './time-slice.ts'
 
 /** What a loaded kernel threw, at which node, and what its author can do about it. */
@@ -44,10 +43,11 @@ export class CustomKernels {
     this.memory = memory
   }
 
-  /** Makes these the loaded kernels. */
-  async keep(kernels: ReadonlyMap<number, CustomKernel>): Promise<void> {
+  /** Makes these the loaded kernels. One that is loaded already needs only its id. */
+  async keep(kernels: ReadonlyMap<number, CustomKernel | undefined>): Promise<void> {
     for (const id of this.loaded.keys()) if (!kernels.has(id)) this.loaded.delete(id)
-    for (const [id, kernel] of kernels) if (!this.loaded.has(id)) this.loaded.set(id, await this.load(kernel))
+    for (const [id, kernel] of kernels)
+      if (kernel && !this.loaded.has(id)) this.loaded.set(id, await this.load(kernel))
   }
 
   private async load(kernel: CustomKernel): Promise<Loaded> {
@@ -56,7 +56,7 @@ export class CustomKernels {
     if ('url' in kernel) {
       const body = await importKernel(kernel.url)
       const args = freezeArgs(kernel.args)
-      return { body, args: mayBeSloppy(body, kernel.url) ? guardArgs(args) : args, isInline: false }
+      return { body, args: (await mayBeSloppy(body)) ? guardArgs(args) : args, isInline: false }
     }
     const { exports } = await WebAssembly.instantiate(kernel.module, { env: { memory: this.memory } })
     const run = exports[kernel.name] as (args: number, node: number, thread: number) => void
@@ -89,25 +89,4 @@ export class CustomKernels {
     }
     return k - first
   }
-}
-
-/** Only a function in sloppy mode has its own `caller`. An arrow function never has, so its file's name must tell. */
-function mayBeSloppy(body: KernelBody, url: string): boolean {
-  return Object.hasOwn(body, 'caller') || /\.cjs($|[?#])/.test(url)
-}
-
-async function importKernel(url: string): Promise<KernelBody> {
-  const module = await importUnbundled<{ default?: unknown }>(url).catch((cause: unknown) => {
-    const reason = cause instanceof Error ? cause.message : String(cause)
-    throw new InputError(
-      'INVALID_ARGUMENT',
-      `The kernel ${url} cannot be loaded: ${reason}`,
-      { file: url },
-      { cause },
-    )
-  })
-  const body = module.default
-  if (typeof body === 'function' && body.constructor.name !== 'AsyncFunction') return body as KernelBody
-  const message = `The default export of ${url} must be a synchronous function (node, args) => { ... }.`
-  throw new InputError('INVALID_ARGUMENT', message, { file: url })
 }

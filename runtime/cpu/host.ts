@@ -1,5 +1,6 @@
 /* What the team needs of Node or of a browser: a count of cores, workers, and a turn of the event loop. */
 import { isNode, nodeModule } from '../../base/platform.ts'
+import { unpackThrown } from '../thrown.ts'
 import { cpuQuota } from './cgroup.ts'
 import type { SessionEnd, SessionReport, WorkerSession } from './session.ts'
 import { threadStarter } from './thread.ts'
@@ -74,7 +75,7 @@ export async function startThreads(workers: number, onDeath: (cause: unknown) =>
     const thread = start(workerSource(), (failure) => {
       deaths.set(worker, failure)
       if (!isTerminated) onDeath(failure)
-      end({ failure })
+      end({ failure: { value: failure } })
     })
     thread.listen(end)
     return thread
@@ -89,7 +90,7 @@ export async function startThreads(workers: number, onDeath: (cause: unknown) =>
       const ended = new Promise<SessionEnd>((resolve) => (end = resolve))
       sessions.set(worker, { end, ended })
       const answer = await ended
-      if ('failure' in answer) throw answer.failure
+      if ('failure' in answer) throw unpackThrown(answer.failure)
       return answer.report
     },
     async terminate() {

@@ -152,6 +152,7 @@ export class Team {
       for (let thread = 1; thread < entries.length; thread++)
         while (entries[thread] !== 0 && !pool.join(thread, entries[thread]))
           await this.pause(program, 0, pacing)
+      while (this.scripts.size > 0 && pool.hasUnprinted) await pool.checkAlive()
     } catch (error) {
       stealing?.halt()
       if (!isSerial(program)) await pool.terminate()

@@ -5,6 +5,7 @@
 import type { MessagePort, Worker as NodeWorker } from 'node:worker_threads'
 import { cached } from '../../base/cached.ts'
 import { isNode, nodeModule } from '../../base/platform.ts'
+import { isOutput, print } from './output.ts'
 
 /** One end of the channel between two threads. Its listeners last as long as it does. */
 export interface Port {
@@ -77,7 +78,10 @@ function startWebWorker(source: string, onDeath: (cause: unknown) => void): Thre
 /** It has one listener from the start, because adding the first would make a worker keep the process alive. */
 function nodePort(port: NodeWorker | MessagePort): Port {
   const listeners: ((message: never) => void)[] = []
-  port.on('message', (message) => listeners.forEach((listener) => listener(message as never)))
+  port.on('message', (message) => {
+    if (isOutput(message)) print(message)
+    else listeners.forEach((listener) => listener(message as never))
+  })
   return {
     post: (message, transfers) => port.postMessage(message, transfers as ArrayBuffer[]),
     listen: (listener) => void listeners.push(listener),

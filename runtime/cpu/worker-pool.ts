@@ -1,14 +1,20 @@
 import type { KernelExports } from '../../kernels/abi.ts'
 import { type Arena, ints, type Records } from '../../kernels/arena.ts'
+import type { CustomKernel } from '../../kernels/loop.ts'
 import { kernelModule } from '../../kernels/module.ts'
+import { describe } from '../../base/describe.ts'
 import { ExecutionError } from '../../base/errors.ts'
+import { unpackThrown } from '../thrown.ts'
+import type { KernelFailure } from './custom.ts'
 import { nextTurn, type Threads, startThreads } from './host.ts'
-import { IDLE, NO_SESSION, type WorkerSession, type SessionReport } from './session.ts'
+import { IDLE, NO_SESSION } from './session.ts'
 
 interface Worker {
   readonly mailbox: Int32Array
   /** Resolves when its latest session has ended. */
   session?: Promise<void>
+  /** The ids of the kernels that it has been sent. */
+  loaded: ReadonlySet<number>
 }
 
 /** The workers of a team, which are its threads from 1 on. They start when they are first given a program. */
@@ -17,7 +23,8 @@ export class WorkerPool {
   failure?: ExecutionError
   private readonly exports: KernelExports
   private readonly control: Records<'Control'>
-  private readonly shared: Pick<WorkerSession, 'memory' | 'kernels'>
+  private readonly shared: { memory: WebAssembly.Memory; kernels: ReadonlyMap<number, CustomKernel> }
+  private readonly unprinted: Int32Array
   private readonly workers: Worker[]
   private threads?: Promise<Threads>
 
@@ -31,7 +38,11 @@ export class WorkerPool {
     this.exports = exports
     this.control = control
     this.shared = shared
-    this.workers = Array.from({ length: size }, () => ({ mailbox: ints(arena, 1).fill(NO_SESSION) }))
+    this.workers = Array.from({ length: size }, () => ({
+      mailbox: ints(arena, 1).fill(NO_SESSION),
+      loaded: new Set(),
+    }))
+    this.unprinted = ints(arena, 1)
   }
 
   start(): Promise<Threads> {
@@ -63,12 +74,25 @@ export class WorkerPool {
       this.failure ??= failure
       worker.session = undefined
     }
+    const {
+      shared: { memory, kernels: all },
+      unprinted,
+    } = this
+    const kernels = new Map(
+      Array.from(all, ([id, kernel]) => [id, worker.loaded.has(id) ? undefined : kernel]),
+    )
+    worker.loaded = new Set(all.keys())
     worker.session = threads
-      .serve({ ...this.shared, module, control: this.control.address(), thread, mailbox })
+      .serve({ module, memory, control: this.control.address(), thread, mailbox, kernels, unprinted })
       .then(
-        (report) => end(report && kernelError(report)),
+        (report) => end(report && kernelError({ ...report, error: unpackThrown(report.error) })),
         (cause) => end(workerError(cause)),
       )
+  }
+
+  /** Whether something that a kernel logged is still on its way to this thread. */
+  get hasUnprinted(): boolean {
+    return Atomics.load(this.unprinted, 0) > 0
   }
 
   isOffDuty(thread: number): boolean {
@@ -109,13 +133,15 @@ export class WorkerPool {
     for (const worker of this.workers) {
       worker.mailbox[0] = NO_SESSION
       worker.session = undefined
+      worker.loaded = new Set()
     }
+    this.unprinted[0] = 0
     this.control.set({ sleepers: 0 })
     this.failure = undefined
   }
 }
 
-export function kernelError({ node, error, advice }: NonNullable<SessionReport>): ExecutionError {
+export function kernelError({ node, error, advice }: KernelFailure): ExecutionError {
   const message = `The kernel threw at node ${node}: ${messageOf(error)}${advice ? `. ${advice}` : ''}`
   return new ExecutionError('KERNEL_FAILED', message, { nodes: [node] }, { cause: error })
 }
@@ -126,5 +152,6 @@ function workerError(cause: unknown): ExecutionError {
 }
 
 function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error)
+  if (typeof error !== 'object' || error === null) return String(error)
+  return 'message' in error && typeof error.message === 'string' ? error.message : describe(error)
 }

@@ -1,7 +1,9 @@
 /* The script of a team's worker. The build turns it into the text in worker.generated.ts. */
 import type { KernelExports } from '../../kernels/abi.ts'
 import { instantiate } from '../../kernels/module.ts'
+import { packThrown } from '../thrown.ts'
 import { CustomKernels, KernelFailure } from './custom.ts'
+import { divertOutput } from './output.ts'
 import { IDLE, NO_SESSION, type SessionEnd, type SessionReport, type WorkerSession } from './session.ts'
 import { portToParent } from './thread.ts'
 
@@ -12,12 +14,15 @@ let state: { exports: KernelExports; custom: CustomKernels } | undefined
 
 void portToParent().then((port) => {
   const answer = (end: SessionEnd): void => port.post(end)
-  port.listen((session: WorkerSession) =>
+  port.listen((session: WorkerSession) => {
+    // Only JavaScript prints, and a worker that has none is spared the making of Node's streams.
+    if ([...session.kernels.values()].some((kernel) => kernel && !('module' in kernel)))
+      divertOutput(port.post, session.unprinted)
     serve(session).then(
       (report) => answer({ report }),
-      (failure) => answer({ failure: cloneable(failure) }),
-    ),
-  )
+      (failure) => answer({ failure: packThrown(failure) }),
+    )
+  })
 })
 
 /** Runs each program that arrives in the mailbox, until none has for a while or the caller ends the session. */
@@ -48,19 +53,11 @@ async function serve({
       // A browser cannot stop a worker at once, so a program that was given up is left at its next long wait.
       for (let at = mail; at !== 0 && Atomics.load(mailbox, 0) === mail;) at = exports.run(control, at)
     } catch (failure) {
-      if (failure instanceof KernelFailure) return { ...failure, error: cloneable(failure.error) }
+      if (failure instanceof KernelFailure) return { ...failure, error: packThrown(failure.error) }
       throw failure
     }
     Atomics.compareExchange(mailbox, 0, mail, IDLE)
     exports.wake(control, mailbox.byteOffset)
     sleeps = 0
-  }
-}
-
-function cloneable(error: unknown): unknown {
-  try {
-    return structuredClone(error)
-  } catch {
-    return String(error)
   }
 }
