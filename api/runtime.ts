@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import type { Loop } from '../kernels/loop.ts'
 import type { PreconditionerCheck } from '../precond/spec.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
@@ -28,22 +29,30 @@ export class Runtime {
   }
 
   /** Zeros in shared memory, which plans use without a copy. */
-  vector(length: number): Float64Array {
+  vector(length: number): Float64Array
+  vector(length: number, ...extra: unknown[]): Float64Array {
+    refuseExtra(extra, 'rt.vector(length)')
     return this.#engine.vector(length)
   }
 
   /** Gives back the memory of a `vector`, which must not be used again. */
-  release(vector: Float64Array): void {
+  release(vector: Float64Array): void
+  release(vector: Float64Array, ...extra: unknown[]): void {
+    refuseExtra(extra, 'rt.release(vector)')
     this.#engine.release(vector)
   }
 
   /** Inspects a triangle of a matrix, to solve with it many times. */
-  triangular(A: CsrMatrix, options?: TriangularOptions): Promise<Triangular> {
+  triangular(A: CsrMatrix, options?: TriangularOptions): Promise<Triangular>
+  async triangular(A: CsrMatrix, options?: TriangularOptions, ...extra: unknown[]): Promise<Triangular> {
+    refuseExtra(extra, 'rt.triangular(A, options)')
     return Triangular.create(this.#engine, A, options)
   }
 
   /** Schedules several loops as one. */
-  plan(loops: readonly Loop[], options?: PlanOptions): Promise<Plan> {
+  plan(loops: readonly Loop[], options?: PlanOptions): Promise<Plan>
+  async plan(loops: readonly Loop[], options?: PlanOptions, ...extra: unknown[]): Promise<Plan> {
+    refuseExtra(extra, 'rt.plan(loops, options)')
     return Plan.create(this.#engine, loops, options)
   }
 
@@ -51,17 +60,27 @@ export class Runtime {
   solver<const Precond>(
     A: CsrMatrix | LinearOperator,
     options?: SolverOptions & PreconditionerCheck<Precond>,
+  ): Promise<Solver>
+  async solver<const Precond>(
+    A: CsrMatrix | LinearOperator,
+    options?: SolverOptions & PreconditionerCheck<Precond>,
+    ...extra: unknown[]
   ): Promise<Solver> {
+    refuseExtra(extra, 'rt.solver(A, options)')
     return Solver.create(this.#engine, A, options)
   }
 
   /** Factorises a square matrix, to solve with it directly. */
-  factor(A: CsrMatrix, options?: FactorOptions): Promise<Factor> {
+  factor(A: CsrMatrix, options?: FactorOptions): Promise<Factor>
+  async factor(A: CsrMatrix, options?: FactorOptions, ...extra: unknown[]): Promise<Factor> {
+    refuseExtra(extra, 'rt.factor(A, options)')
     return Factor.create(this.#engine, A, options)
   }
 
   /** Lets the calls already made finish, and stops the workers. Vectors stay readable. */
-  close(): Promise<void> {
+  close(): Promise<void>
+  async close(...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'rt.close()')
     return this.#engine.close()
   }
 
@@ -71,6 +90,8 @@ export class Runtime {
 }
 
 /** Makes a runtime: shared memory and threads, on which plans, solvers and factors are made. */
-export async function createRuntime(options?: RuntimeOptions): Promise<Runtime> {
+export function createRuntime(options?: RuntimeOptions): Promise<Runtime>
+export async function createRuntime(options?: RuntimeOptions, ...extra: unknown[]): Promise<Runtime> {
+  refuseExtra(extra, 'createRuntime(options)')
   return new Runtime(await Engine.create(options))
 }

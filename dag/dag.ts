@@ -1,4 +1,5 @@
 import { Graph as Graphlib } from '@dagrejs/graphlib'
+import { refuseExtra } from '../base/arguments.ts'
 import { asNumbers, type Indices } from '../base/indices.ts'
 import { requireArray, requireDimension, requireIndices, requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
@@ -38,7 +39,9 @@ export class Dag {
   }
 
   /** The graph of `count` nodes in which from[k] runs before to[k]. An edge may be given more than once. */
-  static fromEdges(count: number, from: Indices, to: Indices): Dag {
+  static fromEdges(count: number, from: Indices, to: Indices): Dag
+  static fromEdges(count: number, from: Indices, to: Indices, ...extra: unknown[]): Dag {
+    refuseExtra(extra, 'Dag.fromEdges(count, from, to)')
     from = asNumbers(from)
     to = asNumbers(to)
     requireDimension(count, 'count')
@@ -51,7 +54,9 @@ export class Dag {
   }
 
   /** The nodes and edges of a directed graphlib graph, numbered in the order of `g.nodes()`, without labels. */
-  static fromGraphlib(g: GraphlibLike): Dag {
+  static fromGraphlib(g: GraphlibLike): Dag
+  static fromGraphlib(g: GraphlibLike, ...extra: unknown[]): Dag {
+    refuseExtra(extra, 'Dag.fromGraphlib(g)')
     if (typeof g?.nodes !== 'function' || typeof g.edges !== 'function') {
       throw new InputError('INVALID_ARGUMENT', `The graph must be a graphlib Graph, but is ${describe(g)}.`)
     }
@@ -76,7 +81,9 @@ export class Dag {
   }
 
   /** A new graphlib graph, whose nodes are called by their names or else by their numbers. */
-  toGraphlib(): Graphlib {
+  toGraphlib(): Graphlib
+  toGraphlib(...extra: unknown[]): Graphlib {
+    refuseExtra(extra, 'dag.toGraphlib()')
     const { size, names, rowOf } = this
     const { predPtr, preds } = this.graph
     const nameOf = (node: number): string => names?.[node] ?? String(node)

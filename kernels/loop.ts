@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { type Access, isWrite, type LoopShape } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
 import { type Triangle } from '../dag/triangle.ts'
@@ -156,14 +157,22 @@ export class Loop {
   }
 
   /** The same loop, placed on a back end. The plan moves the data that it needs. */
-  on(backend: 'cpu' | 'gpu'): Loop {
+  on(backend: 'cpu' | 'gpu'): Loop
+  on(backend: 'cpu' | 'gpu', ...extra: unknown[]): Loop {
+    refuseExtra(extra, 'loop.on(backend)')
     return new Loop(this.parts, this.matrices, oneOf<Backend>(backend, ['cpu', 'gpu'], 'backend'), this.call)
   }
 }
 
 /** The same function, whose loops remember how they were made. `name` is its name in `loops`. */
-export function recorded<Make extends (...args: never[]) => Loop>(name: string, make: Make): Make {
-  return ((...args) => {
+export function recorded<Make extends (...args: never[]) => Loop>(
+  name: string,
+  parameters: readonly string[],
+  make: Make,
+): Make {
+  return ((...given) => {
+    refuseExtra(given.slice(parameters.length), `loops.${name}(${parameters.join(', ')})`)
+    const args = given.slice(0, parameters.length)
     const { parts, matrices, backend } = make(...args)
     return new Loop(parts, matrices, backend, { name, args })
   }) as Make

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { strategyFor, strategyNamed } from '../dag/strategies/index.ts'
 import type { StrategyChoice } from '../dag/strategies/names.ts'
 import { Loop, type RowLoop, touchedBy } from '../kernels/loop.ts'
@@ -141,7 +142,9 @@ export class Plan extends Resource {
   }
 
   /** Runs the loops on what their vectors hold now. A long run lets the event loop turn. */
-  async run(options: PlanRunOptions = {}): Promise<void> {
+  run(options?: PlanRunOptions): Promise<void>
+  async run(options: PlanRunOptions = {}, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'plan.run(options)')
     checkOptions(options, ['signal', 'onProgress'], 'run')
     checkCallbacks(options)
     const { signal, onProgress } = options
@@ -164,7 +167,9 @@ export class Plan extends Resource {
   }
 
   /** Takes new values for a matrix that the plan reads, which need be named only if there are several. */
-  update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void> {
+  update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void>
+  async update(values: ArrayLike<number>, matrix?: CsrMatrix, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'plan.update(values, A)')
     return this.call(async () => {
       const { inputs, viewedTwice } = this.#uses
       const matches = inputs.filter(({ source }) => matrix === undefined || source === matrix?.values)

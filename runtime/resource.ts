@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { ExecutionError } from '../base/errors.ts'
 import './disposal.ts'
 import type { Engine } from './engine.ts'
@@ -22,7 +23,9 @@ export abstract class Resource {
   }
 
   /** Gives the memory back, after the calls already made have finished. */
-  dispose(): void {
+  dispose(): void
+  dispose(...extra: unknown[]): void {
+    refuseExtra(extra, 'dispose()')
     if (this.#disposed) return
     this.#disposed = true
     dropped.unregister(this)

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../base/arguments.ts'
 import { requireBackend, strategyNamed } from '../dag/strategies/index.ts'
 import { prefersSupernodal } from '../kernels/layouts/supernodes.ts'
 import { requireVector } from '../kernels/loop.ts'
@@ -96,15 +97,21 @@ export class Triangular extends Resource {
   }
 
   /** x = T^-1 b, in the caller's row order. Returns x, which may be b, or is a new array if none is given. */
-  solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array> {
-    return this.call(() => this.#run(asVector(b, 'b'), x, 1))
+  solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array>
+  solve(b: ArrayLike<number>, x?: Float64Array, ...extra: unknown[]): Promise<Float64Array> {
+    return this.call(() => {
+      refuseExtra(extra, 'solve(b, x)')
+      return this.#run(asVector(b, 'b'), x, 1)
+    })
   }
 
   /**
    * Solves for several right-hand sides in one pass over the matrix. They are the columns of a row-major
    * array: element i of the kth of `count` is B[i * count + k].
    */
-  solveMany(B: ArrayLike<number>, X?: Float64Array): Promise<Float64Array> {
+  solveMany(B: ArrayLike<number>, X?: Float64Array): Promise<Float64Array>
+  async solveMany(B: ArrayLike<number>, X?: Float64Array, ...extra: unknown[]): Promise<Float64Array> {
+    refuseExtra(extra, 'solveMany(B, X)')
     return this.call(async () => {
       const all = asVector(B, 'B')
       const count = all.length === 0 ? 1 : all.length / this.#rows
@@ -117,7 +124,9 @@ export class Triangular extends Resource {
   }
 
   /** Takes new values, in the order of the matrix's `values`, without a new inspection. */
-  update(values: ArrayLike<number>): Promise<void> {
+  update(values: ArrayLike<number>): Promise<void>
+  async update(values: ArrayLike<number>, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'update(values)')
     return this.call(() => this.#setValues(values))
   }
 

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { InputError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
 import { isShared, type TypedArray } from '../../kernels/arena.ts'
@@ -52,7 +53,9 @@ export class HostedPlan extends HostedResource {
    * Runs the loops on what their arrays hold when the earlier runs have ended. If it fails, only arrays in shared
    * memory may have changed.
    */
-  async run(options: PlanRunOptions = {}): Promise<void> {
+  run(options?: PlanRunOptions): Promise<void>
+  async run(options: PlanRunOptions = {}, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'plan.run(options)')
     checkOptions(options, ['signal', 'onProgress'], 'run')
     const { connection } = this
     const { live, written } = this.#arrays
@@ -72,7 +75,9 @@ export class HostedPlan extends HostedResource {
   }
 
   /** Takes new values for a matrix that the plan reads, which need be named only if there are several. */
-  override async update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void> {
+  override update(values: ArrayLike<number>, matrix?: CsrMatrix): Promise<void>
+  override async update(values: ArrayLike<number>, matrix?: CsrMatrix, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'plan.update(values, A)')
     const isMeant = ({ source }: MatrixInput): boolean => matrix === undefined || source === matrix?.values
     const index = matrix === undefined ? undefined : this.#inputs.findIndex(isMeant)
     if (index === -1) {

@@ -1,4 +1,5 @@
 import '../../runtime/disposal.ts'
+import { refuseExtra } from '../../base/arguments.ts'
 import { ExecutionError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
 import { widthOf } from '../../matrix/complex.ts'
@@ -28,12 +29,16 @@ export abstract class HostedResource {
   }
 
   /** Takes new values, in the order of the matrix's `values`. What depends on the pattern alone is kept. */
-  async update(values: ArrayLike<number>): Promise<void> {
+  update(values: ArrayLike<number>): Promise<void>
+  async update(values: ArrayLike<number>, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'update(values)')
     await this.connection.call('update', this.id, values)
   }
 
   /** Gives the memory back, after the calls already made have finished. */
-  dispose(): void {
+  dispose(): void
+  dispose(...extra: unknown[]): void {
+    refuseExtra(extra, 'dispose()')
     if (this.#disposed) return
     this.#disposed = true
     dropped.unregister(this)
@@ -72,8 +77,11 @@ export class HostedSolver extends HostedResource {
     b: ArrayLike<number>,
     second?: Float64Array | RunOptions,
     third?: RunOptions,
+    ...extra: unknown[]
   ): Promise<SolveResult> {
     const [x, options] = outputAndOptions(second, third, this.#rows)
+    if (options === second) refuseExtra([third, ...extra], 'solve(b, options)')
+    refuseExtra(extra, 'solve(b, x, options)')
     checkOptions(options, RUN_OPTIONS, 'solve')
     const { connection } = this
     const { signal, onProgress, ...run } = options
@@ -90,8 +98,15 @@ export class HostedSolver extends HostedResource {
   solveMany(
     B: Several,
     X?: Float64Array[] | Float64Array,
+    options?: Omit<RunOptions, 'x0'>,
+  ): Promise<SolveResult[]>
+  async solveMany(
+    B: Several,
+    X?: Float64Array[] | Float64Array,
     options: Omit<RunOptions, 'x0'> = {},
+    ...extra: unknown[]
   ): Promise<SolveResult[]> {
+    refuseExtra(extra, 'solveMany(B, X, options)')
     return solveEach(this.#rows, B, X, (b) => this.solve(b, options), this.#parts)
   }
 }

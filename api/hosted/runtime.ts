@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import { checkOptions } from '../../base/options.ts'
 import type { RuntimeOptions } from '../../runtime/engine.ts'
@@ -42,11 +43,18 @@ export class HostedRuntime {
   }
 
   /** Solves A x = b once. For several right-hand sides, `solver` sets up only once. */
+  solve<const Precond>(
+    A: CsrMatrix,
+    b: ArrayLike<number>,
+    options?: HostedSolveOptions & PreconditionerCheck<Precond>,
+  ): Promise<SolveResult>
   async solve<const Precond>(
     A: CsrMatrix,
     b: ArrayLike<number>,
     options: HostedSolveOptions & PreconditionerCheck<Precond> = {},
+    ...extra: unknown[]
   ): Promise<SolveResult> {
+    refuseExtra(extra, 'rt.solve(A, b, options)')
     checkOptions(options, SOLVE_OPTIONS, 'solve')
     const { x0, signal, onProgress, ...settings }: HostedSolveOptions = options
     return watched(
@@ -58,10 +66,16 @@ export class HostedRuntime {
   }
 
   /** Sets up an iterative method and its preconditioner. */
+  solver<const Precond>(
+    A: CsrMatrix,
+    options?: HostedSolverOptions & PreconditionerCheck<Precond>,
+  ): Promise<HostedSolver>
   async solver<const Precond>(
     A: CsrMatrix,
     options: HostedSolverOptions & PreconditionerCheck<Precond> = {},
+    ...extra: unknown[]
   ): Promise<HostedSolver> {
+    refuseExtra(extra, 'rt.solver(A, options)')
     checkOptions(options, [...SOLVER_OPTIONS, 'signal', 'onProgress'], 'solver')
     const { signal, onProgress, ...settings }: HostedSolverOptions = options
     const id = this.#connection.newId()
@@ -75,7 +89,9 @@ export class HostedRuntime {
   }
 
   /** Factorises a square matrix, to solve with it directly. */
-  async factor(A: CsrMatrix, options: FactorOptions = {}): Promise<HostedFactor> {
+  factor(A: CsrMatrix, options?: FactorOptions): Promise<HostedFactor>
+  async factor(A: CsrMatrix, options: FactorOptions = {}, ...extra: unknown[]): Promise<HostedFactor> {
+    refuseExtra(extra, 'rt.factor(A, options)')
     checkOptions(options, ['kind', 'ordering', 'signal', 'onProgress'], 'factor')
     const { signal, onProgress, ...settings } = options
     const connection = this.#connection
@@ -95,17 +111,27 @@ export class HostedRuntime {
   }
 
   /** Inspects a triangle of a matrix, to solve with it many times. */
-  async triangular(A: CsrMatrix, options?: TriangularOptions): Promise<HostedTriangular> {
+  triangular(A: CsrMatrix, options?: TriangularOptions): Promise<HostedTriangular>
+  async triangular(
+    A: CsrMatrix,
+    options?: TriangularOptions,
+    ...extra: unknown[]
+  ): Promise<HostedTriangular> {
+    refuseExtra(extra, 'rt.triangular(A, options)')
     return HostedTriangular.create(this.#connection, A, options)
   }
 
   /** Schedules several loops as one. */
-  async plan(loops: readonly Loop[], options?: PlanOptions): Promise<HostedPlan> {
+  plan(loops: readonly Loop[], options?: PlanOptions): Promise<HostedPlan>
+  async plan(loops: readonly Loop[], options?: PlanOptions, ...extra: unknown[]): Promise<HostedPlan> {
+    refuseExtra(extra, 'rt.plan(loops, options)')
     return HostedPlan.create(this.#connection, loops, options)
   }
 
   /** Lets the calls already made finish, and stops the host. */
-  close(): Promise<void> {
+  close(): Promise<void>
+  async close(...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'rt.close()')
     return this.#connection.close()
   }
 
@@ -115,7 +141,12 @@ export class HostedRuntime {
 }
 
 /** Starts a runtime that never blocks the calling thread, for a page or a server. */
-export async function createHostedRuntime(options?: RuntimeOptions): Promise<HostedRuntime> {
+export function createHostedRuntime(options?: RuntimeOptions): Promise<HostedRuntime>
+export async function createHostedRuntime(
+  options?: RuntimeOptions,
+  ...extra: unknown[]
+): Promise<HostedRuntime> {
+  refuseExtra(extra, 'createHostedRuntime(options)')
   const connection = await Connection.open()
   try {
     const { threads, backend } = await connection.call('open', options)

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { requireVector } from '../../kernels/loop.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
 import type { PlanStats } from '../../runtime/part.ts'
@@ -34,17 +35,23 @@ export class HostedTriangular extends HostedResource {
   }
 
   /** x = T^-1 b, in the caller's row order. Returns x, which may be b, or is a new array if none is given. */
-  async solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array> {
+  solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array>
+  async solve(b: ArrayLike<number>, x?: Float64Array, ...extra: unknown[]): Promise<Float64Array> {
+    refuseExtra(extra, 'solve(b, x)')
     return this.#run('solve', copyOf(b, 'b'), x)
   }
 
   /** Solves for several right-hand sides: element i of the kth of `count` is B[i * count + k]. */
-  async solveMany(B: ArrayLike<number>, X?: Float64Array): Promise<Float64Array> {
+  solveMany(B: ArrayLike<number>, X?: Float64Array): Promise<Float64Array>
+  async solveMany(B: ArrayLike<number>, X?: Float64Array, ...extra: unknown[]): Promise<Float64Array> {
+    refuseExtra(extra, 'solveMany(B, X)')
     return this.#run('solveMany', copyOf(B, 'B'), X)
   }
 
   /** Takes new values, in the order of the matrix's `values`, without a new inspection. */
-  override async update(values: ArrayLike<number>): Promise<void> {
+  override update(values: ArrayLike<number>): Promise<void>
+  override async update(values: ArrayLike<number>, ...extra: unknown[]): Promise<void> {
+    refuseExtra(extra, 'update(values)')
     const copy = copyOf(values, 'values')
     return this.connection.inTurn(async (call) => {
       await call('update', this.id, copy)

@@ -1,4 +1,5 @@
 /* From a name to a strategy: a built-in one, a scheme, or one that a user registered. */
+import { refuseExtra } from '../../base/arguments.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
 import { oneOf } from '../../base/options.ts'
@@ -40,7 +41,9 @@ const CHOOSERS: readonly StrategyEntry[] = [
 const entries = [...STRATEGIES, ...CHOOSERS]
 
 /** What the option `strategy` takes, with those that were registered. */
-export function strategies(): StrategyInfo[] {
+export function strategies(): StrategyInfo[]
+export function strategies(...extra: unknown[]): StrategyInfo[] {
+  refuseExtra(extra, 'strategies()')
   return entries.map(({ name, backends, summary, schedule, onDevice, pushes }) => ({
     name,
     backends: [...backends],
@@ -50,7 +53,9 @@ export function strategies(): StrategyInfo[] {
 }
 
 /** Adds a strategy for the CPU, which plans and solvers on this thread then take by its name. */
-export function registerStrategy(definition: StrategyDefinition): void {
+export function registerStrategy(definition: StrategyDefinition): void
+export function registerStrategy(definition: StrategyDefinition, ...extra: unknown[]): void {
+  refuseExtra(extra, 'registerStrategy(definition)')
   if (typeof definition?.schedule !== 'function' || !/^[\w-]+$/.test(definition.name ?? '')) {
     const message = `registerStrategy takes { name, schedule }: a word and a function. It was given ${describe(definition)}.`
     throw new InputError('INVALID_ARGUMENT', message)

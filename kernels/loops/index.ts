@@ -10,24 +10,24 @@ import { spmv as spmvLoop } from './spmv.ts'
 import { trsv as trsvLoop } from './trsv.ts'
 
 /** z = a x + b y. Without z, the result replaces y. */
-export const axpby = recorded('axpby', axpbyLoop)
+export const axpby = recorded('axpby', ['a', 'x', 'b', 'y', 'z'], axpbyLoop)
 /** The caller's own kernel, called once for each node of a graph. */
-export const custom = recorded('custom', customLoop)
+export const custom = recorded('custom', ['options'], customLoop)
 /** result[0] = x . y */
-export const dot = recorded('dot', dotLoop)
+export const dot = recorded('dot', ['x', 'y', 'result'], dotLoop)
 /** Sweeps of Gauss-Seidel or SOR on A x = b, which improve x in place. */
-export const gaussSeidel = recorded('gaussSeidel', gaussSeidelLoop)
+export const gaussSeidel = recorded('gaussSeidel', ['A', 'b', 'x', 'options'], gaussSeidelLoop)
 /** Incomplete Cholesky: L L^T = A on the pattern of A's lower triangle. */
-export const ic0 = recorded('ic0', ic0Loop)
+export const ic0 = recorded('ic0', ['A', 'L'], ic0Loop)
 /** Incomplete LU: L U = A on the pattern, with both factors in one matrix. */
-export const ilu0 = recorded('ilu0', ilu0Loop)
+export const ilu0 = recorded('ilu0', ['A', 'LU'], ilu0Loop)
 /** result[0] = |x|, the 2-norm. */
-export const norm = recorded('norm', normLoop)
+export const norm = recorded('norm', ['x', 'result'], normLoop)
 /** result[0] = a formula of one-element vectors, as in `scalar(alpha, 'rho / pq', { rho, pq })`. */
-export const scalar = recorded('scalar', scalarLoop)
+export const scalar = recorded('scalar', ['result', 'formula', 'variables'], scalarLoop)
 /** B = D A D, for the diagonal matrix D of a vector. */
-export const scale = recorded('scale', scaleLoop)
+export const scale = recorded('scale', ['A', 'd', 'B'], scaleLoop)
 /** y = A x */
-export const spmv = recorded('spmv', spmvLoop)
+export const spmv = recorded('spmv', ['A', 'x', 'y', 'options'], spmvLoop)
 /** x = T^-1 b, for a triangle T of a matrix. */
-export const trsv = recorded('trsv', trsvLoop)
+export const trsv = recorded('trsv', ['A', 'b', 'x', 'options'], trsvLoop)

@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { asCsr, type CsrMatrix } from '../../matrix/csr.ts'
 import { InputError } from '../../base/errors.ts'
 import { multiply } from '../../matrix/structure.ts'
@@ -52,8 +53,12 @@ export class DistributedMatrix {
   }
 
   /** This rank's part of A x, from its part of x. */
-  async multiply(x: ArrayLike<number>): Promise<Float64Array> {
-    const array = await this.#comm.together(() => finiteValues(x, this.local.rows, 'x'))
+  multiply(x: ArrayLike<number>): Promise<Float64Array>
+  async multiply(x: ArrayLike<number>, ...extra: unknown[]): Promise<Float64Array> {
+    const array = await this.#comm.together(() => {
+      refuseExtra(extra, 'multiply(x)')
+      return finiteValues(x, this.local.rows, 'x')
+    })
     this.halo.start({ array })
     const y = multiply(this.halo.interior, array)
     this.halo.finish({ array: y })

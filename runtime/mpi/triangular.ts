@@ -1,3 +1,4 @@
+import { refuseExtra } from '../../base/arguments.ts'
 import { type Cluster, predictSolve } from '../../dag/block-cyclic.ts'
 import type { StrategyChoice } from '../../dag/strategies/names.ts'
 import { TRSV_PIVOTS } from '../../kernels/loops/trsv.ts'
@@ -107,9 +108,13 @@ export class DistributedTriangular {
   }
 
   /** This rank's part of x = T^-1 b, from its part of b. */
-  async solve(b: ArrayLike<number>): Promise<Float64Array> {
+  solve(b: ArrayLike<number>): Promise<Float64Array>
+  async solve(b: ArrayLike<number>, ...extra: unknown[]): Promise<Float64Array> {
     const comm = this.#comm
-    const own = await comm.together(() => finiteValues(b, this.#A.local.rows, 'b'))
+    const own = await comm.together(() => {
+      refuseExtra(extra, 'solve(b)')
+      return finiteValues(b, this.#A.local.rows, 'b')
+    })
     const { isUpper } = this.#shape
     const { rows, blocks } = this.#layouts
     const x = new Float64Array(own.length)
@@ -128,7 +133,9 @@ export class DistributedTriangular {
   }
 
   /** The model's time in milliseconds on some number of ranks. It is a prediction, not a measurement. */
-  predict(ranks: number, cluster: Partial<Cluster> = {}): number {
+  predict(ranks: number, cluster?: Partial<Cluster>): number
+  predict(ranks: number, cluster: Partial<Cluster> = {}, ...extra: unknown[]): number {
+    refuseExtra(extra, 'predict(ranks, cluster)')
     checkOptions(cluster, Object.keys(SHARED_MEMORY), 'predict')
     for (const [name, value] of Object.entries(cluster)) numberOption(value, name, 0)
     return predictSolve(this.#blocking.all, this.#shape.blockSize, integerOption(ranks, 'ranks', 1), {
@@ -137,7 +144,9 @@ export class DistributedTriangular {
     })
   }
 
-  dispose(): void {
+  dispose(): void
+  dispose(...extra: unknown[]): void {
+    refuseExtra(extra, 'dispose()')
     for (const plan of this.#diagonal.values()) plan.dispose()
   }
 
