@@ -120,6 +120,55 @@ describe.runIf(gpu)('a plan on the GPU', () => {
     })
   })
 
+  const runKernel = async (wgsl, args, size = 1) => {
+    using plan = await gpu.plan([loops.custom({ dag: Dag.fromEdges(size, [], []), wgsl, args })])
+    await plan.run()
+  }
+
+  test('leaves in double precision whatever a kernel does not change', async () => {
+    const [x, y] = [Float64Array.of(0.1, 2 ** 24 + 1, NaN), Float64Array.of(0.7, 1 / 3, 0.3)]
+    await runKernel('if (i == 0u) { y[i] = x[i]; }', { x, y }, 2)
+    expect([...x, ...y]).toEqual([0.1, 2 ** 24 + 1, NaN, Math.fround(0.1), 1 / 3, 0.3])
+  })
+
+  test.each([
+    ['y[i] = avogadro;', { avogadro: 6.022e23 }, 6.022e23],
+    ['y[i] = charge;', { charge: -3e19 }, -3e19],
+    ['y[i] = E / rho;', { E: 2.1e11, rho: 7800 }, 2.1e11 / 7800],
+    ['y[i + first] = c * c * c;', { c: 299_792_458, first: 0 }, 299_792_458 ** 3],
+    ['let square = k * k; y[i] = square * f32(n >> 20);', { k: 1e5, n: 2 ** 21 }, 2e10],
+    ['y[i] = f32(bits >> 38);', { bits: 2 ** 40 }, 4],
+    ['y[i] = Δx[i] + x[i] + xé[i] * Δt;', { Δx: ones(1), x: Float64Array.of(2), xé: ones(1), Δt: 0.5 }, 3.5],
+    ['let buffer2 = kernel[i]; y[i] = buffer2 + buffer3 + row;', { kernel: ones(1), buffer3: 2, row: 4 }, 7],
+  ])('takes the numbers and names in %s', async (wgsl, args, expected) => {
+    const y = new Float64Array(1)
+    await runKernel(wgsl, { y, ...args })
+    expect(y[0] / expected).toBeCloseTo(1, 6)
+  })
+
+  test('refuses a division of whole numbers under any name, and an argument called i', async () => {
+    const y = ones(1)
+    expect((await rejection(() => runKernel('y[i] = Δt / h;', { y, Δt: 1, h: 2 }))).message).toMatch(
+      'drops the remainder',
+    )
+    expect((await rejection(() => runKernel('y[0] = 1.0;', { y, i: ones(1) }))).place.option).toBe('args.i')
+  })
+
+  test('tells apart matrices that share only their row pointers', async () => {
+    const diagonal = {
+      rows: 2,
+      cols: 2,
+      rowPtr: Int32Array.of(0, 1, 2),
+      colIdx: Int32Array.of(0, 1),
+      values: ones(2),
+    }
+    const swap = { ...diagonal, colIdx: Int32Array.of(1, 0) }
+    const [x, y, z] = [Float64Array.of(3, 4), ones(2), ones(2)]
+    using plan = await gpu.plan([loops.spmv(diagonal, x, y), loops.spmv(swap, x, z)])
+    await plan.run()
+    expect([...y, ...z]).toEqual([3, 4, 4, 3])
+  })
+
   test('refuses a vector that f32 cannot hold', async () => {
     const [x, y] = vectors(2)
     using plan = await gpu.plan([loops.spmv(A, x, y)])

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { gallery, loops, multiply, transpose } from '../../index.ts'
 import * as reference from '../../kernels/reference.ts'
-import { dense, distance, randomMatrix, randomVector, sameBits, scaled } from '../support/matrices.ts'
+import { dense, distance, ones, randomMatrix, randomVector, sameBits, scaled } from '../support/matrices.ts'
 import { rejection, runtimesOf } from '../support/runtimes.ts'
 
 const runtimes = await runtimesOf(1, 2, 3, 8)
@@ -193,4 +193,34 @@ test('a released vector is never written, but calls made before its release stil
   ])
     expect((await rejection(use)).code).toBe('DISPOSED')
   expect(heirs.every((heir) => heir.every((value) => value === 7))).toBe(true)
+})
+
+test.each(['ata-la-rows', 'ata-ca-rows', 'lbc-rows', 'ico-rows'])(
+  'under %s an axpby updates each element once',
+  async (strategy) => {
+    const A = randomMatrix({ rows: 6000, perRow: 4, reach: 50 })
+    const [b, x, z] = [ones(A.rows), new Float64Array(A.rows), ones(A.rows)]
+    using plan = await runtimes[2].plan([loops.trsv(A, b, x), loops.axpby(1, x, 2, z)], { strategy })
+    await plan.run()
+    expect(
+      distance(
+        z,
+        reference.trsv(A, b).map((value) => value + 2),
+      ),
+    ).toBeLessThan(1e-14)
+  },
+)
+
+test.each(['ilu0', 'ic0'])('%s has the same bits in every run under work stealing', async (kind) => {
+  const A = gallery('poisson3d:24', { seed: 1 })
+  const [F, expected] = [scaled(A, 0), scaled(A, 0)]
+  using serial = await runtimes[0].plan([loops[kind](A, expected)])
+  using stolen = await runtimes[2].plan([loops[kind](A, F)], { strategy: 'work-stealing' })
+  await serial.run()
+  expect(distance(expected.values, reference[kind](A).values)).toBeLessThan(1e-14)
+  expect(stolen.stats.threads).toBe(3)
+  for (let run = 0; run < 40; run++) {
+    await stolen.run()
+    expect(sameBits(F.values, expected.values)).toBe(true)
+  }
 })

@@ -1,0 +1,1 @@
+export { default } from './commonjs/arrow.js'
