@@ -23,7 +23,7 @@ export function writeCountOf({ buffer, byteOffset: start, byteLength }: TypedArr
   const [end, inBuffer] = [start + byteLength, counts.get(buffer) ?? []]
   const known = inBuffer.find((other) => other.start === start && other.end === end)
   if (known) return known
-  const overlapping = inBuffer.filter((other) => other.start < end && start < other.end)
+  const overlapping = inBuffer.filter((other) => Math.max(start, other.start) < Math.min(end, other.end))
   const count = { start, end, runs: 0, hasWriter: false, overlapping }
   for (const other of overlapping) other.overlapping.push(count)
   overlapping.push(count)
@@ -47,7 +47,7 @@ export class MatrixInput {
   readonly source: ArrayLike<number>
   /** The source, if it is an array that a plan could write. */
   readonly view?: TypedArray
-  /** Whether they have yet to be written for the first time, and so cannot be checked or packed. */
+  /** Whether they have yet to be written, and so cannot be checked or packed. */
   readonly isPending: boolean
   private readonly given: LoopMatrix['given']
   private readonly counts: readonly WriteCount[]
@@ -59,10 +59,12 @@ export class MatrixInput {
     this.source = given?.values ?? values
     this.view = ArrayBuffer.isView(this.source) ? (this.source as TypedArray) : undefined
     this.counts = this.view ? writeCountOf(this.view).overlapping : []
+    const hasWriter = this.counts.some((count) => count.hasWriter)
     // Zeros in shared memory are taken for the output of a plan that has not been made yet.
-    this.isPending = this.counts.some(({ hasWriter }) => hasWriter)
-      ? this.writes === 0
-      : values.length > 0 && !!this.view && isShared(this.view) && values.every((value) => value === 0)
+    const mayBeOutput = hasWriter || (this.view !== undefined && isShared(this.view))
+    this.isPending =
+      (hasWriter && this.writes === 0) ||
+      (mayBeOutput && values.length > 0 && values.every((value) => value === 0))
     this.packedAt = this.isPending ? -1 : this.writes
   }
 

@@ -18,6 +18,9 @@ const VISIBLE_GLOBALS = new Set([
 const COUNTER = String.raw`(?<![\w$.])_*cov_[\w$]+(?:\(\))?\.(?:[sfb]|bT)(?:\[['"]?\d+['"]?\]){1,2}`
 const COVERAGE_COUNT = new RegExp(String.raw`${COUNTER}\+\+|\+\+${COUNTER}`, 'g')
 
+/** Where Istanbul keeps the operand of an `&&` or `||` while it counts whether that is true. */
+const COVERAGE_OPERAND = /cov_\w+\(\)\.cov_\w+_temp\b/g
+
 /** The names that Babel, TypeScript, esbuild, SWC and bundlers give to their helpers and to imports. */
 const COMPILER_NAME = /^_|^(tslib|babelHelpers|regeneratorRuntime|import_)/
 
@@ -32,15 +35,17 @@ export function sourceOf(kernel: unknown): string {
   if (/\{\s*\[native code\]\s*\}\s*$/.test(source)) refuse('bound or built in, and so has no source to send')
   if (/^class\b/.test(source)) refuse('a class')
   if (kernel.constructor.name !== 'Function') refuse('asynchronous or a generator')
-  return source.replace(COVERAGE_COUNT, 'void 0')
+  return source.replace(COVERAGE_COUNT, 'void 0').replace(COVERAGE_OPERAND, '__operand')
 }
 
 /** The function with this source, in strict mode, where a write that cannot be made is an error. */
 export function compileKernel(source: string): KernelBody {
   const build = (expression: string): KernelBody =>
     // A variable that is declared after the return is never initialised, so any use of it throws. Compilers that
-    // keep the names of functions wrap them in `__name`.
-    new Function('__name', `'use strict'; return ${expression}; ${hiddenGlobals(source)}`)((f: unknown) => f)
+    // keep the names of functions wrap them in `__name`. `__operand` is the variable that `sourceOf` may use.
+    new Function('__name', '__operand', `'use strict'; return ${expression}; ${hiddenGlobals(source)}`)(
+      (f: unknown) => f,
+    )
   try {
     return build(`(${source}\n)`)
   } catch (asExpression) {

@@ -56,7 +56,7 @@ export class CustomKernels {
     if ('url' in kernel) {
       const body = await importKernel(kernel.url)
       const args = freezeArgs(kernel.args)
-      return { body, args: (await mayBeSloppy(body)) ? guardArgs(args) : args, isInline: false }
+      return { body, args: (await mayBeSloppy(body, kernel.url)) ? guardArgs(args) : args, isInline: false }
     }
     const { exports } = await WebAssembly.instantiate(kernel.module, { env: { memory: this.memory } })
     const run = exports[kernel.name] as (args: number, node: number, thread: number) => void

@@ -26,9 +26,9 @@ export async function importKernel(url: string): Promise<KernelBody> {
  * Whether a kernel may be in sloppy mode, where a write to a frozen object is ignored. A function does not tell on
  * every engine, so this also looks for a CommonJS file that exports it and does not begin with 'use strict'.
  */
-export async function mayBeSloppy(body: KernelBody): Promise<boolean> {
+export async function mayBeSloppy(body: KernelBody, url: string): Promise<boolean> {
   if (Object.hasOwn(body, 'caller')) return true
-  if (!isNode()) return false
+  if (!isNode() || !url.startsWith('file:')) return false
   const [{ createRequire }, { readFileSync }] = await Promise.all([nodeModule('module'), nodeModule('fs')])
   const isSloppy = (file: string): boolean => {
     try {
@@ -37,12 +37,13 @@ export async function mayBeSloppy(body: KernelBody): Promise<boolean> {
       return true
     }
   }
-  const loaded = Object.entries(createRequire(process.execPath).cache)
+  const loaded = Object.entries(createRequire(url).cache)
   return loaded.some(([file, module]) => isExportedAs(body, module?.exports) && isSloppy(file))
 }
 
-/** It calls no getter, as the exports may be those of any package. */
+/** The exports may be those of any package, so this calls no getter, and does not go through data. */
 function isExportedAs(body: KernelBody, exports: unknown): boolean {
   if (exports === body) return true
-  return Object.values(Object.getOwnPropertyDescriptors(exports ?? {})).some(({ value }) => value === body)
+  if (Object(exports) !== exports || Array.isArray(exports) || ArrayBuffer.isView(exports)) return false
+  return Object.values(Object.getOwnPropertyDescriptors(exports)).some(({ value }) => value === body)
 }

@@ -108,6 +108,7 @@ describe.each([
 
   test.each([
     'cov_1x2y().f[0]++; v[i] = (cov_1x2y().s[12]++, i > 0 ? (cov_1x2y().b[0][0]++, 7) : (cov_1x2y().b[0][1]++, 3))',
+    'v[i] = (cov_1().cov_1_temp = 4 * i, cov_1().cov_1_temp ? cov_1().bT[0][0]++ : null, cov_1().cov_1_temp) + 3',
     'cov_1x2y.f[0]++; ++cov_1x2y.s[1]; v[i] = 3 + 4 * i',
     "__cov_a$B_.f['1']++; __cov_a$B_.b['1'][0]++; v[i] = 3 + 4 * i",
   ])('a kernel runs with the coverage counters in %s', async (body) => {

@@ -109,6 +109,17 @@ describe.each([
     ])
   })
 
+  test('a factor that was cleared waits for its next run, as a new one does', async () => {
+    const [L, x] = [zerosLike(T), new Float64Array(2)]
+    using factorise = await rt.plan([loops.ic0(T, L)])
+    await factorise.run()
+    L.values.fill(0)
+    using substitute = await rt.plan([loops.trsv(L, [2, 5], x)])
+    await factorise.run()
+    await substitute.run()
+    expect([...x]).toEqual([1, 2])
+  })
+
   test('calls that are not awaited see the factor of the run before them', async () => {
     const L = zerosLike(T)
     using factorise = await rt.plan([loops.ic0(T, L)])

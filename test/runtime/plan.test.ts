@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest'
 import { gallery, loops, multiply, transpose } from '../../index.ts'
 import * as reference from '../../kernels/reference.ts'
+import { scheduleOf } from '../dag/schedules.ts'
 import { dense, distance, ones, randomMatrix, randomVector, sameBits, scaled } from '../support/matrices.ts'
 import { rejection, runtimesOf } from '../support/runtimes.ts'
+import { withScheduler } from '../support/scheduling.ts'
 
 const runtimes = await runtimesOf(1, 2, 3, 8)
 const rt = runtimes[1]
@@ -195,21 +197,18 @@ test('a released vector is never written, but calls made before its release stil
   expect(heirs.every((heir) => heir.every((value) => value === 7))).toBe(true)
 })
 
-test.each(['ata-la-rows', 'ata-ca-rows', 'lbc-rows', 'ico-rows'])(
-  'under %s an axpby updates each element once',
-  async (strategy) => {
-    const A = randomMatrix({ rows: 6000, perRow: 4, reach: 50 })
-    const [b, x, z] = [ones(A.rows), new Float64Array(A.rows), ones(A.rows)]
-    using plan = await runtimes[2].plan([loops.trsv(A, b, x), loops.axpby(1, x, 2, z)], { strategy })
-    await plan.run()
-    expect(
-      distance(
-        z,
-        reference.trsv(A, b).map((value) => value + 2),
-      ),
-    ).toBeLessThan(1e-14)
-  },
-)
+test('an axpby updates each element once, in whatever order a strategy lists them', async () => {
+  // The first and the last of these rows are as far apart as if all sixteen were consecutive.
+  const first = [0, ...Array.from({ length: 14 }, (_, k) => 17 + k), 15]
+  const rest = Array.from({ length: 31 }, (_, row) => row).filter((row) => !first.includes(row))
+  const outOfOrder = (_, { threads }) => scheduleOf(threads, [[0, [...first, ...rest]]])
+  const [x, z] = [ones(31).map((_, row) => row), ones(31)]
+  using plan = await withScheduler(['serial'], outOfOrder, () =>
+    rt.plan([loops.axpby(1, x, 2, z)], { strategy: 'serial' }),
+  )
+  await plan.run()
+  expect(z).toEqual(x.map((value) => value + 2))
+})
 
 test.each(['ilu0', 'ic0'])('%s has the same bits in every run under work stealing', async (kind) => {
   const A = gallery('poisson3d:24', { seed: 1 })

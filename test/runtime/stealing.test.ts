@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest'
+import { independentGraph } from '../../dag/graph.ts'
 import { Dag, loops } from '../../index.ts'
+import { instructionsOf } from '../../runtime/cpu/stealing-graph.ts'
 import { node, rejection, runtimesOf } from '../support/runtimes.ts'
 
 const [alone, pair] = await runtimesOf(1, 2)
@@ -18,6 +20,18 @@ test.each([
     '200',
   ])
   expect(run).toEqual({ status: 0, stdout: '200\n', stderr: '' })
+})
+
+test.each([
+  ['ilu0', [0, 1]],
+  ['ic0', [0, 1]],
+  ['pushMultiply', [0, 1]],
+  ['multiply', []],
+])('tasks of %s wait for the last of their owner only if they use its scratch space', (op, expected) => {
+  const arena = { allocate: (type, length) => new type(length) }
+  const tasks = { ...independentGraph(new Float32Array(4)), owner: Int32Array.of(0, 1, 0, 1) }
+  const { graph } = instructionsOf(arena, tasks, (_, emit) => emit(op, 0, 0))
+  expect([...graph.preds]).toEqual(expected)
 })
 
 test('work stealing is the default for a custom loop without costs', async () => {
