@@ -47,7 +47,9 @@ function planOf(pool, strategy, backend) {
   const mixes = backend === 'gpu' && (strategy === undefined || planStrategies('cpu').includes(strategy))
   const steps = []
   for (const count = choose.integer(1, 6); steps.length < count;) {
-    const step = strategy?.startsWith('race') ? trsv(pool, 'rows') : choose.oneOf(kinds)(pool)
+    const kind = (choose.chance(0.3) && steps.at(-1)?.product) || choose.oneOf(kinds)
+    // The race strategies take only triangular solves by rows.
+    const step = strategy?.startsWith('race') ? trsv(pool, 'rows') : kind(pool)
     if (mixes && (step.needsCpu || choose.chance(0.15))) steps.push({ ...step, on: 'cpu' })
     else if (backend === 'cpu' || !step.needsCpu) steps.push(step)
   }

@@ -5,7 +5,7 @@ export function poolOf(choose, aboutRows) {
   const P = squarePattern(choose, aboutRows)
   const { rows } = P
   const otherRows = choose.integer(1, 2 * rows + 1)
-  const isGrid = P.rowPtr.every((start, row) => row === 0 || start - P.rowPtr[row - 1] <= 7) && isBanded(P)
+  const isGrid = hasFewDiagonals(P)
   const matrices = [
     ...['A', 'B', 'C'].map((name) => ({ name, pattern: P, isGrid })),
     { name: 'D', pattern: bandPattern(choose, rows, rows, 2, choose.oneOf([20, rows])) },
@@ -51,8 +51,8 @@ export function poolOf(choose, aboutRows) {
   }
 }
 
-/** Whether all entries lie on a few diagonals. */
-function isBanded({ rows, rowPtr, colIdx }) {
+/** Whether all entries lie on at most seven diagonals, so that no format pads it much. */
+function hasFewDiagonals({ rows, rowPtr, colIdx }) {
   const offsets = new Set()
   for (let row = 0; row < rows && offsets.size <= 7; row++)
     for (let entry = rowPtr[row]; entry < rowPtr[row + 1]; entry++) offsets.add(colIdx[entry] - row)

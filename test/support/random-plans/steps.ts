@@ -33,15 +33,15 @@ export function trsv(pool, by = pool.choose.oneOf([undefined, undefined, 'rows',
     text: call('trsv', A.name, b, x, options),
     matrices: [A.name],
     writes: [x],
+    /** A product that could take over its sums. */
+    product: () => spmv(pool, A, x),
     make: (at) => loops.trsv(matrixOf(at, A), at(b), at(x), options),
     compute: (at) => plain.trsv(matrixOf(at, A), at(b), at(x), options),
   }
 }
 
-function spmv(pool) {
+function spmv(pool, A = pool.matrix(), x = pool.input(A.pattern.cols)) {
   const { choose } = pool
-  const A = pool.matrix()
-  const x = pool.input(A.pattern.cols)
   const y = pool.output(A.pattern.rows, x, A.name)
   const format = choose.oneOf(A.isGrid ? [...FORMATS, ...GRID_FORMATS] : FORMATS)
   const options = choose.oneOf([{}, {}, {}, { by: 'columns' }, { format }])
