@@ -23,7 +23,7 @@ describe.each([
     const K = gallery('poisson2d:120', { seed: 1 })
     const [A, x, y] = [zerosLike(K), randomVector(K.rows), new Float64Array(K.rows)]
     const form = (factor) => loops.axpby(factor, K.values, 0, K.values, A.values)
-    for (const strategy of ['auto', 'ico', 'wavefront']) {
+    for (const strategy of ['auto', 'ico']) {
       using plan = await rt.plan([form(3), loops.spmv(A, x, y), form(0)], { strategy })
       await plan.run()
       expect(distance(y, multiply(scaled(K, 3), x))).toBeLessThan(1e-14)

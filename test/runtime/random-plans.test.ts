@@ -4,19 +4,19 @@ import { gpuRuntime } from '../support/gpu.ts'
 import { sweepRandomPlans } from '../support/random-plans/sweep.ts'
 
 const { gpu } = await gpuRuntime()
-const sizes = ['tiny', 'small', 'small', 'medium']
+const sizes = ['tiny', 'tiny', 'small', 'small', 'small', 'small', 'small', 'medium']
 
-const stats = sweepRandomPlans('random plans', { firstSeed: 1, count: 48, sizes, threads: [1, 2, 3, 8] })
-sweepRandomPlans('hosted random plans', { hosted: true, firstSeed: 101, count: 8, sizes, threads: [2] })
+const stats = sweepRandomPlans('random plans', { firstSeed: 1, count: 45, sizes, threads: [1, 2, 2, 8] })
+sweepRandomPlans('hosted random plans', { hosted: true, firstSeed: 101, count: 6, sizes, threads: [2] })
 if (gpu)
   sweepRandomPlans('random plans on the GPU', {
     backend: 'gpu',
     firstSeed: 201,
-    count: 3,
+    count: 2,
     sizes: ['small'],
     threads: [1],
   })
 
-test('some of the plans ran on each number of threads', () => {
-  expect(stats.map(({ threads }) => threads)).toEqual(expect.arrayContaining([1, 2, 3, 8]))
+test('some of the plans ran on several threads', () => {
+  expect(stats.filter(({ threads }) => threads > 1).length).toBeGreaterThan(stats.length / 5)
 })

@@ -67,12 +67,12 @@ test.each([
 )
 
 const small = gallery('fem2d:50', { seed: 1 })
+const expected = await iterate(small, { method: 'cg', precond: 'ic0', strategy: 'serial' })
 
 test.each(strategies().filter(({ forSolvers, backends }) => forSolvers && backends.includes('cpu')))(
   "a solver's schedules are valid under $name",
   async ({ name: strategy }) => {
     const { x } = await iterateChecked(small, { method: 'cg', precond: 'ic0', strategy })
-    const expected = await iterate(small, { method: 'cg', precond: 'ic0', strategy: 'serial' })
     expect(distance(x, expected)).toBeLessThan(1e-12)
   },
 )
