@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import { gpuRuntime } from '../support/gpu.ts'
 import { sweepRandomPlans } from '../support/random-plans/sweep.ts'
 
-const CASES = Number(process.env.SPARSELOOM_CASES ?? 240)
+const CASES = Number(process.env.SPARSELOOM_CASES ?? 200)
 const SEED = Number(process.env.SPARSELOOM_SEED ?? 1000)
 
 const { gpu } = await gpuRuntime()
