@@ -144,7 +144,7 @@ export class Plan extends Resource {
   /** Runs the loops on what their vectors hold now. A long run lets the event loop turn. */
   run(options?: PlanRunOptions): Promise<void>
   async run(options: PlanRunOptions = {}, ...extra: unknown[]): Promise<void> {
-    refuseExtra(extra, 'plan.run(options)')
+    if (extra.length > 0) refuseExtra(extra, 'plan.run(options)')
     checkOptions(options, ['signal', 'onProgress'], 'run')
     checkCallbacks(options)
     const { signal, onProgress } = options
@@ -157,8 +157,16 @@ export class Plan extends Resource {
         if (inputLeases[index]) requireLive(inputLeases[index])
         await this.#setValues([input], input.source)
       }
+      const pacer = new Pacer(signal, 'The run')
+      const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
       try {
-        await this.#runPhases(new Pacer(signal, 'The run'), onProgress)
+        for (const [index, parts] of this.#phases.entries()) {
+          pacer.checkAbort()
+          const pacing = pacingOfStep(whole, index, this.#phases.length)
+          // The GPU's part comes first, and is under way while the threads run theirs.
+          const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
+          for (const result of results) if (result.status === 'rejected') throw result.reason
+        }
       } finally {
         for (const output of outputs) output.runs++
       }
@@ -185,17 +193,6 @@ export class Plan extends Resource {
         )
       await this.#setValues(matches, values)
     })
-  }
-
-  async #runPhases(pacer: Pacer, onProgress: PlanRunOptions['onProgress']): Promise<void> {
-    const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
-    for (const [index, parts] of this.#phases.entries()) {
-      pacer.checkAbort()
-      const pacing = pacingOfStep(whole, index, this.#phases.length)
-      // The GPU's part comes first, and is under way while the threads run theirs.
-      const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
-      for (const result of results) if (result.status === 'rejected') throw result.reason
-    }
   }
 
   /** `inputs` are the loops' copies of one matrix. If the values are refused, all keep their old ones. */

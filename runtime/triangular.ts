@@ -100,7 +100,7 @@ export class Triangular extends Resource {
   solve(b: ArrayLike<number>, x?: Float64Array): Promise<Float64Array>
   solve(b: ArrayLike<number>, x?: Float64Array, ...extra: unknown[]): Promise<Float64Array> {
     return this.call(() => {
-      refuseExtra(extra, 'solve(b, x)')
+      if (extra.length > 0) refuseExtra(extra, 'solve(b, x)')
       return this.#run(asVector(b, 'b'), x, 1)
     })
   }

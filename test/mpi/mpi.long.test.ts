@@ -61,6 +61,8 @@ describe.runIf(present.length > 0)('under MPI', () => {
         },
         pivot: { code: 'ZERO_PIVOT', place: { row: 899 } },
         triangularPivot: { code: 'ZERO_PIVOT', place: { row: 899 } },
+        extraOnOneRank: { code: 'INVALID_ARGUMENT', message: expect.stringMatching('no further argument') },
+        extra: { code: 'INVALID_ARGUMENT', message: expect.stringMatching('no further argument') },
         symmetry: { code: 'NOT_SYMMETRIC' },
       })
     },

@@ -68,6 +68,9 @@ const FAULTS = {
   length: async () => (await world.solver(await spread(mesh))).solve(isLast ? [1] : part(b)),
   pivot: async () => world.solver(await spread(singular)),
   triangularPivot: async () => world.triangular(await spread(singular), { blockSize: 50 }),
+  extraOnOneRank: async () =>
+    (await world.triangular(await spread(mesh))).solve(Array.from(part(b)), isLast ? [] : undefined),
+  extra: async () => world.solver(await spread(mesh), {}, {}),
   symmetry: async () => world.solver(await spread(wind), { method: 'cg' }),
 }
 for (const [name, fault] of process.argv[2] === 'gpu' ? [] : Object.entries(FAULTS)) {
