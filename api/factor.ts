@@ -10,14 +10,14 @@ import type { Inertia, LogDeterminant } from '../direct/properties.ts'
 import type { QrSolver } from '../direct/qr/index.ts'
 import { requireVector } from '../kernels/loop.ts'
 import { widthOf } from '../matrix/complex.ts'
-import { asAnyCsr, type CsrMatrix } from '../matrix/csr.ts'
+import { asAnyCsr, type CsrMatrix, type ValueOrder, valueOrderOf } from '../matrix/csr.ts'
 import type { OrderingName } from '../reorder/orderings.ts'
 import type { Engine, RuntimeOptions } from '../runtime/engine.ts'
 import type { Scope } from '../runtime/memory.ts'
 import { checkCallbacks, Pacer } from '../runtime/pacer.ts'
 import { Resource } from '../runtime/resource.ts'
 import { holdSharedEngine } from '../runtime/shared-engine.ts'
-import { columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
+import { asVector, columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
 
 /** Cholesky for a positive definite matrix, L D Lᵀ for a symmetric one, LU for a square one, and QR for any. */
 export type FactorKind = 'cholesky' | 'ldlt' | 'lu' | 'qr'
@@ -74,9 +74,14 @@ export interface FactorSummary {
   readonly hasFailed?: boolean
 }
 
-/** What is left to tell once an update has failed: the analysis, and nothing of any matrix. */
-export function afterFailure({ stats }: FactorSummary): FactorSummary {
-  const { kind, ordering, analyseMs } = stats
+/** What is left to tell once an update has failed: the analysis, and nothing of any matrix. A malformed call changes nothing. */
+export function afterFailure(summary: FactorSummary, error: unknown): FactorSummary {
+  if (
+    error instanceof InputError &&
+    ['WRONG_LENGTH', 'INVALID_ARGUMENT', 'INVALID_OPTION'].includes(error.code)
+  )
+    return summary
+  const { kind, ordering, analyseMs } = summary.stats
   return {
     stats: { kind, ordering, analyseMs, entries: 0, flops: 0, bytes: 0, factorMs: 0 },
     logDet: { sign: NaN, value: NaN },
@@ -91,6 +96,8 @@ export class Factor extends Resource {
   readonly #parts: number
   readonly #lengths: readonly [number, number]
   readonly #entries: number
+  /** Where the caller's matrix had to be converted. */
+  readonly #valueOrder?: ValueOrder
   #summary: FactorSummary
 
   /** @internal `onDispose` is called when the memory of a factor that was made is given back. */
@@ -116,7 +123,14 @@ export class Factor extends Resource {
       const analysed = performance.now()
       await solver.factorise(watch)
       if (onDispose) scope.defer(onDispose)
-      return new Factor(engine, scope, A, solver, summaryOf(solver, analysed - start, analysed))
+      return new Factor(
+        engine,
+        scope,
+        A,
+        solver,
+        summaryOf(solver, analysed - start, analysed),
+        A === matrix ? undefined : valueOrderOf(matrix),
+      )
     }
     return engine.build(matrix?.values?.length, make, watch.pacer)
   }
@@ -127,6 +141,7 @@ export class Factor extends Resource {
     A: CsrMatrix,
     solver: DirectSolver | QrSolver,
     summary: FactorSummary,
+    valueOrder: ValueOrder | undefined,
   ) {
     super(engine, scope)
     this.#solver = solver
@@ -134,6 +149,7 @@ export class Factor extends Resource {
     this.#lengths = [this.#parts * A.rows, this.#parts * A.cols]
     this.#entries = A.values.length
     this.#summary = summary
+    this.#valueOrder = valueOrder
   }
 
   get stats(): FactorStats {
@@ -184,8 +200,8 @@ export class Factor extends Resource {
   ): Promise<Float64Array[] | Float64Array> {
     refuseExtra(extra, 'solveMany(B, X, options)')
     return this.call<Float64Array[] | Float64Array>(() =>
-      B instanceof Float64Array
-        ? this.#solveInterleaved(B, X as Float64Array, options)
+      B instanceof Float64Array || typeof B?.[0] === 'number'
+        ? this.#solveInterleaved(asVector(B as Float64Array, 'B'), X as Float64Array, options)
         : this.#solveListed(B, X as Float64Array[], options),
     )
   }
@@ -203,10 +219,16 @@ export class Factor extends Resource {
       checkCallbacks(options)
       const start = performance.now()
       const watch = { pacer: new Pacer(options.signal, 'The factorisation'), onProgress: options.onProgress }
-      requireLength(values, this.#entries, 'values')
-      this.#summary = afterFailure(this.#summary)
-      await this.#solver.update(finiteValues(values, this.#entries, 'values'), watch)
-      this.#summary = summaryOf(this.#solver, this.stats.analyseMs, start)
+      try {
+        await this.#solver.update(
+          finiteValues(this.#valueOrder?.(values) ?? values, this.#entries, 'values'),
+          watch,
+        )
+        this.#summary = summaryOf(this.#solver, this.stats.analyseMs, start)
+      } catch (error) {
+        this.#summary = afterFailure(this.#summary, error)
+        throw error
+      }
     })
   }
 

@@ -86,6 +86,17 @@ export function asAnyCsr(A: unknown): CsrMatrix {
   return hasCsrArrays(A) && hasValidRows(A) ? A : fromCsr(A)
 }
 
+/** New values for a matrix, as the caller orders them, put in the order of the matrix that was taken. */
+export type ValueOrder = (values: ArrayLike<number>) => ArrayLike<number>
+
+/** For an input that had to be converted. It keeps a copy of the pattern. Values that fit only the converted one pass as they are. */
+export function valueOrderOf(input: CsrInput): ValueOrder {
+  const { rowPtr, colIdx } = withNumberIndices<CsrInput>(input)
+  const pattern = { ...input, rowPtr: Int32Array.from(rowPtr), colIdx: Int32Array.from(colIdx), values: [] }
+  const { length } = input.values
+  return (values) => (values?.length === length ? fromCsr({ ...pattern, values }).values : values)
+}
+
 /** Sorts each row and sums its repeats in order. Takes over the arrays, whose indices must be valid. */
 export function canonicalize({ rows, cols, rowPtr, colIdx, values }: CsrMatrix): CsrMatrix {
   let kept = 0

@@ -5,7 +5,15 @@ import { withScratch, withScratchThroughout } from '../base/scratch.ts'
 import { uploadInSlices } from '../kernels/arena.ts'
 import { isStencil } from '../kernels/ranges.ts'
 import { type Dtype, isComplex, requirePairs, widthOf } from '../matrix/complex.ts'
-import { asAnyCsr, asCsr, type CsrMatrix, hasCsrArrays, type Pattern } from '../matrix/csr.ts'
+import {
+  asAnyCsr,
+  asCsr,
+  type CsrMatrix,
+  hasCsrArrays,
+  type Pattern,
+  type ValueOrder,
+  valueOrderOf,
+} from '../matrix/csr.ts'
 import { shareOfRows } from '../matrix/sample.ts'
 import { twistedOrder } from '../reorder/fronts.ts'
 import { findOrdering } from '../reorder/orderings.ts'
@@ -44,6 +52,8 @@ export class SolverMatrix {
   readonly pattern: Pattern & { readonly dtype?: Dtype }
   /** The memory of `problem`, but for its pattern. */
   private values: Scope
+  /** Where the caller's matrix had to be converted. */
+  private valueOrder?: ValueOrder
 
   /** Checks and copies a matrix, for as long as `scope` lasts. With `isOneShot`, the caller's values will not change. */
   static *of(
@@ -55,7 +65,7 @@ export class SolverMatrix {
   ): Resumable<SolverMatrix> {
     const values = new Scope(engine.heap)
     scope.defer(() => values.dispose())
-    const given = yield* admit(engine, A, scope, values)
+    const { given, isConverted } = yield* admit(engine, A, scope, values)
     requireSquare(given, 'A solver', 'For the least-squares solution, use lstsq.')
     yield
     engine.inspect(() => requireSuitable(given, settings))
@@ -72,6 +82,7 @@ export class SolverMatrix {
       values,
     )
     const matrix = new SolverMatrix(engine, settings, given, order, problem, values)
+    if (isConverted && !isOneShot) matrix.valueOrder = valueOrderOf(A)
     scope.defer(() => matrix.values.dispose())
     return matrix
   }
@@ -93,8 +104,9 @@ export class SolverMatrix {
   }
 
   /** Offers `accept` the problem with new values. If that throws, the old ones still hold. */
-  async update(values: ArrayLike<number>, accept: (problem: Problem) => Promise<void>): Promise<void> {
+  async update(callers: ArrayLike<number>, accept: (problem: Problem) => Promise<void>): Promise<void> {
     const { engine, pattern, order } = this
+    const values = this.valueOrder?.(callers) ?? callers
     if (isComplex(pattern)) requirePairs(values, pattern.colIdx.length, 'values')
     const given = finiteValues(values, widthOf(pattern) * pattern.colIdx.length, 'values')
     let spent = new Scope(engine.heap)
@@ -114,20 +126,26 @@ export class SolverMatrix {
 }
 
 /** The caller's matrix, checked. Its pattern is copied into one scope and its values into another, if that pays. */
-function* admit(engine: Engine, A: CsrMatrix, ofPattern: Scope, ofValues: Scope): Resumable<CsrMatrix> {
-  if (isComplex(A ?? {})) return asAnyCsr(A)
+function* admit(
+  engine: Engine,
+  A: CsrMatrix,
+  ofPattern: Scope,
+  ofValues: Scope,
+): Resumable<{ given: CsrMatrix; isConverted: boolean }> {
+  const inPlace = (given: CsrMatrix) => ({ given, isConverted: given !== A })
+  if (isComplex(A ?? {})) return inPlace(asAnyCsr(A))
   const isPlain = typeof A === 'object' && A !== null && hasCsrArrays(A)
   const given = isPlain ? A : asCsr(A)
   if (engine.backend !== 'cpu' || given.rows < RESIDENT.minRows || given.values.length > RESIDENT.maxEntries)
-    return isPlain ? asCsr(A) : given
+    return inPlace(isPlain ? asCsr(A) : given)
   const rowPtr = yield* uploadInSlices(ofPattern, given.rowPtr)
   const colIdx = yield* uploadInSlices(ofPattern, given.colIdx)
   const copy = { ...given, rowPtr, colIdx, values: yield* uploadInSlices(ofValues, given.values) }
   const checked = asCsr(copy)
-  if (checked === copy) return copy
+  if (checked === copy) return { given: copy, isConverted: !isPlain }
   for (const array of [rowPtr, colIdx]) ofPattern.free(array)
   ofValues.free(copy.values)
-  return yield* admit(engine, checked, ofPattern, ofValues)
+  return { ...(yield* admit(engine, checked, ofPattern, ofValues)), isConverted: true }
 }
 
 /** The ordering that the caller named. Where all is left to us, a large irregular mesh is twisted. */

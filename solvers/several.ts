@@ -3,7 +3,7 @@ import { requireLength } from '../base/checks.ts'
 import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { requireVector } from '../kernels/loop.ts'
-import { columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
+import { asVector, columnsOf, finiteValues, setColumns } from '../runtime/values.ts'
 
 /** An array of vectors, or a row-major array whose columns they are: element i of the kth of `count` is at i * count + k. */
 export type Several = readonly ArrayLike<number>[] | Float64Array
@@ -38,6 +38,7 @@ export async function solveEach<Result extends { x: Float64Array }>(
   solve: (b: Float64Array) => Promise<Result>,
   parts = 1,
 ): Promise<Result[]> {
+  if (typeof B?.[0] === 'number') B = asVector(B as Float64Array, 'B')
   const columns = vectorsIn(B, rows, parts)
   if (X !== undefined && B instanceof Float64Array) requireVector(X, B.length, 'X')
   else if (X !== undefined) {

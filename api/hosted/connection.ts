@@ -23,9 +23,12 @@ export class Connection {
 
   static async open(): Promise<Connection> {
     // The text is as large as the library, so a page loads it only if it is needed.
-    const [start, { hostSource }] = await Promise.all([threadStarter(), import('./worker.generated.ts')])
+    const [start, source] = await Promise.all([
+      threadStarter(),
+      import('./worker.generated.ts').then(({ hostSource }) => hostSource()),
+    ])
     try {
-      return new Connection(start, hostSource())
+      return new Connection(start, source)
     } catch (cause) {
       const message = `The runtime's host thread cannot start (${(cause as Error).message}). createRuntime() needs none.`
       throw new ExecutionError('WORKER_FAILED', message, {}, { cause })

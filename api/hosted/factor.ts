@@ -1,6 +1,5 @@
 import { refuseExtra } from '../../base/arguments.ts'
 import { requireLength } from '../../base/checks.ts'
-import { SparseloomError } from '../../base/errors.ts'
 import { checkOptions } from '../../base/options.ts'
 import { lastUpdateFailed } from '../../direct/failures.ts'
 import type { Inertia, LogDeterminant } from '../../direct/properties.ts'
@@ -95,9 +94,7 @@ export class HostedFactor extends HostedResource {
       async (watch) => (this.#summary = await connection.call('updateFactor', watch, this.id, values)),
       abortedFactorisation,
     ).catch((error) => {
-      // A call that is malformed has not begun.
-      if (!(error instanceof SparseloomError && ['WRONG_LENGTH', 'INVALID_OPTION'].includes(error.code)))
-        this.#summary = afterFailure(this.#summary)
+      this.#summary = afterFailure(this.#summary, error)
       throw error
     })
   }
