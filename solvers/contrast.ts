@@ -38,12 +38,28 @@ export function beyondOrdinary(stiffness: number, units: number): Contrast {
   }
 }
 
+/** `reduce` combines numbers across processes. Links are followed only in a matrix that is whole, as `whole` then says. */
+export function contrastOf(
+  A: CsrMatrix,
+  rowNorms: Float64Array,
+  reduce: (own: Float64Array, op: 'max') => Float64Array,
+  whole?: { readonly rowSums: Float64Array; readonly floating?: Floating },
+): Contrast {
+  const [largest, inverseOfLeast, units, isScaled] = reduce(extremesOf(A, rowNorms), 'max')
+  const weakestLink = !whole
+    ? 1
+    : isScaled
+      ? weakestLinkWithin(A, rowNorms)
+      : new Hold(A, rowNorms, whole.rowSums).weakestLink(whole.floating)
+  return beyondOrdinary(Math.max(largest * inverseOfLeast, 1 / weakestLink), units)
+}
+
 /**
  * The largest norm of a row that its diagonal does not dominate, and the reciprocal of the least: a penalty or a fixed
  * value is in a dominated row, and so is no contrast. Then the largest ratio of a row's norm to its diagonal entry.
  * Last, 1 if a row has the signs of a diffusion problem and yet outweighs its diagonal, as when columns were scaled.
  */
-export function extremesOf(A: CsrMatrix, rowNorms: Float64Array): Float64Array {
+function extremesOf(A: CsrMatrix, rowNorms: Float64Array): Float64Array {
   const totals = runRanges(compareDiagonal, rowRanges(A), A.rowPtr, A.colIdx, A.values, rowNorms)
   return new Float64Array(4).map((_, which) => totals.max(which))
 }
@@ -52,21 +68,21 @@ export function extremesOf(A: CsrMatrix, rowNorms: Float64Array): Float64Array {
  * For a matrix whose columns were scaled, so that the sums of its rows do not show where it is held: the weakest link
  * between one row and the others. It counts twice, as a symmetric scaling shares its weakness with its mirror.
  */
-export function weakestLinkWithin(A: CsrMatrix, rowNorms: Float64Array): number {
+function weakestLinkWithin(A: CsrMatrix, rowNorms: Float64Array): number {
   const sums = newReals(A.rows)
   sums[A.rows >> 1] = Infinity
   return new Hold(A, rowNorms, sums).weakestLink(undefined) ** 2
 }
 
 /** Which rows are held: those that do not sum to zero, as at a boundary, and those that read from a held row. */
-export class Hold {
+class Hold {
   private readonly A: CsrMatrix
   private readonly rowNorms: Float64Array
   private readonly rowSums: Float64Array
   private readonly isHeld: Int32Array
   private queue?: Int32Array
   /** How many rows are not held. */
-  loose: number
+  private loose: number
 
   /** It starts with what firm links hold, which in most matrices is every row. */
   constructor(A: CsrMatrix, rowNorms: Float64Array, rowSums: Float64Array) {

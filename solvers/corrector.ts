@@ -22,8 +22,11 @@ export interface Corrector {
   readonly waypoint?: Waypoint
   /** Sets the weights for the rows of some equations. */
   weigh?(equations: Equations): void
-  /** Sets the right-hand side to `factor` times b, whose norm is then `norm`, and x to zero. */
-  pose(b: Float64Array, factor: number, norm: number): Promise<void>
+  /**
+   * Sets the right-hand side to `factor` times b, whose norm is then `norm`, and x to zero. It may use `room` until
+   * its solution is read.
+   */
+  pose(b: Float64Array, factor: number, norm: number, room: Float64Array): Promise<void>
   /** Works until the residual is down to the share `goal`, it halts, or it has no iterations `remaining`. */
   cycle(goal: number, remaining: () => number, advance: Advance): Promise<Halt | undefined>
   /**

@@ -1,8 +1,10 @@
 /* A factorisation as the method of a solver. */
 import { NumericalError } from '../base/errors.ts'
+import { rangesOver, runRanges } from '../base/passes.ts'
 import type { DirectSolver } from '../direct/index.ts'
 import type { DirectOptions } from '../direct/options.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
+import { copyScaled } from '../matrix/passes/vectors.ts'
 import type { Engine } from '../runtime/engine.ts'
 import { Scope } from '../runtime/memory.ts'
 import type { Pacer } from '../runtime/pacer.ts'
@@ -108,9 +110,8 @@ export class DirectAttempt implements Attempt, Corrector {
     this.scope.dispose()
   }
 
-  async pose(b: Float64Array, factor: number): Promise<void> {
-    this.vector = new Float64Array(b.length)
-    for (let row = 0; row < b.length; row++) this.vector[row] = factor * b[row]
+  async pose(b: Float64Array, factor: number, _norm: number, room: Float64Array): Promise<void> {
+    runRanges(copyScaled, rangesOver(b.length), b, factor, (this.vector = room))
   }
 
   /** One solve, which counts as an iteration. */
@@ -126,7 +127,9 @@ export class DirectAttempt implements Attempt, Corrector {
       return left > INCONSISTENT ? 'inconsistent' : 'spent'
     }
     try {
-      await advance(1, Math.min(goal, await solver.solve(vector, vector, this.watch)))
+      // Cholesky is stable as it is. Pivots that were chosen by a threshold may not be.
+      const refine = solver.stats.kind !== 'cholesky'
+      await advance(1, Math.min(goal, (await solver.solve(vector, vector, { ...this.watch, refine })) || 0))
       return 'spent'
     } catch (error) {
       // Where pivots were set aside, an overflow is the factorisation's own, and says nothing of x.
@@ -144,7 +147,7 @@ export class DirectAttempt implements Attempt, Corrector {
   }
 
   async readSolution(into: Float64Array, factor: number): Promise<void> {
-    for (let row = 0; row < into.length; row++) into[row] = factor * this.vector[row]
+    runRanges(copyScaled, rangesOver(into.length), this.vector, factor, into)
   }
 
   private get watch(): { pacer: Pacer } {

@@ -8,7 +8,7 @@ import type { CsrMatrix } from '../matrix/csr.ts'
 import { type RowTotals, subtractProduct } from '../matrix/exact-product.ts'
 import { addUpRows } from '../matrix/passes/rows.ts'
 import { largestOf } from '../matrix/scaling.ts'
-import { beyondOrdinary, type Contrast, extremesOf, Hold, weakestLinkWithin } from './contrast.ts'
+import { beyondOrdinary, type Contrast, contrastOf } from './contrast.ts'
 import { floatingComponents, type Floating, isBalanced } from './floating.ts'
 
 /** Products with random vectors from which the rows of an operator are sized. */
@@ -37,8 +37,9 @@ export interface Equations {
   readonly noise: { readonly plain: number; readonly scaled: number }
   /** The parts of the matrix that make it singular in the way of a pure Neumann problem. */
   readonly floating?: Floating
-  readonly contrast: Contrast
   readonly reduce: Reduce
+  /** Found when it is first asked for, as a factorisation has no need of it. */
+  contrast(): Contrast
   /** Subtracts A x from the totals, as exactly as it can. */
   subtract(x: Float64Array, totals: RowTotals): void | Promise<void>
 }
@@ -56,35 +57,38 @@ export const equationsOf = (A: CsrMatrix, border?: Border): Equations => runToEn
 
 /** The same, with pauses. */
 export function* findEquations(A: CsrMatrix, border?: Border): Resumable<Equations> {
-  const parts = border ? [A, border.matrix] : [A]
   const reduce = border?.reduce ?? alone
-  const [rowNorms, rowSums] = [rawReals(A.rows), rawReals(A.rows)]
-  parts.forEach((part, k) =>
-    runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums),
-  )
-  yield
-  // Links are not followed across processes.
-  const hold = border ? undefined : new Hold(A, rowNorms, rowSums)
+  const [rowNorms, rowSums] = rowTotalsOf(A, border)
   yield
   const floating = border
     ? floatingWhole(rowNorms, rowSums, border)
-    : hold!.loose > 0
-      ? floatingComponents(A, rowNorms, rowSums)
-      : undefined
+    : floatingComponents(A, rowNorms, rowSums)
   yield
-  const sizes = sizesOf(rowNorms, reduce, A.rowPtr, border?.matrix.rowPtr)
-  const [largest, inverseOfLeast, units, isScaled] = reduce(extremesOf(A, rowNorms), 'max')
-  const weakestLink = !hold ? 1 : isScaled ? weakestLinkWithin(A, rowNorms) : hold.weakestLink(floating)
+  let contrast: Contrast | undefined
   return {
-    ...sizes,
+    ...sizesOf(rowNorms, reduce, A.rowPtr, border?.matrix.rowPtr),
     floating,
-    contrast: beyondOrdinary(Math.max(largest * inverseOfLeast, 1 / weakestLink), units),
+    contrast: () =>
+      (contrast ??= contrastOf(
+        A,
+        rowNorms,
+        reduce,
+        border ? undefined : { rowSums: rowTotalsOf(A)[1], floating },
+      )),
     reduce,
     subtract(x, totals) {
       subtractProduct(A, x, totals)
       if (border) subtractProduct(border.matrix, border.operandOf(x), totals)
     },
   }
+}
+
+/** The sums of the magnitudes and of the values in each row. */
+function rowTotalsOf(A: CsrMatrix, border?: Border): Float64Array[] {
+  const [rowNorms, rowSums] = [rawReals(A.rows), rawReals(A.rows)]
+  for (const [k, part] of (border ? [A, border.matrix] : [A]).entries())
+    runRanges(addUpRows, rowRanges(part), part.rowPtr, part.values, k, rowNorms, rowSums)
+  return [rowNorms, rowSums]
 }
 
 /** For a matrix that is known only by its products. The norms of its rows are estimates. */
@@ -105,7 +109,7 @@ export async function probedEquations(
   )
   return {
     ...sizes,
-    contrast: beyondOrdinary(sizes.largestNorm / sizes.smallestNorm / PROBE_SPREAD, 1),
+    contrast: () => beyondOrdinary(sizes.largestNorm / sizes.smallestNorm / PROBE_SPREAD, 1),
     reduce: alone,
     async subtract(x, { sum, magnitude }) {
       const [y, size] = [await product(x), largestOf(x)]

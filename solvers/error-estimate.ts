@@ -11,6 +11,9 @@ const LEAST_TARGET = 32 * Number.EPSILON
 /** A new target is this many times lower than seems needed, as the estimate grows while more modes are met. */
 const MARGIN = 3
 
+/** What has been seen and the contrast each count a part of the same magnification, of up to about this factor. */
+const OVERLAP = 100
+
 /** The bound from the contrasts is seldom near the truth, so only from this size on does it count against an x. */
 const SERIOUS = 0.01
 
@@ -18,13 +21,13 @@ const SERIOUS = 0.01
 const LEAST_GAIN = 0.01
 
 export class ErrorEstimate {
-  private readonly contrast: number
+  private readonly contrast: () => number
   /** The most that a step has changed an element of x, for each unit of scaled residual that it removed. */
   private magnification?: number
   /** The relative error that modes which were not met could leave, for each unit of componentwise error. */
   private hiddenMagnification?: number
 
-  constructor(contrast: number) {
+  constructor(contrast: () => number) {
     this.contrast = contrast
   }
 
@@ -65,8 +68,9 @@ export class ErrorEstimate {
   /** It is settled at the first answer. What is seen later may have the contrast in it already. */
   private hidden(accuracy: Accuracy, size: number): number {
     const { backwardError, componentwiseError } = accuracy
-    if (this.contrast === 1 || componentwiseError === 0) return 0
-    this.hiddenMagnification ??= this.contrast * Math.max(1, this.seen(accuracy, size) / backwardError || 1)
+    if (this.contrast() === 1 || componentwiseError === 0) return 0
+    this.hiddenMagnification ??=
+      this.contrast() * Math.max(1, this.seen(accuracy, size) / backwardError / OVERLAP || 1)
     return this.hiddenMagnification * componentwiseError
   }
 }

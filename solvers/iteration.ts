@@ -58,8 +58,8 @@ export class Iteration implements Corrector {
   private norm = 0
   weights?: Float64Array
   waypoint?: Waypoint
-  /** Where waypoints are kept. */
-  private passed?: Float64Array
+  /** Where the waypoint is kept. */
+  private room?: Float64Array
   private unit: number
   private readonly weighting?: ReturnType<typeof weighted>
   /** The equations that the weights were made for. */
@@ -145,7 +145,8 @@ export class Iteration implements Corrector {
     this.weighed = equations
   }
 
-  async pose(b: Float64Array, factor: number, norm: number): Promise<void> {
+  async pose(b: Float64Array, factor: number, norm: number, room: Float64Array): Promise<void> {
+    this.room = room
     this.ops.write(this.system.b, b, factor)
     this.ops.write(this.bb, Float64Array.of(norm * norm), 1)
     this.norm = norm
@@ -184,7 +185,7 @@ export class Iteration implements Corrector {
         done++
         if (wantsWaypoint && !marked && share <= WAYPOINT_DISTANCE * goal && shareOfX > goal) {
           marked = { done, share: shareOfX }
-          if (!method.length) await this.keepSolution()
+          if (!method.length) await this.readSolution(this.room!, 1)
         }
         const turn = advance(count, share)
         if (turn) await turn
@@ -196,18 +197,14 @@ export class Iteration implements Corrector {
       if (cycle.concludeAt) {
         cycle.concludeAt(marked.done)
         await this.run(method.finish)
-        await this.keepSolution()
+        await this.readSolution(this.room!, 1)
         await this.run(this.clear)
       }
-      this.waypoint = { x: this.passed!, ratio: marked.share / share }
+      this.waypoint = { x: this.room!, ratio: marked.share / share }
     }
     cycle.conclude?.()
     await this.run(method.finish)
     return halt
-  }
-
-  private keepSolution(): Promise<void> {
-    return this.readSolution((this.passed ??= new Float64Array(this.system.matrix.rows)), 1)
   }
 
   /**

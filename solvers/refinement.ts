@@ -1,11 +1,13 @@
 import { allowedError, CONTRACTION } from '../base/accuracy.ts'
 import { NumericalError } from '../base/errors.ts'
 import { rangesOver, runRanges } from '../base/passes.ts'
+import { withScratch } from '../base/scratch.ts'
 import { type Arena } from '../kernels/arena.ts'
 import { measureResidual, sizeScaled } from '../kernels/passes/equations.ts'
-import { clearReals, copyScaled } from '../matrix/passes/vectors.ts'
+import { clearReals, copyScaled, findLargestGap } from '../matrix/passes/vectors.ts'
 import { largestOf, normalise, unitFor } from '../matrix/scaling.ts'
 import { type Accuracy, errorMeasure, meetsTolerance } from './accuracy.ts'
+import type { Contrast } from './contrast.ts'
 import type { Equations } from './equations.ts'
 import { ErrorEstimate } from './error-estimate.ts'
 import { removeSums } from './floating.ts'
@@ -59,6 +61,8 @@ export class Refinement {
   /** The right-hand side of the correction under way, and its multiple that the back end was given. */
   private posed?: { rhs: Float64Array; unit: number }
 
+  /** The x and the r of the iterate that it will give. */
+  private next: Float64Array[] = []
   /** What `correct` would go back to. */
   private previous?: Iterate
   private readonly arena?: Arena
@@ -69,7 +73,7 @@ export class Refinement {
   constructor(equations: Equations, b: Float64Array, rtol: number, arena?: Arena) {
     this.equations = equations
     this.arena = arena
-    this.estimate = new ErrorEstimate(equations.contrast.stiffness)
+    this.estimate = new ErrorEstimate(() => this.contrast.stiffness)
     this.b = this.newVector()
     this.b.set(b)
     const { unit, norm } = normalise(this.b, equations.reduce)
@@ -149,14 +153,16 @@ export class Refinement {
     const weighted = weights ? rhs.map((value, row) => value * weights[row]) : rhs
     const { unit, norm } = normalise(weighted, this.equations.reduce)
     this.posed = { rhs, unit }
-    await corrector.pose(weighted, unit, norm)
+    // The vector that will take the next residual is free until then.
+    this.next = this.spareVectors(2)
+    await corrector.pose(weighted, unit, norm, this.next[1])
   }
 
   /** Adds the correction that a corrector has found. Returns a function that takes it back. */
   async correct(corrector: Corrector): Promise<() => void> {
     const [before, { unit }] = [this.current, this.posed!]
     this.previous = before
-    const [x, r] = this.spareVectors(2)
+    const [x, r] = this.next
     await corrector.readSolution(x, 1 / unit)
     // A method may have strayed far along a null vector, where x would only lose digits.
     const stepSize = this.largest(x)
@@ -195,7 +201,7 @@ export class Refinement {
   async tighten(boundsError: boolean): Promise<boolean> {
     const { current } = this
     if (this.norm === 0) return false
-    if (!this.isComponentwise && this.equations.contrast.units > 1) {
+    if (!this.isComponentwise && this.contrast.units > 1) {
       this.isComponentwise = true
       await this.recompute((this.best = current))
       return true
@@ -214,8 +220,8 @@ export class Refinement {
     let undo = (): void => {}
     for (let last = 1; this.norm > 0;) {
       const { x } = this.current
-      const [step] = this.spareVectors(1)
       await this.pose(factorisation, false)
+      const [step] = this.next
       if (!(await factorisation.substitute!())) return void (this.measured = { x })
       await factorisation.readSolution(step, 1 / this.posed!.unit)
       const error = this.largest(step) / this.largest(x)
@@ -253,6 +259,10 @@ export class Refinement {
     }
     if (this.unit !== 1) runRanges(copyScaled, rangesOver(x.length), x, 1 / this.unit, x)
     return this.arena ? x.slice() : x
+  }
+
+  private get contrast(): Contrast {
+    return withScratch(this.arena, () => this.equations.contrast())
   }
 
   private zero(): Iterate {
@@ -309,7 +319,7 @@ export class Refinement {
 
   private measure({ x, r, magnitude }: Pick<Iterate, 'x' | 'r' | 'magnitude'>): Accuracy {
     const { b, scaledB } = this
-    const { rowNorms, reduce, contrast } = this.equations
+    const { rowNorms, reduce } = this.equations
     const size = this.largest(x)
     const totals = runRanges(
       measureResidual,
@@ -321,7 +331,7 @@ export class Refinement {
       size,
       magnitude ?? r,
       Number(!!magnitude),
-      size / contrast.units,
+      this.isComponentwise ? size / this.contrast.units : size,
     )
     const norms = reduce(
       Float64Array.of(totals.sum(0), totals.sum(1), totals.sum(2), totals.sum(3)),
@@ -380,11 +390,7 @@ export class Refinement {
 
   /** The largest element of x - factor y. */
   private distance(x: Float64Array, y: Float64Array, factor: number): number {
-    let most = 0
-    for (let row = 0; row < x.length; row++) {
-      const difference = Math.abs(x[row] - factor * y[row])
-      if (difference > most) most = difference
-    }
+    const most = runRanges(findLargestGap, rangesOver(x.length), x, factor, y).max()
     return this.equations.reduce(Float64Array.of(most), 'max')[0]
   }
 

@@ -26,6 +26,7 @@ export {
   clearReals,
   copyScaled,
   findLargest,
+  findLargestGap,
   gatherScaled,
   scatterScaled,
   sumSquares,

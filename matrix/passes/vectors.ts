@@ -46,3 +46,13 @@ export function scatterScaled(
 ): void {
   for (let i = from; i < to; i++) into[place[i]] = factor * v[i]
 }
+
+/** The total is the largest magnitude in x - factor y. */
+export function findLargestGap(from: Int, to: Int, totals: Reals, x: Reals, factor: Real, y: Reals): void {
+  let largest: Real = 0
+  for (let i = from; i < to; i++) {
+    const gap = abs(x[i] - factor * y[i])
+    if (gap > largest) largest = gap
+  }
+  totals[0] = largest
+}

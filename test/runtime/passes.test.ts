@@ -15,6 +15,7 @@ import { arraysOf, hierarchyOf } from '../../precond/multigrid/hierarchy.ts'
 import { CompiledPasses } from '../../runtime/cpu/passes.ts'
 import { Engine } from '../../runtime/engine.ts'
 import { equationsOf } from '../../solvers/equations.ts'
+import { csrOf, Draw, linksOf, spring, square } from '../guards/cases.ts'
 import { randomMatrix } from '../support/matrices.ts'
 
 const engine = await Engine.create({ threads: 3 })
@@ -62,6 +63,14 @@ test('every pass runs compiled in some solve', async () => {
     const A = gallery(name)
     await solve(A, new Float64Array(A.rows).fill(1), { threads: 2, ...options })
   }
+  // In a random order, a sweep does not find every row that is held.
+  const numberOf = new Draw(1).shuffled(3600)
+  const links = linksOf(60, 60).flatMap(([i, j]) => spring(numberOf[i], numberOf[j], 1))
+  await solve(csrOf(square(3600, [...links, [0, 0, 1]])), numberOf, {
+    threads: 2,
+    method: 'cg',
+    precond: 'ic0',
+  })
   const compiled = spies.flatMap(({ mock }) =>
     mock.calls.filter((_, k) => mock.results[k].value !== undefined),
   )

@@ -88,5 +88,5 @@ test('ordinary matrices have no contrast, so they take no more iterations than t
     identity(3),
     csrOf(withInclusions(1, 0)),
   ])
-    expect(equationsOf(A).contrast).toEqual({ stiffness: 1, units: 1 })
+    expect(equationsOf(A).contrast()).toEqual({ stiffness: 1, units: 1 })
 })
