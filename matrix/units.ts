@@ -27,8 +27,9 @@ export function* findScales(A: CsrMatrix): Resumable<Scales> {
       : Float64Array.from(colIdx, (_, k) => Math.hypot(values[2 * k], values[2 * k + 1]))
   const logs = sizes.map(Math.log2)
   let best = { misfit: Infinity, colLogs: new Float64Array(A.cols) as Float64Array }
+  const columnMeans = sweep(A, logs, undefined).colLogs
   for (const share of STARTS) {
-    let colLogs: Float64Array = sweep(A, logs, undefined).colLogs.map((log) => share * log)
+    let colLogs: Float64Array = columnMeans.map((log) => share * log)
     for (let count = 0; count < SWEEPS; count++) {
       const next = sweep(A, logs, colLogs)
       if (next.misfit < best.misfit) best = { misfit: next.misfit, colLogs }
@@ -79,7 +80,8 @@ function sweep(
   const [sums, counts] = [new Float64Array(cols), new Float64Array(cols)]
   let misfit = 0
   for (let row = 0; row < rows; row++) {
-    let [sum, count] = [0, 0]
+    let sum = 0
+    let count = 0
     for (let k = rowPtr[row]; given && k < rowPtr[row + 1]; k++) {
       if (logs[k] === -Infinity) continue
       sum += logs[k] - given[colIdx[k]]
@@ -93,5 +95,6 @@ function sweep(
       if (given) misfit += Math.abs(logs[k] - rowLog - given[colIdx[k]])
     }
   }
-  return { colLogs: sums.map((sum, col) => counts[col] && sum / counts[col]), misfit }
+  for (let col = 0; col < cols; col++) if (counts[col] > 0) sums[col] /= counts[col]
+  return { colLogs: sums, misfit }
 }

@@ -56,8 +56,12 @@ export class AugmentedSystem {
     const solution = yield* this.solveOnce(b, c)
     const vector = solution[half]
     if (!refine) return { vector, error: NaN }
-    const evenSize = (v: Float64Array, of = half): number =>
-      largestOf(v.map((element, i) => (of === 'r' ? element * scales.rows[i] : element / scales.cols[i])))
+    const evenSize = (v: Float64Array, of = half): number => {
+      let most = 0
+      for (let i = 0; i < v.length; i++)
+        most = Math.max(most, Math.abs(of === 'r' ? v[i] * scales.rows[i] : v[i] / scales.cols[i]))
+      return most
+    }
     // A solution that is under the rounding of b is zero, and has no relative error.
     const floor = Number.EPSILON * evenSize(b, 'r')
     let error = Infinity
@@ -65,7 +69,8 @@ export class AugmentedSystem {
       const f = exactResidual(A, solution.x, b, solution.r)
       yield
       const step = yield* this.solveOnce(f, exactResidual((this.transposed ??= transpose(A)), solution.r, c))
-      for (const part of ['r', 'x'] as const) step[part].forEach((change, i) => (solution[part][i] += change))
+      addTo(solution.r, step.r)
+      addTo(solution.x, step.x)
       const size = evenSize(vector)
       const plain = size > floor ? largestOf(step[half]) / largestOf(vector) : 0
       const last = error
@@ -79,12 +84,22 @@ export class AugmentedSystem {
   /** With A = Q R: R x is the leading part of Qᵀ b less R⁻ᵀ c, and Qᵀ r is R⁻ᵀ c above the rest of Qᵀ b. */
   private *solveOnce(b: Float64Array, c: Float64Array): Resumable<Halves> {
     const { factors, scale } = this.qr
-    const leading = yield* factors.solveRTransposed(c.map((element, col) => scale[col] * element))
+    const leading = yield* factors.solveRTransposed(multiplyBy(c.slice(), scale))
     const r = b.slice()
     yield* factors.applyQ(r, true)
-    const x = yield* factors.solveR(r.map((element, row) => element - leading[row]))
+    const x = yield* factors.solveR(addTo(r.slice(), leading, -1))
     factors.setLeading(r, leading)
     yield* factors.applyQ(r, false)
-    return { r, x: x.map((element, col) => scale[col] * element) }
+    return { r, x: multiplyBy(x, scale) }
   }
+}
+
+function addTo(v: Float64Array, other: Float64Array, factor = 1): Float64Array {
+  for (let i = 0; i < v.length; i++) v[i] += factor * other[i]
+  return v
+}
+
+function multiplyBy(v: Float64Array, scale: Float64Array): Float64Array {
+  for (let i = 0; i < v.length; i++) v[i] *= scale[i]
+  return v
 }
