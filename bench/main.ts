@@ -16,12 +16,13 @@ import { direct } from './suites/direct.ts'
 import { crowded, reading, small } from './suites/everyday.ts'
 import { experiment } from './suites/experiment.ts'
 import { formats } from './suites/formats.ts'
-import { fusion, fusionDissected } from './suites/fusion.ts'
+import { fusion, fusionDissected, sharedSums } from './suites/fusion.ts'
 import { gpu } from './suites/gpu.ts'
 import { many, mathjs, spmv, trsv } from './suites/kernels.ts'
 import { calibrate, model } from './suites/model.ts'
 import { mpi, mpiLarge } from './suites/mpi.ts'
 import { pipeline } from './suites/pipeline.ts'
+import { stepping } from './suites/stepping.ts'
 import { SCIPY_SUITES } from './suites/scipy.ts'
 import { selector, train } from './suites/selector.ts'
 import { amg, cg, gmres, scaling } from './suites/solvers.ts'
@@ -35,6 +36,7 @@ const SUITES = {
   ...HEADLINE,
   ...{ amg, direct, unaided, 'unaided-large': unaidedLarge, pipeline, scaling, small, crowded, reading },
   ...{ many, strategies, dense, formats, fusion, 'fusion-nd': fusionDissected, custom, stealing },
+  ...{ 'shared-sums': sharedSums, stepping },
   ...SCIPY_SUITES,
   ...{ experiment, model, calibrate, train, selector },
   ...{ gpu, mpi, 'mpi-large': mpiLarge },

@@ -78,18 +78,28 @@ export const PAIRINGS = ['never', 'independent', 'adjacent'] as const
 /** Which rows are siblings: none, those with equal columns, or those that also have the row before them. */
 export const INODE_RULES = ['none', 'equal', 'chained'] as const
 
-/** The instructions of a formula, for a stack machine. `load` is followed by the address of a number. */
+/**
+ * The operations of a formula's accumulator machine. An instruction is three words: one of these, the kind of its
+ * operand, and the operand's address or the number of a temporary. `store` sets a temporary to the accumulator.
+ */
 export const FORMULA_OPS = [
   'end',
   'load',
+  'store',
   'add',
   'subtract',
+  'subtractFrom',
   'multiply',
   'divide',
+  'divideInto',
+  'min',
+  'max',
   'negate',
   'sqrt',
   'abs',
 ] as const
+
+export const OPERAND_KINDS = ['none', 'scalar', 'vector', 'temporary'] as const
 
 export const CONSTANTS = {
   INSTRUCTION_WORDS: 3,
@@ -138,6 +148,8 @@ export const CONSTANTS = {
 
   /** The elements that a plan's reduction adds up at a time. Fixed, so that the sum has one order under any schedule. */
   REDUCTION_BLOCK: 256,
+  /** The elements that a formula's accumulator holds. */
+  FORMULA_LANES: 8,
   /** The rows that a substitution by diagonals takes together. */
   GROUP_ROWS: 4,
 

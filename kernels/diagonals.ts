@@ -1,4 +1,4 @@
-/* A stencil held by diagonals, with no indices: for a solver, whose vectors have margins for the rows at the ends. */
+/* A stencil held by diagonals, with no indices. The diagonals of the rows at the ends run past a vector. */
 import { rangesOver, runRanges } from '../base/passes.ts'
 import { newInts } from '../base/scratch.ts'
 import type { Graph, Lists } from '../dag/graph.ts'
@@ -31,15 +31,19 @@ export function distancesOf({ rows, rowPtr, colIdx }: Pattern, graph?: Graph): I
   return distances.length > 0 && distances.length <= most ? Int32Array.from(distances) : undefined
 }
 
-/** Packs for a product or a substitution, if there is a kernel for it. RowBatch k is the kth list of `ranges`. */
+/**
+ * Packs for a product or a substitution, if there is a kernel for it. RowBatch k is the kth list of `ranges`. Where the
+ * vectors have no margins for the diagonals to run into, only a product is possible.
+ */
 export function packDiagonals(
   arena: Arena,
   spec: PackSpec,
   distances: Int32Array,
   ranges: Lists,
+  hasMargins = true,
 ): PackedMatrix | undefined {
   const { entries, pattern } = spec
-  const isSweepable = distances[0] === 1 && !(distances[1] < CONSTANTS.GROUP_ROWS)
+  const isSweepable = hasMargins && distances[0] === 1 && !(distances[1] < CONSTANTS.GROUP_ROWS)
   if (entries === 'off-diagonal' || (entries !== 'all' && !isSweepable)) return undefined
   const { rowPtr, colIdx } = pattern
   const matrix = record(arena, 'Diagonals', {
@@ -55,7 +59,14 @@ export function packDiagonals(
   if (entries === 'all') {
     const stride = PAGE * Math.ceil((pattern.rows + distances.at(-1)!) / PAGE) + STAGGER
     const values = reals(arena, (1 + 2 * distances.length) * stride)
-    matrix.set({ stride, values, upper: ints(arena, records.count) })
+    const firstInner = hasMargins ? 0 : distances.at(-1)!
+    matrix.set({
+      stride,
+      values,
+      firstInner,
+      endInner: pattern.rows - firstInner,
+      upper: ints(arena, records.count),
+    })
     return { records, readFrom, fill: kernelOf('fillDiagonals', matrix, records), op: 'multiplyDiagonals' }
   }
   matrix.set({

@@ -74,6 +74,8 @@ export interface PackRequest {
   readonly isProduct?: boolean
   /** For a product that wants this layout in place of packed rows. */
   readonly layout?: FormatLayout
+  /** For a product with a whole stencil that is to be held by diagonals: their distances from the main one. */
+  readonly distances?: Int32Array
   /** Present if the rows need their pivots. */
   readonly pivots?: PivotUse
 }
@@ -87,10 +89,10 @@ export interface MatrixPass {
 
 /** A kernel outside the main module, as it is sent to each thread. */
 export type CustomKernel =
-  /** The default export `(node, args)` of a JavaScript module. */
-  | { readonly url: string; readonly args: Record<string, unknown> }
+  /** The default export of a JavaScript module: `(node, args)`, or with `takesRanges` `(first, end, args)`. */
+  | { readonly url: string; readonly args: Record<string, unknown>; readonly takesRanges?: boolean }
   /** The source of such a function. */
-  | { readonly source: string; readonly args: Record<string, unknown> }
+  | { readonly source: string; readonly args: Record<string, unknown>; readonly takesRanges?: boolean }
   /** The export `name(args, node, thread)` of a WebAssembly module that imports only `env.memory`. */
   | { readonly module: WebAssembly.Module; readonly name: string; readonly args: number }
 
@@ -107,6 +109,8 @@ export interface Binder {
   /** The same for a user's kernel, which can also work in place on any other shared memory. */
   kernelArray<T extends TypedArray>(array: T): T
   pattern(matrix: Pattern): ResidentPattern
+  /** The distances of a matrix's diagonals from the main one, if a product is best formed by diagonals. */
+  diagonalsOf(matrix: CsrMatrix): Int32Array | undefined
   /** The parts of a matrix that the sweeps of the plan hold packed, with no entry in two of them. */
   sweptParts(matrix: CsrMatrix): PackRequest[]
   pack(request: PackRequest, batches: RowBatches): Promise<MatrixPass>
@@ -132,9 +136,30 @@ export interface LoopCall {
   readonly args: readonly unknown[]
 }
 
+export type Comparison = '<' | '<=' | '>' | '>='
+
+/** A comparison of two one-element vectors. */
+export interface Condition {
+  readonly left: Float64Array
+  readonly comparison: Comparison
+  readonly right: Float64Array
+}
+
+/** When a repetition ends: after `times` steps, or after the first that leaves `until` true. */
+export interface StepLimit {
+  readonly times: number
+  readonly until?: Condition
+}
+
+/** What a `repeat` runs: `start` once, and then `step` again and again. */
+export interface Repetition extends StepLimit {
+  readonly start: readonly Loop[]
+  readonly step: readonly Loop[]
+}
+
 /** A loop of a plan, as made by `loops`. */
 export class Loop {
-  /** @internal The row loops that carry it out, in order. */
+  /** @internal The row loops that carry it out, in order. A repetition lists each once. */
   readonly parts: readonly RowLoop[]
   /** @internal The matrices that it uses. */
   readonly matrices: readonly LoopMatrix[]
@@ -142,25 +167,30 @@ export class Loop {
   readonly backend?: Backend
   /** @internal The call that made it, by which another thread can make it again. */
   readonly call?: LoopCall
+  /** @internal Present if it is a `repeat`. */
+  readonly repetition?: Repetition
 
   /** @internal */
   constructor(
     parts: readonly RowLoop[],
     matrices: readonly LoopMatrix[] = [],
-    backend?: Backend,
-    call?: LoopCall,
+    { backend, call, repetition }: Pick<Loop, 'backend' | 'call' | 'repetition'> = {},
   ) {
     this.parts = parts
     this.matrices = matrices
     this.backend = backend
     this.call = call
+    this.repetition = repetition
   }
 
   /** The same loop, placed on a back end. The plan moves the data that it needs. */
   on(backend: 'cpu' | 'gpu'): Loop
   on(backend: 'cpu' | 'gpu', ...extra: unknown[]): Loop {
     refuseExtra(extra, 'loop.on(backend)')
-    return new Loop(this.parts, this.matrices, oneOf<Backend>(backend, ['cpu', 'gpu'], 'backend'), this.call)
+    return new Loop(this.parts, this.matrices, {
+      ...this,
+      backend: oneOf<Backend>(backend, ['cpu', 'gpu'], 'backend'),
+    })
   }
 }
 
@@ -173,9 +203,24 @@ export function recorded<Make extends (...args: never[]) => Loop>(
   return ((...given) => {
     refuseExtra(given.slice(parameters.length), `loops.${name}(${parameters.join(', ')})`)
     const args = given.slice(0, parameters.length)
-    const { parts, matrices, backend } = make(...args)
-    return new Loop(parts, matrices, backend, { name, args })
+    const loop = make(...args)
+    // A repeat keeps its body as it is now, whatever the caller then does with the list.
+    if (loop.repetition) args[0] = [...(args[0] as Loop[])] as never
+    return new Loop(loop.parts, loop.matrices, { ...loop, call: { name, args } })
   }) as Make
+}
+
+/** `taker` names the function that was given them. */
+export function requireLoops(loops: unknown, taker = 'plan'): void {
+  const index = Array.isArray(loops) ? loops.findIndex((loop) => !(loop instanceof Loop)) : 0
+  if (index < 0) return
+  const found = Array.isArray(loops)
+    ? `element ${index} is ${describe(loops[index])}`
+    : `was given ${describe(loops)}`
+  throw new InputError(
+    'INVALID_ARGUMENT',
+    `${taker} takes an array of loops, such as [loops.spmv(A, x, y)], but ${found}.`,
+  )
 }
 
 /** The arrays that some loops read or write. */

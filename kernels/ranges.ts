@@ -2,6 +2,8 @@
 import type { Lists } from '../dag/graph.ts'
 import type { Pattern } from '../matrix/csr.ts'
 import { shareOfRows } from '../matrix/sample.ts'
+import { type Arena, type Records, upload } from './arena.ts'
+import { rangeRecords } from './batches.ts'
 
 /** The share of rows that must repeat the offsets of the row before. */
 const MIN_REPEATS = 0.6
@@ -29,12 +31,24 @@ export function sortedLists({ ptr, idx }: Lists): Lists {
   return { ptr, idx: sorted }
 }
 
+/** The records of batches of independent rows, as ranges. A schedule may list such rows in any order. */
+export function independentRanges(arena: Arena, batches: Lists, maxLength?: number): Records<'RowBatch'> {
+  return rangeRecords(arena, uploadRanges(arena, batches, maxLength))
+}
+
+/** The ranges of some lists of rows in any order, in the arena. */
+export function uploadRanges(arena: Arena, lists: Lists, maxLength?: number): Lists {
+  const { ptr, idx } = rangesOf(sortedLists(lists), maxLength)
+  return { ptr, idx: upload(arena, idx) }
+}
+
 /** The ranges of consecutive rows in each list, which must ascend. */
-export function rangesOf({ ptr, idx }: Lists): Lists {
+export function rangesOf({ ptr, idx }: Lists, maxLength = Infinity): Lists {
   const pairs: number[] = []
   const pairPtr = new Int32Array(ptr.length)
   for (let list = 0; list + 1 < ptr.length; list++) {
-    for (let first = ptr[list], end = ptr[list + 1], next = first; first < end; first = next) {
+    for (let first = ptr[list], next = first; first < ptr[list + 1]; first = next) {
+      const end = Math.min(ptr[list + 1], first + maxLength)
       const shift = idx[first] - first
       // The rows ascend, so a stride that ends in the range lies in it.
       for (let stride = 256; stride > 0; stride >>= 4)

@@ -199,6 +199,9 @@ export const RECORDS = {
     /** For a product: the main diagonal, the lower ones and the upper ones, `stride` elements apart. */
     values: 'Reals',
     stride: 'i32',
+    /** The rows from `firstInner` up to `endInner` have all their diagonals within x, or within its margins. */
+    firstInner: 'i32',
+    endInner: 'i32',
     /** For each batch, whether its upper entries mirror the lower. */
     upper: 'Ints',
     /** For a substitution: 1 forward and -1 backward, and the rest as in `Packing`. */
@@ -235,8 +238,8 @@ export const RECORDS = {
 
   /** Element k of `result` is a sum over block k of x and y, which have `length` elements. */
   Reduction: { result: 'Reals', x: 'Reals', y: 'Reals', length: 'i32' },
-  /** result[0] is the value of a list of `FORMULA_OPS`. */
-  Formula: { result: 'Reals', code: 'Ints', stack: 'Reals' },
+  /** Each element of `result` is the value of a list of `FORMULA_OPS`. The batches' temporaries lie a stride apart. */
+  Formula: { result: 'Reals', code: 'Ints', temporaries: 'Reals', temporariesStride: 'i32' },
   /** An operation between `x` and the first size[0] vectors of a basis, which lie `stride` elements apart. */
   Basis: {
     vectors: 'Reals',

@@ -28,7 +28,7 @@ export function verifyFinite(
 }
 
 /** After a run: throws unless a scalar that it wrote is finite. */
-export function verifyScalar(what: string, [value]: Float64Array): void {
+export function verifyScalar(what: string, [value]: Iterable<number>): void {
   if (Number.isFinite(value)) return
   throw new NumericalError(
     'NOT_FINITE',

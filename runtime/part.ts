@@ -35,9 +35,9 @@ export interface Inputs {
   readonly pending?: ReadonlySet<Float64Array>
 }
 
-/** Some loops of a plan, ready to run on one back end. */
+/** Some loops of a plan, ready to run. Only a repetition has them on both back ends. */
 export interface Part {
-  readonly backend: Backend
+  readonly backend: Ran
   readonly counts: Counts
   /** Runs on the caller's arrays. */
   run(pacing?: Pacing): Promise<void>
@@ -48,7 +48,8 @@ export interface Part {
 }
 
 /** A triangular solve on one back end. */
-export interface TriangularExecutor extends Pick<Part, 'backend' | 'counts'> {
+export interface TriangularExecutor extends Pick<Part, 'counts'> {
+  readonly backend: Backend
   /** Whether `width`, the number of interleaved systems, may be more than 1. */
   readonly takesMany: boolean
   solve(b: Float64Array, x: Float64Array, width: number): Promise<void>
@@ -62,18 +63,32 @@ export function statsOf(
   scope: Scope,
   start: number,
 ): PlanStats {
-  const sum = (name: keyof Counts): number =>
-    parts.reduce((total, { counts }) => total + (counts[name] ?? 0), 0)
-  const uses = (backend: Backend): boolean => parts.some((part) => part.backend === backend)
+  const backend = backendOf(parts)
+  const { dispatches, ...counts } = countsOf(parts)
   return {
     strategy,
-    backend: !uses('gpu') ? 'cpu' : uses('cpu') ? 'gpu+cpu' : 'gpu',
+    backend,
+    ...counts,
+    ...(backend !== 'cpu' && { dispatches }),
+    bytes: scope.bytes + scope.deviceBytes,
+    inspectMs: performance.now() - start,
+  }
+}
+
+export function backendOf(parts: readonly Pick<Part, 'backend'>[]): Ran {
+  const isAllOn = (backend: Backend): boolean => parts.every((part) => part.backend === backend)
+  return isAllOn('cpu') ? 'cpu' : isAllOn('gpu') ? 'gpu' : 'gpu+cpu'
+}
+
+/** The counts of some parts that run one after another, `times` over. */
+export function countsOf(parts: readonly Pick<Part, 'counts'>[], times = 1): Required<Counts> {
+  const sum = (name: keyof Counts): number =>
+    Math.ceil(times * parts.reduce((total, { counts }) => total + (counts[name] ?? 0), 0))
+  return {
     levels: sum('levels'),
     tasks: sum('tasks'),
     syncs: sum('syncs'),
     threads: Math.max(1, ...parts.map(({ counts }) => counts.threads)),
-    ...(uses('gpu') && { dispatches: sum('dispatches') }),
-    bytes: scope.bytes + scope.deviceBytes,
-    inspectMs: performance.now() - start,
+    dispatches: sum('dispatches'),
   }
 }

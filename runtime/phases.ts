@@ -2,7 +2,9 @@ import { conflicts } from '../dag/joint.ts'
 import type { Backend } from '../dag/strategies/index.ts'
 import { isShared, type TypedArray } from '../kernels/arena.ts'
 import type { Loop } from '../kernels/loop.ts'
+import { type Pacing, pacingOfStep } from './cpu/team.ts'
 import type { Engine } from './engine.ts'
+import type { Part } from './part.ts'
 
 /** Loops for each back end, which do not depend on those of the other. Arrays are copied only between phases. */
 export type Phase = Record<Backend, Loop[]>
@@ -33,8 +35,19 @@ export function phasesOf(loops: readonly Loop[], { backend: usual, heap }: Engin
   return phases
 }
 
+/** Runs the phases in turn, and the parts of each side by side. */
+export async function runPhases(phases: readonly Part[][], pacing?: Pacing): Promise<void> {
+  for (const [index, parts] of phases.entries()) {
+    pacing?.pacer.checkAbort()
+    const phasePacing = pacing && pacingOfStep(pacing, index, phases.length)
+    // The GPU's part comes first, and is under way while the threads run theirs.
+    const results = await Promise.allSettled(parts.map((part) => part.run(phasePacing)))
+    for (const result of results) if (result.status === 'rejected') throw result.reason
+  }
+}
+
 function isCustom({ parts }: Loop): boolean {
-  return parts[0].shape.costs !== undefined
+  return parts[0].name === 'custom'
 }
 
 function conflictingArrays(earlier: Loop, later: Loop): TypedArray[] {

@@ -30,9 +30,13 @@ export function arraysOf(loops: readonly Loop[]): PlanArrays {
 /** Dependencies are found by comparing arrays. Throws if a second view of some bytes, or a copy, would hide one. */
 export function requireSeparate(heap: Heap, loops: readonly Loop[], written: readonly TypedArray[]): void {
   const isWritten = (array: TypedArray): boolean => written.some((target) => overlaps(heap, array, target))
-  for (const [index, { parts, matrices }] of loops.entries()) {
+  for (const [index, { parts, matrices, repetition }] of loops.entries()) {
     const refuse = (problem: string): never => {
-      throw new InputError('INVALID_ARGUMENT', `Loop ${index} (${parts[0].name}) ${problem}`, { index })
+      throw new InputError(
+        'INVALID_ARGUMENT',
+        `Loop ${index} (${repetition ? 'repeat' : parts[0].name}) ${problem}`,
+        { index },
+      )
     }
     for (const array of touchedBy(parts)) {
       if (written.some((target) => target !== array && overlaps(heap, array, target)))

@@ -1,29 +1,26 @@
 import { refuseExtra } from '../base/arguments.ts'
-import { strategyFor, strategyNamed } from '../dag/strategies/index.ts'
+import { strategyNamed } from '../dag/strategies/index.ts'
 import type { StrategyChoice } from '../dag/strategies/names.ts'
-import { Loop, type RowLoop, touchedBy } from '../kernels/loop.ts'
+import { type Loop, requireLoops } from '../kernels/loop.ts'
 import { fillStandIns, standInsAmong } from '../kernels/loops/plain-arrays.ts'
-import { withSharedSums } from '../kernels/loops/shared-sums.ts'
 import type { CsrMatrix } from '../matrix/csr.ts'
-import { describe } from '../base/describe.ts'
 import { InputError } from '../base/errors.ts'
 import { checkOptions, numberOption } from '../base/options.ts'
-import { Executable } from './cpu/executable.ts'
-import { pacingOfStep } from './cpu/team.ts'
 import type { Engine } from './engine.ts'
 import type { Scope } from './memory.ts'
 import { overlaps } from './overlap.ts'
 import { checkCallbacks, Pacer } from './pacer.ts'
 import { type Part, type PlanStats, statsOf } from './part.ts'
-import { phasesOf } from './phases.ts'
+import { runPhases } from './phases.ts'
 import { arraysOf, type PlanArrays, requireSeparate } from './plan-arrays.ts'
+import { PlanCompiler } from './plan-compiler.ts'
 import { Resource } from './resource.ts'
 import { type Lease, requireLive } from './vectors.ts'
 import { MatrixInput, type WriteCount, writeCountOf } from './written-values.ts'
 
 /** How the loops of a plan are scheduled. */
 export interface PlanOptions {
-  /** A name from `sparseloom strategies`. Default 'auto', or 'work-stealing' if a custom loop has no `costs`. */
+  /** A name from `sparseloom strategies`. Default 'auto', or 'work-stealing' if a custom loop has a `dag` and no `costs`. */
   readonly strategy?: StrategyChoice
   /** How often it will run. With few runs, 'auto' skips the inspection that they would not repay. */
   readonly expectedRuns?: number
@@ -74,62 +71,25 @@ export class Plan extends Resource {
   static async create(engine: Engine, loops: readonly Loop[], options: PlanOptions = {}): Promise<Plan> {
     checkOptions(options, ['strategy', 'expectedRuns'], 'plan')
     const expectedRuns = expectedRunsOf(options)
-    const { name } = strategyNamed(options.strategy ?? 'auto')
+    const strategy =
+      options.strategy === undefined ? undefined : strategyNamed(options.strategy ?? 'auto').name
     requireLoops(loops)
-    const all = loops.flatMap((loop) => loop.parts)
-    const cpuName = (some: readonly RowLoop[]): string =>
-      options.strategy === undefined && some.some(({ shape }) => shape.costs === 'unknown')
-        ? 'work-stealing'
-        : name
     const arrays = arraysOf(loops)
     requireSeparate(engine.heap, loops, arrays.written)
-    const constantIn = (some: readonly RowLoop[]): CsrMatrix[] => {
-      const touched = touchedBy(some)
-      return arrays.constant.filter(({ values }) => touched.has(values))
-    }
-    const rows = all.reduce((sum, { shape }) => sum + shape.graph.size, 0)
+    const rows = loops.flatMap((loop) => loop.parts).reduce((sum, { shape }) => sum + shape.graph.size, 0)
     return engine.build(rows, async (scope) => {
       const start = performance.now()
       const uses = usesOf(engine, arrays)
       const pending = new Set(uses.inputs.filter(({ isPending }) => isPending).map(({ values }) => values))
-      const phases: Part[][] = []
-      const allOnThreads: RowLoop[] = []
-      for (const { cpu, gpu } of phasesOf(loops, engine)) {
-        const [onThreads, onDevice] = [cpu, gpu].map((some) => some.flatMap((loop) => loop.parts))
-        const parts: Part[] = []
-        allOnThreads.push(...onThreads)
-        if (gpu.length > 0) {
-          const { DevicePart } = await import('./gpu/part.ts')
-          parts.push(
-            await DevicePart.compile(
-              await engine.device(),
-              scope,
-              onDevice,
-              { constant: constantIn(onDevice), pending },
-              strategyFor(name, 'gpu'),
-            ),
-          )
-        }
-        if (cpu.length > 0) {
-          const [constant, strategy] = [
-            constantIn(onThreads),
-            strategyFor(cpuName(onThreads), 'cpu', expectedRuns),
-          ]
-          const sharesSums = strategy.tiles === 'fused' && !strategy.pushes
-          const own = sharesSums
-            ? withSharedSums(onThreads, new Set(constant.map(({ values }) => values)))
-            : onThreads
-          parts.push(await Executable.compile(engine, scope, () => own, { constant, pending }, strategy))
-        }
-        phases.push(parts)
-      }
+      const compiler = new PlanCompiler(engine, scope, { constant: arrays.constant, pending }, strategy)
+      const phases = await compiler.compile(loops, expectedRuns)
       for (const output of uses.outputs) output.hasWriter = true
       return new Plan(
         engine,
         scope,
         phases,
         uses,
-        statsOf(phases.flat(), cpuName(allOnThreads), scope, start),
+        statsOf(phases.flat(), compiler.strategyName, scope, start),
       )
     })
   }
@@ -160,13 +120,7 @@ export class Plan extends Resource {
       const pacer = new Pacer(signal, 'The run')
       const whole = { pacer, onProgress: onProgress && ((fraction: number) => onProgress({ fraction })) }
       try {
-        for (const [index, parts] of this.#phases.entries()) {
-          pacer.checkAbort()
-          const pacing = pacingOfStep(whole, index, this.#phases.length)
-          // The GPU's part comes first, and is under way while the threads run theirs.
-          const results = await Promise.allSettled(parts.map((part) => part.run(pacing)))
-          for (const result of results) if (result.status === 'rejected') throw result.reason
-        }
+        await runPhases(this.#phases, whole)
       } finally {
         for (const output of outputs) output.runs++
       }
@@ -219,16 +173,4 @@ function usesOf({ vectors, heap }: Engine, { constant, live, written }: PlanArra
     leases: live.flatMap((array) => vectors.leaseOf(array) ?? []),
     standIns: standInsAmong(live),
   }
-}
-
-export function requireLoops(loops: unknown): void {
-  const index = Array.isArray(loops) ? loops.findIndex((loop) => !(loop instanceof Loop)) : 0
-  if (index < 0) return
-  const found = Array.isArray(loops)
-    ? `element ${index} is ${describe(loops[index])}`
-    : `was given ${describe(loops)}`
-  throw new InputError(
-    'INVALID_ARGUMENT',
-    `plan takes an array of loops, such as [loops.spmv(A, x, y)], but ${found}.`,
-  )
 }

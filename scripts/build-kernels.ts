@@ -4,7 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { dirname, relative } from 'node:path'
 import { deflateSync } from 'node:zlib'
 import type { Transform } from 'assemblyscript/transform'
-import { CONSTANTS, FORMULA_OPS, INODE_RULES, OPS, PAIRINGS } from '../kernels/abi.ts'
+import { CONSTANTS, FORMULA_OPS, INODE_RULES, OPERAND_KINDS, OPS, PAIRINGS } from '../kernels/abi.ts'
 import { RECORDS } from '../kernels/records.ts'
 import { passTable } from './pass-table.ts'
 
@@ -50,6 +50,7 @@ function assemblyAbi(): string {
     `export const enum Op { ${OPS.join(', ')} }`,
     `export const enum Pairing { ${PAIRINGS.join(', ')} }`,
     `export const enum FormulaOp { ${FORMULA_OPS.join(', ')} }`,
+    `export const enum OperandKind { ${OPERAND_KINDS.join(', ')} }`,
     `export const enum InodeRule { ${INODE_RULES.join(', ')} }`,
     ...Object.entries(CONSTANTS).map(([name, value]) => `@inline export const ${name} = ${value}`),
     ...Object.entries(RECORDS).map(

@@ -28,6 +28,11 @@ describe.concurrent('the manual', () => {
     expect(Number(/the error is (.*)\./.exec(stdout)[1])).toBeLessThan(1e-7)
   })
 
+  test('has an example that steps a wave equation', async () => {
+    const { stdout } = await node(['examples/wave/main.js'])
+    expect(Number(/the error is (.*)\./.exec(stdout)[1])).toBeLessThan(1e-3)
+  })
+
   test('has an example that finds the frequencies of a square plate', async () => {
     const { stdout } = await script(`
       import { modesOf } from './examples/browser/modes/plate.js'

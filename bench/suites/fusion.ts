@@ -3,7 +3,7 @@ import { NumericalError } from '../../base/errors.ts'
 import * as reference from '../../kernels/reference.ts'
 import { diagonalIndex, isSymmetric } from '../../matrix/structure.ts'
 import type { Bench } from '../bench.ts'
-import { alternate, geometricMean, repeated } from '../measure.ts'
+import { alternate, type Contestant, geometricMean, repeated } from '../measure.ts'
 import { ordered } from '../problems.ts'
 import type { Row } from '../table.ts'
 import { distance, verify } from '../verify.ts'
@@ -19,22 +19,29 @@ const STRATEGIES = ['unfused', ...FUSED] as const
 const isOfPaper = (pipeline: string): boolean => /^\d/.test(pipeline)
 
 function pipelinesOf(rt: Runtime, A: CsrMatrix): Record<string, Pipeline> {
-  const [[b, x], [d, y]] = [vectorsOf(rt, A), vectorsOf(rt, A)]
+  const [[b, x], [d, y], [diagonal]] = [vectorsOf(rt, A), vectorsOf(rt, A), vectorsOf(rt, A)]
+  diagonalIndex(A).forEach((entry, row) => (diagonal[row] = A.values[entry]))
   diagonalIndex(A).forEach((entry, row) => (d[row] = 1 / Math.sqrt(Math.abs(A.values[entry]))))
   const F = { ...A, values: rt.vector(A.values.length) }
   const [unit, columns, four] = [{ unitDiagonal: true }, { by: 'columns' }, { sweeps: 4 }] as const
   const { ic0, ilu0, scale, sor, spmv, trsv } = reference
   const solve = loops.trsv(A, b, x)
+  const jacobi = [loops.spmv(A, x, y), loops.map(x, 'x + 0.7 * (b - y) / diagonal', { x, b, y, diagonal })]
+  const jacobiStep = (last: Float64Array): Float64Array =>
+    spmv(A, last).map((sum, row) => last[row] + (0.7 * (b[row] - sum)) / diagonal[row])
+  const afterSteps = (count: number, step: (last: Float64Array) => Float64Array): Float64Array =>
+    Array.from({ length: count }).reduce<Float64Array>(step, new Float64Array(A.rows))
   const ofSymmetric: Record<string, Pipeline> = {
     '4 ic0, trsv': [[loops.ic0(A, F), loops.trsv(F, b, x, columns)], x, () => trsv(ic0(A), b)],
     '6 scale, ic0': [[loops.scale(A, d, F), loops.ic0(F, F)], F.values, () => ic0(scale(A, d)).values],
   }
   return {
     'trsv, spmv by rows': [[solve, loops.spmv(A, x, y)], y, () => spmv(A, trsv(A, b))],
-    'four sweeps': [
-      [loops.gaussSeidel(A, b, x, four)],
+    'four sweeps': [[loops.gaussSeidel(A, b, x, four)], x, () => afterSteps(4, (last) => sor(A, b, last))],
+    'eight Jacobi steps': [
+      [loops.map(x, '0'), loops.repeat(jacobi, { times: 8 })],
       x,
-      () => [1, 2, 3, 4].reduce<Float64Array>((last) => sor(A, b, last), new Float64Array(A.rows)),
+      () => afterSteps(8, jacobiStep),
     ],
     '1 trsv, trsv': [[solve, loops.trsv(A, x, y)], y, () => trsv(A, trsv(A, b))],
     '2 scale, ilu0': [[loops.scale(A, d, F), loops.ilu0(F, F)], F.values, () => ilu0(scale(A, d)).values],
@@ -47,6 +54,35 @@ function pipelinesOf(rt: Runtime, A: CsrMatrix): Record<string, Pipeline> {
 export const fusion = (bench: Bench): Promise<void> => fusionIn(bench, 'natural')
 
 export const fusionDissected = (bench: Bench): Promise<void> => fusionIn(bench, 'nd')
+
+/** What the rewrite of kernels/loops/shared-sums.ts gains by itself, with no fusion on either side. */
+export async function sharedSums(bench: Bench): Promise<void> {
+  for (const [set, problems] of bench.sets(['large', 'real'], 1)) {
+    const table = bench.table(`A solve and a product under unfused, ${set} set (ms)`)
+    for await (const { name, A } of problems) {
+      await bench.withRuntime(async (rt) => {
+        const [[b, x], [, y]] = [vectorsOf(rt, A), vectorsOf(rt, A)]
+        const expected = resultOf(() => reference.spmv(A, reference.trsv(A, b)))
+        if (!expected) return
+        const contestant = async (...between: Loop[]): Promise<Contestant> => {
+          const plan = await rt.plan([loops.trsv(A, b, x), ...between, loops.spmv(A, x, y)], {
+            strategy: 'unfused',
+          })
+          await plan.run()
+          verify(`A solve and a product on ${name}`, distance(y, expected), 1e-9)
+          return repeated(() => plan.run())
+        }
+        // The rewrite applies only to a product that directly follows its solve.
+        const ms = await alternate(
+          { apart: await contestant(loops.scalar(rt.vector(1), '0')), shared: await contestant() },
+          bench.options.rounds,
+        )
+        table.add({ matrix: name, ...ms, 'speed-up': ms.apart / ms.shared })
+      })
+    }
+    table.summarise('speed-up')
+  }
+}
 
 async function fusionIn(bench: Bench, ordering: 'natural' | 'nd'): Promise<void> {
   for (const [set, problems] of bench.sets(['large', 'real'], 1)) {

@@ -13,14 +13,10 @@ export async function pipeline(bench: Bench): Promise<void> {
     for await (const { name, A } of problems) {
       await bench.withRuntime(async (rt) => {
         const b = rowSums(A)
-        const { restart, iteration, x } = await usersCg(rt, A, b)
+        const { restart, iterations, x } = await usersCg(rt, A, b)
         const user: Contestant = async () => {
           restart()
-          return (
-            (await timed(async () => {
-              for (let k = 0; k < ITERATIONS; k++) await iteration.run()
-            })) / ITERATIONS
-          )
+          return (await timed(() => iterations.run())) / ITERATIONS
         }
         const builtIn = async (precision: 'mixed' | 'double'): Promise<Contestant> => {
           const solver = await rt.solver(A, { method: 'cg', precond: 'ic0', precision, ordering: 'natural' })
@@ -52,13 +48,13 @@ async function usersCg(
   rt: Runtime,
   A: CsrMatrix,
   b: Float64Array,
-): Promise<{ restart: () => void; iteration: Plan; x: Float64Array }> {
+): Promise<{ restart: () => void; iterations: Plan; x: Float64Array }> {
   const [x, r, z, p, q] = Array.from({ length: 5 }, () => rt.vector(A.rows))
-  const [rho, last, pq, alpha, minusAlpha, beta] = Array.from({ length: 6 }, () => rt.vector(1))
+  const [rho, last, pq, alpha, beta] = Array.from({ length: 5 }, () => rt.vector(1))
   const L = { ...A, values: new Float64Array(A.values.length) }
   using factorise = await rt.plan([loops.ic0(A, L)])
   await factorise.run()
-  const iteration = await rt.plan([
+  const step = [
     loops.trsv(L, r, z),
     loops.dot(z, z, rho),
     loops.scalar(beta, 'rho / last', { rho, last }),
@@ -67,15 +63,15 @@ async function usersCg(
     loops.spmv(A, p, q),
     loops.dot(p, q, pq),
     loops.scalar(alpha, 'rho / pq', { rho, pq }),
-    loops.scalar(minusAlpha, '-alpha', { alpha }),
     loops.scalar(last, 'rho', { rho }),
     loops.axpby(alpha, p, 1, x),
-    loops.axpby(minusAlpha, q, 1, r),
-  ])
+    loops.map(r, 'r - alpha * q', { r, alpha, q }),
+  ]
+  const iterations = await rt.plan([loops.repeat(step, { times: ITERATIONS })])
   const restart = (): void => {
     for (const vector of [x, p]) vector.fill(0)
     r.set(b)
     last[0] = 1
   }
-  return { restart, iteration, x }
+  return { restart, iterations, x }
 }

@@ -1,8 +1,8 @@
-// BiCGStab with ILU(0) (van der Vorst 1992), written from the public loops. A whole iteration is one plan: its
-// scalars stay in one-element vectors, so JavaScript only looks at the residual between runs.
+// BiCGStab with ILU(0) (van der Vorst 1992), written from the public loops. The whole iteration is one plan: its
+// scalars stay in one-element vectors, so it needs no JavaScript between its steps.
 import { createRuntime, gallery, loops, multiply } from 'sparseloom'
 
-const { axpby, dot, ilu0, norm, scalar, spmv, trsv } = loops
+const { axpby, dot, ilu0, map, norm, repeat, scalar, spmv, trsv } = loops
 
 const A = gallery('convdiff3d:40')
 const exact = Float64Array.from({ length: A.rows }, (_, row) => Math.sin(row))
@@ -10,7 +10,7 @@ const b = multiply(A, exact)
 
 const rt = await createRuntime()
 const [x, r, shadow, p, v, t, y] = Array.from({ length: 7 }, () => rt.vector(A.rows))
-const [rho, lastRho, alpha, beta, omega, top, bottom, minus, residual] = Array.from({ length: 9 }, () =>
+const [rho, lastRho, alpha, beta, omega, top, bottom, residual, count] = Array.from({ length: 9 }, () =>
   rt.vector(1),
 )
 
@@ -25,19 +25,13 @@ const apply = (from, to) => [
 ]
 
 /** x += step y, and r -= step along. */
-const advance = (step, along) => [
-  axpby(step, y, 1, x),
-  scalar(minus, '-step', { step }),
-  axpby(minus, along, 1, r),
-]
+const advance = (step, along) => [axpby(step, y, 1, x), map(r, 'r - step * along', { r, step, along })]
 
-const iteration = await rt.plan([
+const iteration = [
   dot(shadow, r, rho),
   scalar(beta, '(rho / lastRho) * (alpha / omega)', { rho, lastRho, alpha, omega }),
   scalar(lastRho, 'rho', { rho }),
-  scalar(minus, '-omega', { omega }),
-  axpby(minus, v, 1, p),
-  axpby(1, r, beta, p),
+  map(p, 'r + beta * (p - omega * v)', { r, beta, p, omega, v }),
 
   ...apply(p, v),
   dot(shadow, v, bottom),
@@ -50,18 +44,17 @@ const iteration = await rt.plan([
   scalar(omega, 'top / bottom', { top, bottom }),
   ...advance(omega, t),
   norm(r, residual),
-])
+]
 
 r.set(b)
 shadow.set(b)
 lastRho[0] = alpha[0] = omega[0] = 1
 const goal = 1e-10 * Math.sqrt(b.reduce((sum, element) => sum + element ** 2, 0))
-let iterations = 0
-do await iteration.run()
-while (++iterations < 500 && residual[0] > goal)
+const plan = await rt.plan([
+  repeat(iteration, { times: 500, until: 'residual < goal', variables: { residual, goal }, count }),
+])
+await plan.run()
 
 const error = x.reduce((most, element, row) => Math.max(most, Math.abs(element - exact[row])), 0)
-console.log(
-  `${iterations} iterations of ${iteration.stats.syncs} synchronisations each; the error is ${error.toExponential(0)}.`,
-)
+console.log(`After ${count[0]} iterations the error is ${error.toExponential(0)}.`)
 await rt.close()

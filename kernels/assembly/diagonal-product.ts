@@ -3,7 +3,7 @@
  * entries from the lower ones of later rows, which halves what is read from memory.
  */
 import { Diagonals, RowBatch, Sweep } from './abi.generated'
-import { paddedProduct, Reals, sumOfLanes } from './arrays'
+import { Reals, sumOfLanes } from './arrays'
 
 /** What is known of a batch's upper entries. */
 const enum Upper {
@@ -59,8 +59,12 @@ export function multiplyDiagonals(args: Sweep, batch: RowBatch): void {
   for (let range = 0; range < batch.count; range++) {
     const first = batch.rows[2 * range]
     const end = first + batch.rows[2 * range + 1]
-    if (end - first < CHUNK || !multiplyChunks(matrix, x, y, first, end, mirrors))
-      multiplyRows(matrix, x, y, first, end)
+    const from = max(first, matrix.firstInner)
+    const to = min(end, matrix.endInner)
+    const isDone = to - from >= CHUNK && multiplyChunks(matrix, x, y, from, to, mirrors)
+    const before = multiplyRows(matrix, x, y, first, isDone ? from : end)
+    const after = isDone ? multiplyRows(matrix, x, y, to, end) : 0
+    if (!isFinite(before + after)) args.suspect = 1
   }
 }
 
@@ -122,16 +126,24 @@ function product(values: usize, x: usize): v128 {
   return f64x2.mul(v128.load(values), v128.load(x))
 }
 
-/** The same sums, one row at a time. */
-function multiplyRows(matrix: Diagonals, x: Reals, y: Reals, first: i32, end: i32): void {
+/** The same sums, one row at a time, without reading x for the padding. Returns their total. */
+function multiplyRows(matrix: Diagonals, x: Reals, y: Reals, first: i32, end: i32): f64 {
+  let total: f64 = 0
   for (let row = first; row < end; row++) {
-    let sum = 0 + paddedProduct(matrix.values[row], x[row])
+    let sum = 0 + termOf(matrix.values[row], x, row)
     for (let k = 0; k < matrix.width; k++) {
       const offset = matrix.offsets[k]
       sum +=
-        paddedProduct(lowerOf(matrix, k)[row], x[row - offset]) +
-        paddedProduct(upperOf(matrix, k)[row], x[row + offset])
+        termOf(lowerOf(matrix, k)[row], x, row - offset) + termOf(upperOf(matrix, k)[row], x, row + offset)
     }
     y[row] = sum
+    total += sum
   }
+  return total
+}
+
+// @inline
+function termOf(value: f64, x: Reals, col: i32): f64 {
+  if (value == 0) return 0
+  return value * x[col]
 }

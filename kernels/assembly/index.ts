@@ -28,6 +28,7 @@ import { solveSubgraph, stepOfPair } from './edges'
 import { ic0, ilu0, scaleMatrix } from './factor'
 import { BlockPass, passOverBlocks } from './blocks'
 import { fillFormat, Format, multiplyFormat } from './formats'
+import { evaluate } from './formula'
 import { NONE, push } from './deque'
 import { custom, isSliceOver } from './host'
 import { count } from './entries'
@@ -37,7 +38,7 @@ import { help } from './pass-job'
 import { pushMultiply, pushSolve, pushSolveUnit } from './push'
 import { finish, isOver, start, take } from './steal'
 import { solveBlockRow } from './supernodes'
-import { dotBlocks, evaluate, normBlocks, sumBlocks } from './scalars'
+import { dotBlocks, normBlocks, sumBlocks } from './reductions'
 import { accumulate, multiply, multiplyAdd, relax, solve, solveKeeping, solveUnit } from './sweep'
 import { post, waitFor } from './sync'
 import { solveTileColumn, solveTileRow } from './tiles'
@@ -107,7 +108,7 @@ function call(op: i32, args: usize, batch: RowBatch): void {
     case Op.dotBlocks: return dotBlocks(changetype<Reduction>(args), batch)
     case Op.sumBlocks: return sumBlocks(changetype<Reduction>(args), batch)
     case Op.normBlocks: return normBlocks(changetype<Reduction>(args), batch)
-    case Op.evaluate: return evaluate(changetype<Formula>(args))
+    case Op.evaluate: return evaluate(changetype<Formula>(args), batch)
     case Op.clearRows: return clearRows(changetype<Vectors>(args), batch)
     case Op.combine: return combine(changetype<Vectors>(args), batch)
     case Op.scale: return scale(changetype<Vectors>(args), batch)

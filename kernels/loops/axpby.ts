@@ -1,9 +1,9 @@
 import { numberOption } from '../../base/options.ts'
 import { independentGraph } from '../../dag/graph.ts'
 import { record, upload } from '../arena.ts'
-import { kernelOf, rangeRecords } from '../batches.ts'
+import { kernelOf } from '../batches.ts'
 import { Loop, requireScalar, requireVector, type RowLoop, touch } from '../loop.ts'
-import { rangesOf, sortedLists } from '../ranges.ts'
+import { independentRanges } from '../ranges.ts'
 import { literal, type Names } from '../wgsl/code.ts'
 import { toSingle } from '../wgsl/single.ts'
 
@@ -43,9 +43,7 @@ export function axpby(
         typeof own === 'number' ? held.subarray(k) : array(own),
       )
       const args = record(arena, 'Vectors', { z: array(z), a: first, x: array(x), b: second, y: array(y) })
-      // A schedule may list the rows of a batch in any order. They are independent, so they can be sorted.
-      const { ptr, idx } = rangesOf(sortedLists(batches))
-      return { kernel: kernelOf('combine', args, rangeRecords(arena, { ptr, idx: upload(arena, idx) })) }
+      return { kernel: kernelOf('combine', args, independentRanges(arena, batches)) }
     },
     onDevice: () => ({
       code(names) {

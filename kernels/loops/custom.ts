@@ -1,4 +1,5 @@
 import { Dag } from '../../dag/dag.ts'
+import { independentGraph } from '../../dag/graph.ts'
 import type { Access } from '../../dag/joint.ts'
 import { UNIT_NS } from '../../dag/machine.ts'
 import { requireFinite, requireLength } from '../../base/checks.ts'
@@ -6,13 +7,14 @@ import type { Pattern } from '../../matrix/csr.ts'
 import { asCsr } from '../../matrix/csr.ts'
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
-import { checkOptions, oneOf } from '../../base/options.ts'
+import { checkOptions, integerOption, oneOf } from '../../base/options.ts'
 import type { TypedArray } from '../arena.ts'
 import { Loop, type RowLoop, touch } from '../loop.ts'
 import { batchRecords } from '../batches.ts'
+import { independentRanges } from '../ranges.ts'
 import { customOnDevice } from '../wgsl/custom.ts'
 import { arraysIn, copyArgs } from './custom-args.ts'
-import { sourceOf } from './inline-kernel.ts'
+import { type InlineOption, sourceOf } from './inline-kernel.ts'
 
 /** The elements of an array that node i touches: element i, any at all, or the columns of row i of a pattern. */
 export type Elements = 'own' | 'any' | Pattern
@@ -38,43 +40,88 @@ export interface CustomOptions<Args extends object = Record<string, unknown>> {
   readonly writes?: Record<string, Elements>
 }
 
-const OPTIONS = ['dag', 'kernel', 'module', 'wgsl', 'args', 'types', 'costs', 'reads', 'writes']
+/** A loop of your own over rows that do not depend on each other. Its kernel takes a range of them in each call. */
+export interface RangeOptions<Args extends object = Record<string, unknown>> extends Omit<
+  CustomOptions<Args>,
+  'dag' | 'kernel' | 'module' | 'costs'
+> {
+  /** The number of rows. Each is a node in `reads`, `writes` and `wgsl`. */
+  readonly size: number
+  /** The kernel for the rows from `first` up to, but without, `end`. It sees only its arguments. */
+  readonly range?: (first: number, end: number, args: Args) => void
+  /** In place of `range`, a module whose default export is the kernel, `(first, end, args) => { ... }`. */
+  readonly module?: URL | string
+  /** About how many nanoseconds a row takes: one figure, or one for each. Without it, the rows count as equal. */
+  readonly costs?: number | ArrayLike<number>
+}
 
-/** Without costs, a run is taken to last this long, so that a small graph is one of heavy nodes. */
-const ASSUMED_RUN_NS = 1e7
-const MIN_ASSUMED_NS = 10
+const OPTIONS = [
+  'dag',
+  'kernel',
+  'size',
+  'range',
+  'module',
+  'wgsl',
+  'args',
+  'types',
+  'costs',
+  'reads',
+  'writes',
+]
 
-/** The caller's own kernel, called once for each node of a graph. */
-export function custom<Args extends object = Record<string, unknown>>(options: CustomOptions<Args>): Loop {
+/** Without costs, a run is taken to last at least so many nanoseconds, so that a small loop is one of heavy nodes. */
+const ASSUMED_NS = {
+  nodes: { run: 1e7, node: 10 },
+  ranges: { run: 1e5, node: 1 },
+}
+
+/** The event loop turns, and an abort is seen, only between two calls of a kernel. */
+const MAX_RANGE = 16_384
+
+/** The caller's own kernel, called once for each node of a graph, or for each range of independent rows. */
+export function custom<Args extends object = Record<string, unknown>>(
+  options: CustomOptions<Args> | RangeOptions<Args>,
+): Loop {
   checkOptions(options, OPTIONS, 'loops.custom')
-  const { dag, kernel, module, wgsl, types, costs, reads = {}, writes = {} } = options ?? {}
-  const { args = {} } = (options ?? {}) as CustomOptions
-  if (!(dag instanceof Dag)) throw invalid('dag', 'a Dag, such as Dag.fromEdges(count, from, to)', dag)
+  const given = (options ?? {}) as Partial<CustomOptions & RangeOptions>
+  const { dag, module, wgsl, types, costs, args = {}, reads = {}, writes = {} } = given
+  const takesRanges = given.range !== undefined || (given.size !== undefined && dag === undefined)
+  const inline = takesRanges ? 'range' : 'kernel'
+  for (const option of takesRanges ? (['dag', 'kernel'] as const) : (['size'] as const)) {
+    if (given[option] === undefined) continue
+    const message = `A custom loop takes \`dag\` and \`kernel\`, or \`size\` and \`range\`. Leave out \`${option}\`.`
+    throw new InputError('INVALID_OPTION', message, { option })
+  }
+  if (!takesRanges && !(dag instanceof Dag))
+    throw invalid('dag', 'a Dag, such as Dag.fromEdges(count, from, to)', dag)
+  const size = dag?.size ?? integerOption(given.size, 'size', 0, 2 ** 31 - 1)
   if (typeof args !== 'object' || args === null) throw invalid('args', 'an object', args)
   if (wgsl !== undefined && typeof wgsl !== 'string') throw invalid('wgsl', 'a string', wgsl)
-  const code = codeOf(kernel, module)
-  if (!code && wgsl === undefined) throw missingKernel()
+  const code = codeOf(inline, given[inline], module)
+  if (!code && wgsl === undefined) throw missingKernel(inline)
   const arrays = arraysIn(args)
   checkOptions(reads, [...arrays.keys()], 'reads')
   checkOptions(writes, [...arrays.keys()], 'writes')
 
   const accesses = [...arrays].flatMap(([name, array]): Access[] => {
     const declared = (mode: 'read' | 'write', elements?: Elements): Access[] =>
-      elements === undefined ? [] : [touch(mode, array, checkedElements(elements, name, array, dag.size))]
+      elements === undefined ? [] : [touch(mode, array, checkedElements(elements, name, array, size))]
     const found = [...declared('read', reads[name]), ...declared('write', writes[name])]
     return found.length > 0 ? found : [touch('write', array, 'any')]
   })
+  const assumed = ASSUMED_NS[takesRanges ? 'ranges' : 'nodes']
+  const nodeCosts = costsOf(costs ?? Math.max(assumed.node, assumed.run / Math.max(1, size)), size)
   const loop: RowLoop = {
     name: 'custom',
-    shape: {
-      ...dag.shape(costsOf(costs, dag.size)),
-      accesses,
-      costs: costs === undefined ? 'unknown' : 'declared',
-    },
+    shape: dag
+      ? { ...dag.shape(nodeCosts), accesses, costs: costs === undefined ? 'unknown' : 'declared' }
+      : { graph: independentGraph(nodeCosts), accesses },
     async bind({ arena, kernelArray, load }, batches) {
-      if (!code) throw missingKernel()
-      const id = await load({ ...code, args: copyArgs(args, kernelArray) })
-      const records = batchRecords(arena, batches)
+      if (!code) throw missingKernel(inline)
+      const id = await load({ ...code, takesRanges, args: copyArgs(args, kernelArray) })
+      const records = takesRanges
+        ? independentRanges(arena, batches, MAX_RANGE)
+        : batchRecords(arena, batches)
       return { loaded: id, kernel: (batch, emit) => emit('custom', id, records.address(batch)) }
     },
     onDevice() {
@@ -82,12 +129,11 @@ export function custom<Args extends object = Record<string, unknown>>(options: C
       return customOnDevice(wgsl, args, types)
     },
   }
-  return new Loop([loop], [], wgsl === undefined ? 'cpu' : code ? undefined : 'gpu')
+  return new Loop([loop], [], { backend: wgsl === undefined ? 'cpu' : code ? undefined : 'gpu' })
 }
 
-function costsOf(costs: CustomOptions['costs'], size: number): Float32Array {
-  const each = costs ?? Math.max(MIN_ASSUMED_NS, ASSUMED_RUN_NS / Math.max(1, size))
-  const nanoseconds = typeof each === 'number' ? new Float64Array(size).fill(each) : each
+function costsOf(costs: number | ArrayLike<number>, size: number): Float32Array {
+  const nanoseconds = typeof costs === 'number' ? new Float64Array(size).fill(costs) : costs
   requireLength(nanoseconds, size, 'costs')
   requireFinite(nanoseconds, 'costs')
   const units = new Float32Array(size)
@@ -122,15 +168,18 @@ function urlOf(module: unknown): string {
 }
 
 /** How the threads get the kernel, if there is one for the CPU. */
-function codeOf(kernel: unknown, module: unknown): { source: string } | { url: string } | undefined {
+function codeOf(
+  option: InlineOption,
+  kernel: unknown,
+  module: unknown,
+): { source: string } | { url: string } | undefined {
   if (kernel === undefined) return module === undefined ? undefined : { url: urlOf(module) }
-  if (module !== undefined) throw invalid('module', 'left out when `kernel` is given', module)
-  return { source: sourceOf(kernel) }
+  if (module !== undefined) throw invalid('module', `left out when \`${option}\` is given`, module)
+  return { source: sourceOf(kernel, option) }
 }
 
-function missingKernel(): InputError {
-  const message =
-    'A custom loop that runs on the CPU needs `kernel`, a function, or `module`, the URL of a file.'
+function missingKernel(option: InlineOption): InputError {
+  const message = `A custom loop that runs on the CPU needs \`${option}\`, a function, or \`module\`, the URL of a file.`
   return new InputError('INVALID_OPTION', message, { option: 'module' })
 }
 

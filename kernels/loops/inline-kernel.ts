@@ -2,7 +2,13 @@
 import { describe } from '../../base/describe.ts'
 import { InputError } from '../../base/errors.ts'
 
-export type KernelBody = (node: number, args: unknown) => void
+/** A kernel takes a node, or the two ends of a range, and then its `args`. */
+export type KernelBody = (first: number, ...rest: unknown[]) => void
+
+/** The options that hold a kernel which is written in place, and the parameters that it has in each. */
+const PARAMETERS = { kernel: 'node, args', range: 'first, end, args' }
+
+export type InlineOption = keyof typeof PARAMETERS
 
 /**
  * The lower-case globals that a kernel may use. Any other is hidden from it: a variable of the caller's that is
@@ -25,10 +31,10 @@ const COVERAGE_OPERAND = /cov_\w+\(\)\.cov_\w+_temp\b/g
 const COMPILER_NAME = /^_|^(tslib|babelHelpers|regeneratorRuntime|import_)/
 
 /** The source of a function, which must be able to stand alone. Its coverage counters stay behind, so it counts nothing. */
-export function sourceOf(kernel: unknown): string {
+export function sourceOf(kernel: unknown, option: InlineOption = 'kernel'): string {
   const refuse = (found: string): never => {
-    const message = `kernel must be a synchronous function (node, args) => { ... }, but is ${found}.`
-    throw new InputError('INVALID_OPTION', message, { option: 'kernel' })
+    const message = `${option} must be a synchronous function (${PARAMETERS[option]}) => { ... }, but is ${found}.`
+    throw new InputError('INVALID_OPTION', message, { option })
   }
   if (typeof kernel !== 'function') return refuse(describe(kernel))
   const source = Function.prototype.toString.call(kernel)

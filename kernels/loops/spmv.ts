@@ -83,7 +83,15 @@ function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvF
     async bind(binder, batches) {
       // What a sweep already holds is read from there. The rest is packed for the product, which starts with it.
       const swept = layout ? [] : binder.sweptParts(A)
-      const own: PackRequest = { matrix: A, transpose: false, entries: entriesBeside(swept), layout }
+      const distances = format === 'auto' && swept.length === 0 ? binder.diagonalsOf(A) : undefined
+      const own: PackRequest = {
+        matrix: A,
+        transpose: false,
+        entries: entriesBeside(swept),
+        layout,
+        distances,
+      }
+      const op = distances ? 'multiplyDiagonals' : PRODUCT_OPS[format]
       const vectors = { x: binder.array(x), y: binder.array(y) }
       const parts: { kernel: Kernel; args: Records<'Sweep'> }[] = []
       for (const request of [own, ...swept]) {
@@ -94,7 +102,7 @@ function gathering(A: CsrMatrix, x: Float64Array, y: Float64Array, format: SpmvF
           pivots: Number(request.pivots !== undefined),
         }
         const args = record(binder.arena, 'Sweep', fields)
-        parts.push({ kernel: pass.kernel(request === own ? PRODUCT_OPS[format] : 'accumulate', args), args })
+        parts.push({ kernel: pass.kernel(request === own ? op : 'accumulate', args), args })
       }
       return {
         kernel: (batch, emit) => parts.forEach(({ kernel }) => kernel(batch, emit)),

@@ -2,13 +2,18 @@ import { cached } from '../../base/cached.ts'
 import type { ArrayType } from '../../base/scratch.ts'
 import { type Arena, isShared, type TypedArray, upload } from '../../kernels/arena.ts'
 import type { RowBatches } from '../../kernels/batches.ts'
+import { distancesOf } from '../../kernels/diagonals.ts'
 import type { Binder, CustomKernel, MatrixPass, PackRequest } from '../../kernels/loop.ts'
+import { isStencil } from '../../kernels/ranges.ts'
 import type { ResidentPattern } from '../../kernels/resident.ts'
 import type { CsrMatrix, Pattern } from '../../matrix/csr.ts'
 import { samePattern, transposePattern } from '../../matrix/structure.ts'
 import type { Engine } from '../engine.ts'
 import type { Scope } from '../memory.ts'
 import { PackedMatrices } from './packed-matrices.ts'
+
+/** Diagonals start on pages of their own, which would be a waste for fewer rows. */
+const MIN_DIAGONAL_ROWS = 512
 
 /** How a plan uses its arrays. */
 export interface Usage {
@@ -33,6 +38,7 @@ export class CpuBinder implements Binder {
   private readonly staged = new Map<TypedArray, TypedArray>()
   private readonly snapshots = new Map<TypedArray, TypedArray>()
   private readonly patterns: { P: Pattern; transpose: boolean; resident: ResidentPattern }[] = []
+  private readonly distances = new Map<ResidentPattern, Int32Array | undefined>()
   private readonly packed: PackedMatrices
 
   constructor(engine: Engine, scope: Scope, usage: Usage) {
@@ -62,6 +68,13 @@ export class CpuBinder implements Binder {
     const resident = known?.resident ?? this.engine.resident(this.arena, transpose ? transposePattern(P) : P)
     if (!known) this.patterns.push({ P, transpose, resident })
     return resident
+  }
+
+  readonly diagonalsOf = (A: CsrMatrix): Int32Array | undefined => {
+    const isCandidate = this.usage.constant.has(A.values) && A.rows === A.cols && A.rows >= MIN_DIAGONAL_ROWS
+    if (!isCandidate || !isStencil(A)) return undefined
+    const pattern = this.pattern(A)
+    return cached(this.distances, pattern, () => this.engine.inspect(() => distancesOf(pattern)))
   }
 
   readonly sweptParts = (A: CsrMatrix): PackRequest[] => {

@@ -8,11 +8,14 @@ import { TimeSlice } from './time-slice.ts'
 /** What a loaded kernel threw, at which node, and what its author can do about it. */
 export class KernelFailure {
   readonly node: number
+  /** For a kernel that takes ranges, the end of the one that starts at `node`. */
+  readonly end?: number
   readonly error: unknown
   readonly advice?: string
 
-  constructor(node: number, error: unknown, isInline: boolean) {
+  constructor(node: number, error: unknown, isInline: boolean, end?: number) {
     this.node = node
+    this.end = end
     this.error = error
     this.advice = (isInline ? outsideVariableAdvice(error) : undefined) ?? lostWriteAdvice(error)
   }
@@ -22,6 +25,8 @@ interface Loaded {
   readonly body: KernelBody
   readonly args: unknown
   readonly isInline: boolean
+  /** Whether its batches list a start and a length for each call, in place of a node. */
+  readonly takesRanges?: boolean
 }
 
 /** The kernels that one thread has loaded, which its interpreter calls through `imports`. */
@@ -52,11 +57,21 @@ export class CustomKernels {
 
   private async load(kernel: CustomKernel): Promise<Loaded> {
     if ('source' in kernel)
-      return { body: compileKernel(kernel.source), args: freezeArgs(kernel.args), isInline: true }
+      return {
+        body: compileKernel(kernel.source),
+        args: freezeArgs(kernel.args),
+        isInline: true,
+        takesRanges: kernel.takesRanges,
+      }
     if ('url' in kernel) {
       const body = await importKernel(kernel.url)
       const args = freezeArgs(kernel.args)
-      return { body, args: (await mayBeSloppy(body, kernel.url)) ? guardArgs(args) : args, isInline: false }
+      return {
+        body,
+        args: (await mayBeSloppy(body, kernel.url)) ? guardArgs(args) : args,
+        isInline: false,
+        takesRanges: kernel.takesRanges,
+      }
     }
     const { exports } = await WebAssembly.instantiate(kernel.module, { env: { memory: this.memory } })
     const run = exports[kernel.name] as (args: number, node: number, thread: number) => void
@@ -65,28 +80,31 @@ export class CustomKernels {
 
   /** With no word to interrupt it, the batch is one of a static program, and goes on where its slice ended. */
   private call(id: number, rows: number, count: number, interrupt: number): number {
-    const { body, args, isInline } = this.loaded.get(id)!
+    const { body, args, isInline, takesRanges } = this.loaded.get(id)!
     const first = rows >>> 2
-    const end = first + count
+    const stride = takesRanges ? 2 : 1
+    const end = first + stride * count
     // Address 0 is never written, so it serves as a flag that is never raised.
     const flag = interrupt >>> 2
     if (end > this.words.length || flag >= this.words.length) this.words = new Int32Array(this.memory.buffer)
     const { words, slice, interrupted } = this
     const isPaced = slice.isRunning
-    let k = interrupt === 0 ? first + interrupted.done : first
+    let k = interrupt === 0 ? first + stride * interrupted.done : first
     try {
       while (k < end) {
-        body(words[k], args)
-        k++
+        if (takesRanges) body(words[k], words[k] + words[k + 1], args)
+        else body(words[k], args)
+        k += stride
         if (words[flag] !== 0 || (isPaced && slice.isOver())) break
       }
     } catch (error) {
-      throw new KernelFailure(words[k], error, isInline)
+      throw new KernelFailure(words[k], error, isInline, takesRanges ? words[k] + words[k + 1] : undefined)
     }
+    const done = (k - first) / stride
     if (interrupt === 0) {
-      interrupted.done = k < end ? k - first : 0
+      interrupted.done = k < end ? done : 0
       interrupted.count = count
     }
-    return k - first
+    return done
   }
 }

@@ -1,8 +1,10 @@
 import { type Arena, upload } from '../../kernels/arena.ts'
 import { kernelOf, type RowBatches } from '../../kernels/batches.ts'
+import { packDiagonals } from '../../kernels/diagonals.ts'
 import { type PackedMatrix, packInFormat } from '../../kernels/formatted.ts'
 import type { MatrixPass, PackRequest } from '../../kernels/loop.ts'
 import { boundsOf, PackedRows, rowsInPlace } from '../../kernels/packed-rows.ts'
+import { uploadRanges } from '../../kernels/ranges.ts'
 import { requireDiagonal, requirePivots, type ResidentPattern } from '../../kernels/resident.ts'
 import { lengthsOf, sortByLength } from '../../kernels/row-order.ts'
 import { samePattern } from '../../matrix/structure.ts'
@@ -40,7 +42,7 @@ export class PackedMatrices {
     live?: Float64Array,
   ): Promise<MatrixPass> {
     const { arena } = this
-    const { entries, pivots, scatters, layout } = request
+    const { entries, pivots, scatters, layout, distances } = request
     if (pivots) requireDiagonal(pattern, pivots)
     const spec = { pattern, entries, pivots: pivots !== undefined, scatters }
     if (live && !layout) {
@@ -52,7 +54,9 @@ export class PackedMatrices {
 
     const packed = layout
       ? packInFormat(arena, layout, spec, batches)
-      : await PackedRows.encode(arena, spec, this.ordered(request, pattern, batches), this.engine.runEach)
+      : distances
+        ? packDiagonals(arena, spec, distances, uploadRanges(arena, batches), false)!
+        : await PackedRows.encode(arena, spec, this.ordered(request, pattern, batches), this.engine.runEach)
     if (live) packed.readFrom(live)
     else this.held.push({ request, pattern, batches, packed })
     return {
@@ -133,6 +137,7 @@ function samePart(a: PackRequest, b: PackRequest): boolean {
     a.entries === b.entries &&
     a.scatters === b.scatters &&
     a.layout?.format === b.layout?.format &&
+    !a.distances === !b.distances &&
     !a.pivots === !b.pivots
   )
 }

@@ -50,6 +50,7 @@ const MOVABLE_OPS: ReadonlySet<Op> = new Set<Op>([
   'multiplySell',
   'multiplyJad',
   'multiplyDia',
+  'multiplyDiagonals',
 ])
 
 /**

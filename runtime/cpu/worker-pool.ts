@@ -141,8 +141,9 @@ export class WorkerPool {
   }
 }
 
-export function kernelError({ node, error, advice }: KernelFailure): ExecutionError {
-  const message = `The kernel threw at node ${node}: ${messageOf(error)}${advice ? `. ${advice}` : ''}`
+export function kernelError({ node, end, error, advice }: KernelFailure): ExecutionError {
+  const where = end === undefined ? `at node ${node}` : `in the rows ${node} to ${end - 1}`
+  const message = `The kernel threw ${where}: ${messageOf(error)}${advice ? `. ${advice}` : ''}`
   return new ExecutionError('KERNEL_FAILED', message, { nodes: [node] }, { cause: error })
 }
 

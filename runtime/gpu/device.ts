@@ -178,6 +178,12 @@ export class Device {
     }
   }
 
+  /** Sends the commands, and waits for them. */
+  async finish(): Promise<void> {
+    this.submit()
+    await this.raw.queue.onSubmittedWorkDone()
+  }
+
   submit(): void {
     if (this.lost) throw this.lost
     if (!this.encoder) return

@@ -3,21 +3,28 @@ import { auto, levelset } from '../../dag/device/strategies.ts'
 import { fusibleGroups, isWrite } from '../../dag/joint.ts'
 import type { GpuStrategy } from '../../dag/strategies/index.ts'
 import type { TypedArray } from '../../kernels/arena.ts'
-import { type RowLoop, writtenBy } from '../../kernels/loop.ts'
+import { type RowLoop, type StepLimit, writtenBy } from '../../kernels/loop.ts'
 import { elementOf } from '../../kernels/wgsl/code.ts'
 import { toSingle } from '../../kernels/wgsl/single.ts'
 import type { CsrMatrix } from '../../matrix/csr.ts'
+import type { Pacing } from '../cpu/team.ts'
 import type { Lifetime } from '../lifetime.ts'
 import type { Counts, Inputs, Part } from '../part.ts'
+import { ONCE, runSteps, type Stepper } from '../repetition.ts'
 import { Buffers } from './buffers.ts'
 import type { Device } from './device.ts'
 import { canShareShader, type Member, type Dispatcher, RowPlan } from './rows.ts'
 import { launcher, Shader, validForm } from './shader.ts'
 
+/** The steps of a repetition that are sent before the host waits for them: round trips against the delay of an abort. */
+const STEPS_AT_ONCE = 64
+
 /** Loops of a plan on the GPU. A run sends the arrays that they read, and fetches those that they write. */
-export class DevicePart implements Part {
+export class DevicePart implements Part, Stepper {
   readonly backend = 'gpu'
   readonly counts = { levels: 0, tasks: 0, syncs: 0, threads: 0, dispatches: 0 } satisfies Counts
+  readonly stepsAtOnce: number
+  private readonly limit: StepLimit
   private readonly buffers: Buffers
   private readonly members: readonly Member[]
   /** The values of the matrices that no loop of the whole plan writes, which stay on the device. */
@@ -36,11 +43,12 @@ export class DevicePart implements Part {
     loops: readonly RowLoop[],
     { constant, pending }: Inputs,
     strategy: GpuStrategy,
+    limit: StepLimit = ONCE,
   ): Promise<DevicePart> {
     const members: Member[] = []
     for (const { shape, onDevice } of loops)
       members.push({ shape, device: await validForm(device, onDevice()) })
-    const part = new DevicePart(new Buffers(device, lifetime), members, constant)
+    const part = new DevicePart(new Buffers(device, lifetime), members, constant, limit)
     for (const member of members)
       member.device.admit?.((A) =>
         part.resident.has(A.values) && !pending?.has(A.values) ? A.values : undefined,
@@ -49,11 +57,19 @@ export class DevicePart implements Part {
     const mayFuse = strategy.name !== 'unfused' && [auto, levelset].includes(strategy.onDevice)
     for (const group of mayFuse ? part.shareable() : members.map((member) => [member]))
       await part.add(group, strategy.onDevice)
+    for (const name of ['levels', 'tasks', 'dispatches'] as const) part.counts[name] *= limit.times
     part.counts.syncs = Math.max(0, part.counts.dispatches - 1)
     return part
   }
 
-  private constructor(buffers: Buffers, members: readonly Member[], constant: readonly CsrMatrix[]) {
+  private constructor(
+    buffers: Buffers,
+    members: readonly Member[],
+    constant: readonly CsrMatrix[],
+    limit: StepLimit,
+  ) {
+    this.limit = limit
+    this.stepsAtOnce = limit.until ? 1 : STEPS_AT_ONCE
     this.buffers = buffers
     this.members = members
     this.resident = new Set(constant.map(({ values }) => values))
@@ -71,7 +87,7 @@ export class DevicePart implements Part {
   }
 
   /** The work is on its way by the time that this returns its promise. */
-  async run(): Promise<void> {
+  async run(pacing?: Pacing): Promise<void> {
     const { buffers } = this
     const { device } = buffers
     const before = new Map<TypedArray, TypedArray>()
@@ -80,7 +96,7 @@ export class DevicePart implements Part {
       if (this.partlyWritten.has(array)) before.set(array, sent === array ? sent.slice() : sent)
       device.write(buffers.array(array), sent)
     }
-    for (const pass of this.passes) pass()
+    await runSteps(this, this.limit, pacing)
     const outputs = [...this.outputs]
     const results = await device.read(outputs.map((array) => buffers.array(array)))
     outputs.forEach((array, k) => {
@@ -90,6 +106,18 @@ export class DevicePart implements Part {
       else array.set(result)
     })
     for (const member of this.members) member.device.verify?.()
+  }
+
+  async advance(steps: number): Promise<void> {
+    for (let step = 0; step < steps; step++) for (const pass of this.passes) pass()
+    const { device } = this.buffers
+    if (steps === STEPS_AT_ONCE) await device.finish()
+    else device.submit()
+  }
+
+  async read(scalars: readonly Float64Array[]): Promise<number[]> {
+    const contents = await this.buffers.device.read(scalars.map((scalar) => this.buffers.array(scalar)))
+    return contents.map((bytes) => new Float32Array(bytes)[0])
   }
 
   admit(original: Float64Array, values: Float64Array): void {

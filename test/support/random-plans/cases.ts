@@ -3,7 +3,7 @@ import { strategies } from '../../../index.ts'
 import { choicesFrom } from './choices.ts'
 import { expectationsOf } from './expectations.ts'
 import { poolOf } from './pool.ts'
-import { BUILT_IN_STEPS, CUSTOM_STEPS, trsv } from './steps.ts'
+import { BUILT_IN_STEPS, CUSTOM_STEPS, repeat, trsv } from './steps.ts'
 
 /**
  * Ranges of rows. A small matrix has less than a block of a reduction or a few, a medium one several tiles, and a large
@@ -52,6 +52,10 @@ function planOf(pool, strategy, backend) {
     const step = strategy?.startsWith('race') ? trsv(pool, 'rows') : kind(pool)
     if (mixes && (step.needsCpu || choose.chance(0.15))) steps.push({ ...step, on: 'cpu' })
     else if (backend === 'cpu' || !step.needsCpu) steps.push(step)
+  }
+  while (choose.chance(0.25) && !strategy?.startsWith('race')) {
+    const first = choose.integer(0, steps.length - 1)
+    steps.splice(first, 0, repeat(pool, steps.splice(first, choose.integer(1, 3))))
   }
   const written = new Set(steps.flatMap(({ writes, mayWrite = [] }) => [...writes, ...mayWrite]))
   const constant = new Set(

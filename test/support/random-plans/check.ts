@@ -1,5 +1,6 @@
 /* Random plans of all the public loops against those loops in plain code. It uses only the public surface. */
 import { caseOf } from './cases.ts'
+import { loopOf } from './steps.ts'
 
 /**
  * Plays the case of a seed on a runtime, local or hosted, and throws with the whole case if an array differs after a
@@ -28,8 +29,14 @@ async function play(rt, scenario, { arrays, vectors, plans }) {
       arrays[name] = new Float64Array(memory === 'shared' ? new SharedArrayBuffer(values.byteLength) : values)
     arrays[name].set(values)
   }
-  const loopOf = ({ make, on }) => (on ? make((name) => arrays[name]).on(on) : make((name) => arrays[name]))
-  for (const { steps, options } of scenario.plans) plans.push(await rt.plan(steps.map(loopOf), options))
+  const at = (name) => arrays[name]
+  for (const { steps, options } of scenario.plans)
+    plans.push(
+      await rt.plan(
+        steps.map((step) => loopOf(step, at)),
+        options,
+      ),
+    )
 
   let run = 0
   for (const { kind, plan, name, values } of scenario.actions) {

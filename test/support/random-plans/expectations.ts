@@ -48,7 +48,7 @@ function statesOf({ plans, contents, actions }, noise) {
     if (kind !== 'run') continue
     const { steps, written } = plans[plan]
     for (const name of written) state[name] = { ...state[name], values: state[name].values.slice() }
-    for (const { compute, writes } of steps) {
+    for (const { compute, writes } of steps.flatMap((step) => step.unrolled ?? step)) {
       compute((name) => copies[plan].get(name) ?? state[name].values)
       for (const name of writes) state[name] = { values: disturb(state[name].values), isComputed: true }
     }

@@ -16,6 +16,7 @@ const FORMULAS = [
   ['s / (1 + abs(t))', (s, t) => s / (1 + Math.abs(t))],
   ['-s * t / (0.5 + s * s)', (s, t) => (-s * t) / (0.5 + s * s)],
   ['sqrt(1 + abs(s)) - t / 4', (s, t) => Math.sqrt(1 + Math.abs(s)) - t / 4],
+  ['max(s, 0.25) - min(t, s / 2)', (s, t) => Math.max(s, 0.25) - Math.min(t, s / 2)],
 ]
 
 const matrixOf = (at, { pattern, name }) => ({ ...pattern, values: at(name) })
@@ -146,6 +147,47 @@ function scalar(pool) {
   }
 }
 
+function map(pool) {
+  const [formula, evaluate] = pool.choose.oneOf(FORMULAS)
+  const length = pool.length()
+  const [s, t, z] = [
+    pool.input(length),
+    pool.input(pool.choose.oneOf([length, length, 1])),
+    pool.output(length),
+  ]
+  return {
+    text: call('map', z, formula, { s, t }),
+    writes: [z],
+    make: (at) => loops.map(at(z), formula, { s: at(s), t: at(t) }),
+    compute: (at) => at(z).set(at(s).map((element, i) => evaluate(element, at(t)[i % at(t).length]))),
+  }
+}
+
+/** Some steps in a `repeat`, which `times` ends or a condition on its count. `unrolled` lists what it then runs. */
+export function repeat({ choose }, body) {
+  const times = choose.oneOf([0, 1, 2, 3, 9, 11, 16])
+  const hasCondition = times > 0 && choose.chance(0.3)
+  const optionsOf = (count) =>
+    hasCondition
+      ? { times: times + 5, until: 'count >= times', variables: { count, times }, count }
+      : { times }
+  const lines = body.map(({ text, on }) => `${text}${on ? ` on ${on}` : ''}`)
+  return {
+    text: `repeat(${hasCondition ? 'until ' : ''}${times}) { ${lines.join('; ')} }`,
+    matrices: body.flatMap(({ matrices = [] }) => matrices),
+    writes: [],
+    mayWrite: body.flatMap(({ writes, mayWrite = [] }) => [...writes, ...mayWrite]),
+    unrolled: Array.from({ length: times }, () => body.flatMap((step) => step.unrolled ?? step)).flat(),
+    make: (at) =>
+      loops.repeat(
+        body.map((step) => loopOf(step, at)),
+        optionsOf(new Float64Array(1)),
+      ),
+  }
+}
+
+export const loopOf = ({ make, on }, at) => (on ? make(at).on(on) : make(at))
+
 /**
  * A user's kernel, which writes its argument `y`. `arrays` has the name of each argument's array, `reads` and `writes`
  * the tightest declarations, and `order` the nodes after their predecessors. Some declarations are loosened or left out.
@@ -159,6 +201,13 @@ function customOf({ choose }, title, spec) {
       if (!undeclared.includes(key)) declared[mode][key] = choose.chance(0.15) ? 'any' : elements
   for (const key of Object.keys(tables)) declared.reads[key] = 'any'
   const costs = choose.oneOf([undefined, 5, 2e4])
+  const takesRanges = !order && choose.chance(0.5)
+  const range = new Function(
+    'first',
+    'end',
+    'args',
+    `for (let row = first; row < end; row++) (${kernel})(row, args)`,
+  )
   const argsOf = (at) => ({
     ...tables,
     ...Object.fromEntries(Object.entries(arrays).map(([key, name]) => [key, at(name)])),
@@ -168,13 +217,17 @@ function customOf({ choose }, title, spec) {
       ([key, elements]) => `${key}: ${elements.rows === undefined ? elements : 'pattern'}`,
     )
   return {
-    text: call(title, arrays, { costs, reads: summary(declared.reads), writes: summary(declared.writes) }),
+    text: call(title, arrays, {
+      takesRanges,
+      costs,
+      reads: summary(declared.reads),
+      writes: summary(declared.writes),
+    }),
     writes: [arrays.y],
     mayWrite: undeclared.map((key) => arrays[key]),
     make: (at) =>
       loops.custom({
-        dag: Dag.fromEdges(size, ...edges),
-        kernel,
+        ...(takesRanges ? { size, range } : { dag: Dag.fromEdges(size, ...edges), kernel }),
         wgsl,
         costs,
         args: argsOf(at),
@@ -274,6 +327,6 @@ function forestKernel(pool) {
 /** Each function from a pool of arrays to a step, as often as it is to be drawn. */
 export const BUILT_IN_STEPS = [
   ...[trsv, trsv, trsv, spmv, spmv, spmv, gaussSeidel, factorisation, factorisation, scale],
-  ...[axpby, axpby, axpbyOnValues, reduction, scalar],
+  ...[axpby, axpby, axpbyOnValues, reduction, scalar, map, map],
 ]
 export const CUSTOM_STEPS = [elementwiseKernel, productKernel, rowScalingKernel, forestKernel]

@@ -1,5 +1,5 @@
-/* A plan's reductions, block by block, and its arithmetic on their results. */
-import { Formula, FormulaOp, Reduction, REDUCTION_BLOCK, RowBatch } from './abi.generated'
+/* A plan's reductions, block by block. */
+import { Reduction, REDUCTION_BLOCK, RowBatch } from './abi.generated'
 import { Reals } from './arrays'
 import { dotOfRange } from './vectors'
 
@@ -47,33 +47,4 @@ function scaledNorm(x: Reals, length: i32): f64 {
   let square: f64 = 0
   for (let i = 0; i < length; i++) square += (x[i] / largest) * (x[i] / largest)
   return largest * sqrt(square)
-}
-
-export function evaluate(formula: Formula): void {
-  const code = formula.code
-  const stack = formula.stack
-  let top = -1
-  for (let at = 0; code[at] != FormulaOp.end; at++) {
-    const op = code[at]
-    if (op == FormulaOp.load) {
-      top++
-      at++
-      stack[top] = load<f64>(code[at] as usize)
-    } else if (op == FormulaOp.negate) stack[top] = -stack[top]
-    else if (op == FormulaOp.sqrt) stack[top] = sqrt(stack[top])
-    else if (op == FormulaOp.abs) stack[top] = abs(stack[top])
-    else {
-      top--
-      stack[top] = combined(op, stack[top], stack[top + 1])
-    }
-  }
-  formula.result[0] = stack[0]
-}
-
-// @inline
-function combined(op: i32, left: f64, right: f64): f64 {
-  if (op == FormulaOp.add) return left + right
-  if (op == FormulaOp.subtract) return left - right
-  if (op == FormulaOp.multiply) return left * right
-  return left == 0 && right == 0 ? 0 : left / right
 }
