@@ -1,7 +1,7 @@
 /* The numeric factorisation of an analysed matrix, and the solves with it. */
 import { ExecutionError, NumericalError } from '../base/errors.ts'
 import { conjugate } from '../matrix/complex.ts'
-import { findScales, spreadOf } from '../matrix/units.ts'
+import { findScales, fitScales, spreadOf } from '../matrix/units.ts'
 import { Scope } from '../runtime/memory.ts'
 import { type Analysis, analyseMatrix } from './analysis.ts'
 import { type BlockFactors, type Size, zeroPivotsOf } from './blocks.ts'
@@ -157,11 +157,21 @@ export class Factorisation {
   private *retryInOtherUnits(): Job<boolean> {
     const { system, settings } = this.analysis
     if (system.isSymmetric || settings.colScale || spreadOf(system.colScale) < UNEVEN_SCALES) return false
+    try {
+      yield* this.factoriseInUnits(findScales)
+    } catch (error) {
+      if (!(error instanceof NumericalError)) throw error
+      yield* this.factoriseInUnits(fitScales)
+    }
+    return true
+  }
+
+  private *factoriseInUnits(find: typeof findScales): Job<void> {
+    const { system } = this.analysis
     system.unscale()
-    const { cols } = yield* findScales(asCsrMatrix(system.given))
+    const { cols } = yield* find(asCsrMatrix(system.given))
     yield* this.analyseAgain(system.given.values, cols)
     yield* this.factorise()
-    return true
   }
 
   /** Scales new values. Returns the kind of factorisation to try on them, or nothing if they need a new analysis. */

@@ -7,6 +7,9 @@ import type { System } from './system.ts'
 /** The componentwise backward error at which refinement stops. Computing a residual itself errs by a few ε. */
 const TARGET = 32 * Number.EPSILON
 
+/** Refinement also goes on while rows that are negligible beside the others have a larger error, and it falls. */
+const TARGET_OF_SMALL = 1e-10
+
 const MAX_STEPS = 8
 
 /** The entries in one task of a residual, and the ns of each. */
@@ -46,18 +49,23 @@ export class Refinement {
     const vector = (of: Float64Array, k: number): Float64Array => this.machine.from(of, k * rows)
     const residuals = this.machine.scalars(scope, count * rows)
     const errors = new Array<number>(count).fill(Infinity)
+    const errorsOfSmall = errors.slice()
     let active = errors.map((_, k) => k)
     for (let step = 0; active.length > 0; step++) {
       const improving: number[] = []
       for (const k of active) {
-        const error = yield* this.residual(
+        const [error, ofSmall] = yield* this.residual(
           vector(b, k),
           vector(x, k),
           vector(residuals, improving.length),
           isTransposed,
         )
-        if (error > TARGET && error < errors[k] / 2 && step < MAX_STEPS) improving.push(k)
+        const isFalling =
+          (error > TARGET && error < errors[k] / 2) ||
+          (ofSmall > TARGET_OF_SMALL && ofSmall < errorsOfSmall[k] / 2)
+        if (isFalling && step < MAX_STEPS) improving.push(k)
         errors[k] = error
+        errorsOfSmall[k] = ofSmall
       }
       active = improving
       if (active.length > 0) yield* this.substitute(residuals, active.length, isTransposed)
@@ -66,19 +74,21 @@ export class Refinement {
     return Math.max(...errors)
   }
 
-  /** Sets r = b - B x, and returns the backward error. */
-  private *residual(b: Float64Array, x: Float64Array, r: Float64Array, isTransposed: boolean): Job<number> {
+  /** Sets r = b - B x, and returns the two errors of assembly/residual.ts. */
+  private *residual(b: Float64Array, x: Float64Array, r: Float64Array, isTransposed: boolean): Job<number[]> {
     const { machine, system, tasks, taskPtr } = this
     const { kernels } = machine
     const { handle, rows } = isTransposed ? yield* system.transposed() : system.matrix
     return yield* machine.borrow(function* (scope) {
-      const errors = rawReals(scope, tasks.graph.size)
+      const errors = rawReals(scope, 2 * tasks.graph.size)
       machine.openWorkspace(scope)
       yield* machine.run(
         tasks,
         kernels.newResidual(handle, taskPtr, b, x, kernels.largest(x, 0, rows), r, errors),
       )
-      return errors.reduce((a, b) => Math.max(a, b))
+      const worst = [0, 0]
+      errors.forEach((error, k) => (worst[k % 2] = Math.max(worst[k % 2], error)))
+      return worst
     })
   }
 }

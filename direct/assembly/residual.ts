@@ -8,7 +8,10 @@ import { gatherLanes, LANES, magnitude, minus, Scalars, sumOfLanes, times, times
  */
 const NEGLIGIBLE_ROW = 1e-9
 
-/** r = b - A x, as tasks over ranges of rows. Each also finds the componentwise backward error of its rows. */
+/**
+ * r = b - A x, as tasks over ranges of rows. Each finds two errors of its rows: the componentwise backward error, and
+ * that of the negligible rows with a right-hand side, by their own terms. Such a row may only be in small units.
+ */
 @unmanaged
 @final
 export class Residual {
@@ -28,6 +31,7 @@ export class Residual {
     const values = this.matrix.values
     const x = this.x
     let worst = 0.0
+    let worstOfSmall = 0.0
     for (let row = this.taskPtr[task], last = this.taskPtr[task + 1]; row < last; row++) {
       const end = rowPtr[row + 1]
       let k = rowPtr[row]
@@ -46,10 +50,14 @@ export class Residual {
         size += magnitude(term)
       }
       this.r[row] = sum
-      if (size < NEGLIGIBLE_ROW * this.largestX) size += this.largestX
+      if (size < NEGLIGIBLE_ROW * this.largestX) {
+        if (magnitude(this.b[row]) > 0) worstOfSmall = max(worstOfSmall, magnitude(sum) / size)
+        size += this.largestX
+      }
       if (!(magnitude(sum) <= worst * size))
         worst = magnitude(sum) < Infinity ? magnitude(sum) / size : Infinity
     }
-    this.errors[task] = worst
+    this.errors[2 * task] = worst
+    this.errors[2 * task + 1] = worstOfSmall
   }
 }

@@ -5,7 +5,7 @@ import type { CsrMatrix } from '../../matrix/csr.ts'
 import { rowSizes } from '../../matrix/norms.ts'
 import { largestOf } from '../../matrix/scaling.ts'
 import { multiply } from '../../matrix/structure.ts'
-import { findScales, rescaled, type Scales, spreadOf } from '../../matrix/units.ts'
+import { findScales, fitScales, rescaled, type Scales, spreadOf } from '../../matrix/units.ts'
 import type { Job, Machine } from '../machine.ts'
 import { analyseQr, type QrAnalysis } from './analysis.ts'
 import { AugmentedSystem, type Estimated } from './augmented.ts'
@@ -46,6 +46,12 @@ export class Pseudoinverse {
       ranking = yield* findRank(machine, evenRows, analysis)
       if (ranking.factors.rank === A.cols)
         return new Pseudoinverse(machine, evenRows, ranking, ranking, undefined, scales.rows)
+      // Rows and columns that both change units by blocks can make a regular matrix look singular.
+      const { rows } = yield* fitScales(A)
+      const fitted = rescaled(A, rows)
+      const qr = yield* findRank(machine, fitted, analysis)
+      if (qr.factors.rank === A.cols && qr.least > toleranceFor(A))
+        return new Pseudoinverse(machine, fitted, qr, qr, undefined, rows)
     }
     let qr = ranking ? undefined : yield* factoriseWithout(machine, A, analysis, [])
     if (qr && qr.factors.rank === A.cols && qr.least > toleranceFor(A)) ranking = qr

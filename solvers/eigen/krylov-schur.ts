@@ -58,6 +58,9 @@ const ROWS_FOR_TESTS = 4
 /** An eigenvalue that is this many times smaller than another is spoilt by that one's rounding. */
 export const MAX_RANGE = 1e5
 
+/** A search for more than k values does not wait for one that is this many times smaller than the kth. */
+const MAX_EXTRA_RANGE = 100
+
 /** Where the eigenvalues prove ill conditioned, the tolerance is lowered by this factor at a time. */
 const TIGHTENING = 1e-3
 
@@ -124,10 +127,17 @@ export class KrylovSchur {
 
   /** Cycles until the best `wanted` have converged, as far as there are so many, or the iterations are spent. */
   async converge(wanted: number): Promise<boolean> {
-    const { isWanted = () => true } = this.op
+    const { isWanted = () => true, isInverse } = this.op
+    const { k } = this.pencil.settings
     while (!isSpent(this.pencil)) {
       if (await this.cycle(wanted)) return true
-      if (this.convergedCount >= this.values(wanted).filter(isWanted).length) return true
+      // Past the last finite eigenvalue on one side of a shift come infinite ones, which rounding blurs and never lets converge.
+      const sizes = this.values(wanted)
+        .filter(isWanted)
+        .map((value) => Math.hypot(...value))
+      const isSought = (size: number, j: number): boolean =>
+        j < k || !isInverse || MAX_EXTRA_RANGE * size > sizes[k - 1]
+      if (this.convergedCount >= sizes.filter(isSought).length) return true
     }
     return false
   }

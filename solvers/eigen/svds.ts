@@ -131,10 +131,36 @@ class TripletSearch {
     )
     if (hasConverged(found)) return found
     return this.smallestByQr().then(
-      (byQr) => joined(byQr, found),
+      (byQr) => this.joined(byQr, found),
       (error) =>
         error instanceof ExecutionError && error.code === 'OUT_OF_MEMORY' ? found : Promise.reject(error),
     )
+  }
+
+  /**
+   * The pseudoinverse loses the values that are far above the least, as the square loses those far below the largest. So
+   * the later triplets may come from the square, from a gap on, at which no two vectors can be mixed.
+   */
+  private async joined(byQr: Found, bySquare: Found): Promise<Found> {
+    const [low, high] = [byQr.triplets, bySquare.triplets]
+    const isSound = ({ value, isAccurate }: Judged, j: number): boolean =>
+      isAccurate && Math.abs(value - low[j].value) <= allowedError() * value
+    const from = low.findIndex(
+      ({ value }, j) =>
+        j > 0 && value > 2 * low[j - 1].value && high.every((triplet, at) => at < j || isSound(triplet, at)),
+    )
+    if (from < 0 || !bySquare.hasSettled) return byQr
+    // The square's vectors are orthogonal to its own first ones, which are not those of the pseudoinverse.
+    const triplets: Triplet[] = low.slice(0, from)
+    for (const { value, u, v } of high.slice(from)) {
+      const [U, V] = [triplets.map(({ u }) => u), triplets.map(({ v }) => v)]
+      triplets.push({
+        value,
+        u: await nextDirection(this.long, U, u),
+        v: await nextDirection(this.short, V, v),
+      })
+    }
+    return this.judged(triplets, byQr.hasSettled)
   }
 
   /** The zeros come from the null spaces, and the rest are the reciprocals of the largest values of A⁺. */
@@ -264,23 +290,6 @@ class TripletSearch {
     }
     return { triplets: found, hasSettled }
   }
-}
-
-/**
- * The pseudoinverse loses the values that are far above the least, as the square loses those far below the largest. So
- * the later triplets may come from the square, from a gap on, at which no two vectors can be mixed.
- */
-function joined(byQr: Found, bySquare: Found): Found {
-  const [low, high] = [byQr.triplets, bySquare.triplets]
-  const isSound = ({ value, isAccurate }: Judged, j: number): boolean =>
-    isAccurate && Math.abs(value - low[j].value) <= allowedError() * value
-  const from = low.findIndex(
-    ({ value }, j) =>
-      j > 0 && value > 2 * low[j - 1].value && high.every((triplet, at) => at < j || isSound(triplet, at)),
-  )
-  return from < 0 || !bySquare.hasSettled
-    ? byQr
-    : { ...byQr, triplets: [...low.slice(0, from), ...high.slice(from)] }
 }
 
 /** x made orthonormal to some vectors, or any such direction if nothing is left of it. */

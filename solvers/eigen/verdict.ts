@@ -39,6 +39,8 @@ export interface Verdict {
   readonly counted: boolean
 }
 
+const areAccurate = (pairs: readonly Pair[]): boolean => pairs.every(({ isAccurate }) => isAccurate)
+
 export async function verdictOn(pencil: Pencil, found: Eigenpairs): Promise<Verdict> {
   const judgeAll = async (vectors: Block): Promise<Pair[]> => {
     const pairs: Pair[] = []
@@ -48,9 +50,12 @@ export async function verdictOn(pencil: Pencil, found: Eigenpairs): Promise<Verd
   let pairs = await judgeAll(found.vectors)
   for (let count = 0; found.converged && found.polish && count < MAX_POLISHES; count++) {
     if (pairs.every(({ isAccurate, isClean }) => isAccurate && (isClean || count > 0))) break
-    pairs = await judgeAll(await found.polish(pairs.map(({ x }) => x)))
+    const polished = await judgeAll(await found.polish(pairs.map(({ x }) => x)))
+    // On one side of a shift, inverse iteration also magnifies what a vector has of nearer ones on the other side.
+    if (areAccurate(pairs) && !areAccurate(polished)) break
+    pairs = polished
   }
-  const converged = found.converged && pairs.every(({ isAccurate }) => isAccurate)
+  const converged = found.converged && areAccurate(pairs)
   return { pairs, hasSettled: found.converged, converged, counted: converged && Boolean(found.counted) }
 }
 
