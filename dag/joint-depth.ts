@@ -23,7 +23,7 @@ export function jointDepth(shapes: readonly LoopShape[]): number {
     lengths.fill(0)
     for (const access of index > 0 ? accesses.filter(({ mode }) => mode !== 'reread') : []) {
       const { written, used } = chains.get(access.array)!
-      raise(shape, access, lengths, isWrite(access) ? used : written, 'nodes')
+      raiseNodes(shape, access, lengths, isWrite(access) ? used : written)
     }
     for (let node = 0; node < size; node++) {
       let before = lengths[node]
@@ -34,29 +34,50 @@ export function jointDepth(shapes: readonly LoopShape[]): number {
     }
     for (const access of index + 1 < shapes.length ? accesses : []) {
       const { written, used } = chains.get(access.array)!
-      raise(shape, access, lengths, used, 'elements')
-      if (isWrite(access)) raise(shape, access, lengths, written, 'elements')
+      raiseElements(shape, access, lengths, used)
+      if (isWrite(access)) raiseElements(shape, access, lengths, written)
     }
   }
   return depth
 }
 
-/** Raises the number of each node to those of the elements that it touches, or the other way round. */
-function raise(
-  { graph, rowOf }: LoopShape,
+/** Raises the number of each node to those of the elements that it touches. */
+function raiseNodes(
+  { graph: { size }, rowOf }: LoopShape,
   { elements }: Access,
   ofNodes: Int32Array,
   ofElements: Int32Array,
-  target: 'nodes' | 'elements',
+): void {
+  if (typeof elements !== 'object') {
+    for (let node = 0; node < size; node++)
+      ofNodes[node] = Math.max(ofNodes[node], ofElements[rowOf ? rowOf[node] : node])
+    return
+  }
+  const { ptr, idx } = elements
+  for (let node = 0; node < size; node++) {
+    const row = rowOf ? rowOf[node] : node
+    let most = ofNodes[node]
+    for (let k = ptr[row], end = ptr[row + 1]; k < end; k++)
+      if (ofElements[idx[k]] > most) most = ofElements[idx[k]]
+    ofNodes[node] = most
+  }
+}
+
+/** Raises the number of each element to those of the nodes that touch it. */
+function raiseElements(
+  { graph: { size }, rowOf }: LoopShape,
+  { elements }: Access,
+  ofNodes: Int32Array,
+  ofElements: Int32Array,
 ): void {
   const lists = typeof elements === 'object' ? elements : undefined
-  const raisesNodes = target === 'nodes'
-  for (let node = 0; node < graph.size; node++) {
+  for (let node = 0; node < size; node++) {
     const row = rowOf ? rowOf[node] : node
-    for (let k = lists ? lists.ptr[row] : row, end = lists ? lists.ptr[row + 1] : row + 1; k < end; k++) {
-      const element = lists ? lists.idx[k] : k
-      if (raisesNodes) ofNodes[node] = Math.max(ofNodes[node], ofElements[element])
-      else ofElements[element] = Math.max(ofElements[element], ofNodes[node])
-    }
+    const length = ofNodes[node]
+    if (lists) {
+      const { ptr, idx } = lists
+      for (let k = ptr[row], end = ptr[row + 1]; k < end; k++)
+        if (length > ofElements[idx[k]]) ofElements[idx[k]] = length
+    } else if (length > ofElements[row]) ofElements[row] = length
   }
 }

@@ -15,6 +15,9 @@ import { PackedMatrices } from './packed-matrices.ts'
 /** Diagonals start on pages of their own, which would be a waste for fewer rows. */
 const MIN_DIAGONAL_ROWS = 512
 
+/** Each diagonal is a stream from memory. With many, packed rows are faster, whose values are one stream. */
+const MAX_DISTANCES = 4
+
 /** How a plan uses its arrays. */
 export interface Usage {
   /** The values of the matrices that no loop writes. Any others are read anew in each run. */
@@ -74,7 +77,8 @@ export class CpuBinder implements Binder {
     const isCandidate = this.usage.constant.has(A.values) && A.rows === A.cols && A.rows >= MIN_DIAGONAL_ROWS
     if (!isCandidate || !isStencil(A)) return undefined
     const pattern = this.pattern(A)
-    return cached(this.distances, pattern, () => this.engine.inspect(() => distancesOf(pattern)))
+    const distances = cached(this.distances, pattern, () => this.engine.inspect(() => distancesOf(pattern)))
+    return distances && distances.length <= MAX_DISTANCES ? distances : undefined
   }
 
   readonly sweptParts = (A: CsrMatrix): PackRequest[] => {
