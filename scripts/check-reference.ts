@@ -13,6 +13,9 @@ const MAX_COMPARED = 500
 /** Where rows differ in size by more than this, PETSc stops before the small ones are solved, and we go on. */
 const MAX_SPREAD = 2000
 
+/** The reference's tolerance. Without it, `solve` would go on until its estimate of the error is small too. */
+const RTOL = 1e-8
+
 const COMPARED: Record<string, SolveOptions> = {
   cg_jacobi: { method: 'cg', precond: 'jacobi' },
   cg_ic0: { method: 'cg', precond: 'ic0' },
@@ -48,7 +51,7 @@ for (const cells of lines) {
   for (const [column, options] of Object.entries(COMPARED)) {
     const theirs = listed(column)
     if (!(theirs < MAX_COMPARED)) continue
-    const { converged, iterations } = await solve(A, b, options)
+    const { converged, iterations } = await solve(A, b, { ...options, rtol: RTOL })
     check(
       converged && (!isEven || Math.abs(iterations - theirs) <= 0.1 * theirs + 2),
       `${column} ${iterations}/${theirs}`,
