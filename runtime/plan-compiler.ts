@@ -48,6 +48,7 @@ export class PlanCompiler {
   /** A step that lies on one back end keeps its arrays there until the last has ended. */
   private async compileRepetition(repetition: Repetition, runs?: number): Promise<Part[]> {
     const step = withShortRepeatsUnrolled(repetition.step)
+    if (step.length === 0) return []
     const steps = runs && runs * repetition.times
     if (step.every((loop) => loop instanceof Loop)) {
       // A step may also need a copy of what the step before it wrote, so two are looked at.

@@ -91,6 +91,12 @@ test.runIf(gpu)('the GPU sends and fetches its vectors once, however many steps 
   expect(x[999]).toBe(201)
 })
 
+test('a repeat of nothing but a repeat of no steps does nothing', async () => {
+  const [x] = scalars(1)
+  await run([loops.repeat([loops.repeat([loops.scalar(x, '1')], { times: 0 })], { times: 20 })])
+  expect(x[0]).toBe(0)
+})
+
 test('conjugate gradients stop at their goal', async () => {
   const A = gallery('poisson3d:12')
   const exact = randomVector(A.rows)
