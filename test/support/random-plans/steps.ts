@@ -165,7 +165,9 @@ function map(pool) {
 
 /** Some steps in a `repeat`, which `times` ends or a condition on its count. `unrolled` lists what it then runs. */
 export function repeat({ choose }, body) {
-  const times = choose.oneOf([0, 1, 2, 3, 9, 11, 16])
+  const once = body.flatMap((step) => step.unrolled ?? step)
+  // Nested repeats multiply, and plain code has to run every step.
+  const times = Math.min(choose.oneOf([0, 1, 2, 3, 9, 11, 16]), once.length > 20 ? 2 : Infinity)
   const hasCondition = times > 0 && choose.chance(0.3)
   const optionsOf = (count) =>
     hasCondition
@@ -177,7 +179,7 @@ export function repeat({ choose }, body) {
     matrices: body.flatMap(({ matrices = [] }) => matrices),
     writes: [],
     mayWrite: body.flatMap(({ writes, mayWrite = [] }) => [...writes, ...mayWrite]),
-    unrolled: Array.from({ length: times }, () => body.flatMap((step) => step.unrolled ?? step)).flat(),
+    unrolled: Array.from({ length: times }, () => once).flat(),
     make: (at) =>
       loops.repeat(
         body.map((step) => loopOf(step, at)),
